@@ -1,0 +1,219 @@
+# From a clock to periods. The clock's ticks are distinct and rising, and `links` lists the pairs
+# of them that follow one another within a unit (see panel_links()).
+
+# Returns `period`, from 1, for each tick, and the name of the `step`. `time` is what messages
+# need: the column's `name`, and the user's `values` for each tick.
+clock_periods <- function(clock, links, step, time) {
+  count <- length(clock$tick)
+  if (count == 1 || identical(step, "consecutive")) {
+    return(list(period = seq_len(count), step = "period"))
+  }
+  if (length(links$from) == 0) {
+    # No unit is seen twice, so the distinct times are all there is to go by.
+    links <- list(from = seq_len(count - 1), to = 2:count, count = rep(1, count - 1))
+  }
+  calendar <- if (is.null(step)) {
+    inferred_periods(clock, links, time)
+  } else if (is.numeric(step)) {
+    measured_periods(clock, links, step, time)
+  } else {
+    named_periods(clock, links, step, time)
+  }
+  period <- calendar$period - min(calendar$period) + 1
+  check_span(period, time)
+  list(period = as.integer(period), step = calendar$step)
+}
+
+link_gaps <- function(x, links) {
+  x[links$to] - x[links$from]
+}
+
+inferred_periods <- function(clock, links, time) {
+  readings <- if (is.null(clock$day)) list(clock) else date_readings(clock, links)
+  for (reading in readings) {
+    ticks <- regular_step(link_gaps(reading$tick, links), links$count)
+    if (!is.null(ticks)) {
+      return(stepped_periods(reading, ticks, time))
+    }
+  }
+  abort_irregular(clock, links, time)
+}
+
+# The shortest gap is the step if it divides every gap and is not rare: one stray year must not
+# turn five-yearly data into yearly data with holes.
+regular_step <- function(gap, count) {
+  step <- min(gap)
+  even <- step > 0 && all(gap == round(gap)) && all(gap %% step == 0)
+  if (even && sum(count[gap == step]) >= sum(count) / 4) step
+}
+
+# Periods of `ticks` ticks. Gaps within units are multiples of that, so any origin keeps them;
+# the origin only decides which times of different units share a period.
+stepped_periods <- function(clock, ticks, time) {
+  origin <- if (clock$unit == "month" && 12 %% ticks == 0) {
+    0
+  } else if (clock$unit == "day" && ticks == 7) {
+    -3
+  } else {
+    clock$tick[1]
+  }
+  period <- (clock$tick - origin) %/% ticks
+  step <- step_name(clock$unit, ticks)
+  shifted <- which((clock$tick - clock$tick[1]) %% ticks != 0)
+  if (length(shifted) > 0) {
+    note_sdlp(
+      c(
+        "Units are on staggered calendars in {.var {time$name}}, as",
+        "{show_values(take_rows(time$values, c(1, shifted[1])))} show.",
+        "Times within the same {step} count as one period; {.arg time.step} sets another step."
+      ),
+      "time"
+    )
+  }
+  list(period = period, step = step)
+}
+
+step_name <- function(unit, ticks) {
+  lengths <- switch(
+    unit,
+    month = c(year = 12, if (ticks == 3) c(quarter = 3), month = 1),
+    day = c(week = 7, day = 1),
+    millisecond = c(week = 7 * day_ms, day = day_ms, hour = 36e5, minute = 6e4, second = 1e3)
+  )
+  fits <- lengths[ticks %% lengths == 0]
+  if (length(fits) == 0) {
+    return("period")
+  }
+  if (ticks == fits[1]) names(fits)[1] else sprintf("%.0f %ss", ticks / fits[1], names(fits)[1])
+}
+
+# A numeric `time.step`, in the column's own measure.
+measured_periods <- function(clock, links, step, time) {
+  ticks <- step / clock$size
+  # 0.0833 stands for a twelfth.
+  if (isTRUE(abs(ticks - round(ticks)) < 0.01 * min(ticks, 1))) {
+    ticks <- round(ticks)
+  }
+  steps <- link_gaps(clock$tick, links) / ticks
+  uneven <- which(!is.finite(steps) | abs(steps - round(steps)) > 1e-6 | steps < 0.5)
+  if (length(uneven) > 0) {
+    abort_sdlp(
+      c(
+        "{.code time.step = {step}} does not divide the gap {show_link(links, uneven[1], time)} in
+         {.var {time$name}}.",
+        i = "Give a number that divides every gap within a unit, a calendar step such as
+             {.val month}, or {.val consecutive}."
+      ),
+      "time"
+    )
+  }
+  if (ticks == round(ticks) && all(clock$tick == round(clock$tick))) {
+    return(stepped_periods(clock, ticks, time))
+  }
+  list(period = floor((clock$tick - clock$tick[1]) / ticks + 1e-4), step = "period")
+}
+
+# A `time.step` such as "quarter": each time goes to the calendar quarter it falls in.
+named_periods <- function(clock, links, word, time) {
+  if (step_days[[word]] < step_days[[clock$grain]]) {
+    abort_sdlp(
+      c(
+        "{.code time.step = \"{word}\"} is finer than {.var {time$name}}, which gives only the
+         {clock$grain}.",
+        i = "Leave {.arg time.step} out, or name a finer time variable in {.arg panel.id}."
+      ),
+      "time"
+    )
+  }
+  if (clock$unit == "count") {
+    check_counts(clock, links, word, time)
+  }
+  period <- switch(
+    clock$unit,
+    count = clock$tick,
+    month = clock$tick %/% step_months[[word]],
+    bin_days(clock$day %||% clock$tick, word)
+  )
+  list(period = period, step = word)
+}
+
+# Plain numbers have no calendar, so a named step can only say what they count.
+check_counts <- function(clock, links, word, time) {
+  gap <- link_gaps(clock$tick, links)
+  if (clock$size != 1 || min(gap) != 1 || any(gap != round(gap))) {
+    abort_sdlp(
+      c(
+        "{.code time.step = \"{word}\"} needs dates or a count of {word}s, and {.var {time$name}}
+         is neither: it goes {show_link(links, which.min(gap), time)}.",
+        i = "Convert it with {.fn as.Date} or {.fn as.POSIXct}, or give {.arg time.step} as a
+             number."
+      ),
+      "time"
+    )
+  }
+}
+
+# Whatever is stored by period stays in proportion to the data.
+check_span <- function(period, time) {
+  span <- max(period)
+  if (span > min(1e6 + 100 * length(period), .Machine$integer.max)) {
+    widest <- which.max(diff(period))
+    abort_sdlp(
+      c(
+        "The time variable {.var {time$name}} spans {show_count(span)} periods but has only
+         {length(period)} values.",
+        x = "It jumps {show_link(list(from = widest, to = widest + 1), 1, time)}.",
+        i = "Correct stray values, or give a longer {.arg time.step} or {.val consecutive}."
+      ),
+      "time",
+      .envir = rlang::env(widest = widest)
+    )
+  }
+}
+
+show_link <- function(links, link, time) {
+  ends <- show_values(take_rows(time$values, c(links$from[link], links$to[link])))
+  paste("from", ends[1], "to", ends[2])
+}
+
+abort_irregular <- function(clock, links, time) {
+  gap <- link_gaps(clock$tick, links)
+  rising <- order(gap)
+  typical <- rising[match(TRUE, cumsum(links$count[rising]) >= sum(links$count) / 2)]
+  # The example to show is common, and far from a whole number of typical gaps.
+  ratio <- gap / gap[typical]
+  odd <- which.max(links$count * ((ratio - pmax(round(ratio), 1))^2 + 1e-9 * (ratio != 1)))
+  abort_sdlp(
+    c(
+      "The time variable {.var {time$name}} is irregular, so the length of a period is ambiguous.",
+      x = "Within a unit it typically goes {show_link(links, typical, time)}, but also
+           {show_link(links, odd, time)}.",
+      i = step_advice(clock, links, typical),
+      i = "{.arg time.step} takes a number, {.val year}, {.val quarter}, {.val month}, {.val week},
+           {.val day}, or {.val consecutive} to count each distinct time as the next period."
+    ),
+    "time",
+    .envir = rlang::env(odd = odd)
+  )
+}
+
+step_advice <- function(clock, links, typical) {
+  if (clock$unit == "count") {
+    return("If these numbers stand for dates, convert them with {.fn as.Date} or {.fn as.POSIXct}.")
+  }
+  if (!is.null(clock$day) && skips_weekdays(clock$day, links)) {
+    return(
+      "These look like business days: with {.code time.step = \"consecutive\"} Monday follows
+       Friday, and with {.code time.step = \"day\"} weekends are gaps."
+    )
+  }
+  tick_days <- c(month = step_days[["month"]], day = 1, millisecond = 1 / day_ms)[[clock$unit]]
+  days <- link_gaps(clock$tick, links)[typical] * tick_days
+  word <- names(step_days)[abs(days / step_days - 1) < 0.2]
+  if (length(word) == 1) {
+    fill_bullet(
+      "The usual gap is about a {word}: {.code time.step = \"{word}\"} puts each time in
+       its calendar {word}."
+    )
+  }
+}

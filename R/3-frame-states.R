@@ -1,0 +1,136 @@
+# The states: which kind of basis each gets, and how a user's values are coded.
+
+# A number with at most this many values gets one response per value.
+most_discrete_values <- 10
+
+evaluate_states <- function(sieve, scope, env) {
+  lapply(sieve$states, function(expr) {
+    state <- evaluate_one(expr, scope, env, "state")
+    if (!is_categorical(state$value)) {
+      return(as_numbers(state, "state"))
+    }
+    check_source(state)
+    state
+  })
+}
+
+is_categorical <- function(value) {
+  is_text(value) || is.logical(value)
+}
+
+# The distinct values at the `usable` rows, in the order in which factor() would put them. Sorting
+# text is slow, so more values than any limit allows are left as they come.
+present_values <- function(value, usable) {
+  values <- unique(value[usable])
+  if (length(values) > 10 * limits$controls) values[!is.na(values)] else sort(values)
+}
+
+# The categories of a variable at the `usable` rows.
+present_categories <- function(variable, usable) {
+  values <- present_values(variable$value, usable)
+  if (is_text(values)) {
+    note_labels(as.character(values), variable$name)
+  }
+  values
+}
+
+# Values as they appear in names. as.character() alone would merge ids near 1e15.
+value_labels <- function(values) {
+  labels <- as.character(values)
+  merged <- is.numeric(values) && length(unique(labels)) < length(unique(values))
+  if (merged) sprintf("%.17g", values) else labels
+}
+
+# Each state's `name` and `kind`; its `knots` if they are fixed; its `values` if it is discrete.
+describe_states <- function(states, sieve, usable) {
+  lapply(seq_along(states), function(j) {
+    value <- states[[j]]$value
+    described <- list(name = states[[j]]$name)
+    if (is_categorical(value)) {
+      values <- present_categories(states[[j]], usable)
+      if (!is.logical(values)) {
+        values <- factor(as.character(values), as.character(values))
+      }
+      return(c(described, list(kind = "categories", values = values)))
+    }
+    wants_spline <- !is.null(sieve$sizes) || !is.null(sieve$knots)
+    values <- few_values(value, usable, if (wants_spline) 3 else most_discrete_values)
+    if (!is.null(values)) {
+      c(described, list(kind = "values", values = values))
+    } else if (!is.null(sieve$knots)) {
+      c(described, list(kind = "knots", knots = sieve$knots[[j]]))
+    } else {
+      c(described, list(kind = "quantiles"))
+    }
+  })
+}
+
+# The values if there are at most `most`. A glance at a few rows usually shows that there are not.
+few_values <- function(value, usable, most) {
+  glance <- seq.int(1, length(value), length.out = min(length(value), 500))
+  if (length(present_values(value[glance], usable[glance])) > most) {
+    return(NULL)
+  }
+  values <- present_values(value, usable)
+  if (length(values) <= most) values
+}
+
+state_kinds <- function(states) {
+  vapply(states, `[[`, "", "kind")
+}
+
+is_discrete <- function(state) {
+  state$kind %in% c("values", "categories")
+}
+
+# The numbers that stand for a state's values: a category's place, or the value itself.
+encode_state <- function(value, state) {
+  if (state$kind == "categories") {
+    value <- match(as.character(value), as.character(state$values))
+  }
+  as.double(value)
+}
+
+# A category that no shock date has is still observed, so as a later state it costs no row.
+encode_column <- function(value, state) {
+  codes <- encode_state(value, state)
+  if (state$kind == "categories") {
+    codes[is.na(codes) & !is.na(value)] <- length(state$values) + 1
+  }
+  codes
+}
+
+decode_state <- function(code, state) {
+  if (state$kind == "categories") state$values[code] else code
+}
+
+state_levels <- function(state) {
+  if (is_discrete(state)) encode_state(state$values, state)
+}
+
+# The candidate numbers of splines per state, within the limits.
+candidate_sizes <- function(states, sieve, select) {
+  kinds <- state_kinds(states)
+  if (select == "lasso" && !identical(kinds, "quantiles")) {
+    abort_sdlp(
+      "{.code select = \"lasso\"} needs one continuous state, without fixed {.arg knots}.",
+      "unsupported"
+    )
+  }
+  default <- if (select == "lasso") {
+    50L
+  } else if (length(states) > 1) {
+    4:7
+  } else {
+    4:20
+  }
+  sizes <- if ("quantiles" %in% kinds) sieve$sizes %||% default else 4L
+  largest <- vapply(states, largest_margin, 0, max(sizes))
+  check_limit(max(largest), limits$basis_per_state, "basis functions per state")
+  check_limit(prod(largest), limits$basis, "basis functions in all")
+  structure(sizes, largest = prod(largest))
+}
+
+largest_margin <- function(state, size) {
+  switch(state$kind, quantiles = size, knots = length(state$knots) + 4, length(state$values))
+}

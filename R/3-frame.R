@@ -1,0 +1,170 @@
+# From a model and data to the numeric columns of one regression.
+
+# Everything on the right-hand side, evaluated on all the rows.
+evaluate_model <- function(model, scope, weights) {
+  env <- model$env
+  effect <- function(set, name) {
+    variables <- lapply(set, evaluate_group, scope, env, "fixed effect")
+    codes <- group_codes(values_of(variables), names = names_of(variables))
+    list(name = name, value = codes, edge = unlist(lapply(variables, `[[`, "edge")))
+  }
+  instruments <- unlist(lapply(model$instruments, expand_lags, env))
+  list(
+    model = model,
+    states = evaluate_states(model$response, scope, env),
+    shock = evaluate_numbers(model$shock, scope, env, "shock"),
+    instruments = lapply(instruments, evaluate_numbers, scope, env, "instrument"),
+    controls = evaluate_controls(model, scope),
+    effects = Map(effect, model$effects, names(model$effects)),
+    weights = evaluate_weights(weights, scope),
+    panel = scope$panel
+  )
+}
+
+# The columns for one `outcome` variable, on the rows that are `picked` (NULL for all). A design
+# that the `settings` would take past a limit is refused before its controls are built.
+new_frame <- function(evaluated, outcome, picked, settings = NULL) {
+  model <- evaluated$model
+  rows <- usable_rows(evaluated, outcome, picked)
+  states <- describe_states(evaluated$states, model$response, rows$usable)
+  intercept <- model$intercept && length(model$effects) == 0
+  plans <- plan_controls(
+    evaluated$controls,
+    rows$usable,
+    model$intercept || length(model$effects) > 0
+  )
+  sizes <- if (!is.null(settings)) candidate_sizes(states, model$response, settings$select)
+  if (!is.null(sizes)) {
+    instruments <- length(evaluated$instruments)
+    check_design(instruments, sum(count_controls(plans)), attr(sizes, "largest"), settings)
+  }
+  list(
+    panel = evaluated$panel,
+    usable = rows$usable,
+    dropped = rows$dropped,
+    outcome = outcome$value,
+    states = states,
+    sizes = as.vector(sizes),
+    points = Map(encode_column, values_of(evaluated$states), states),
+    shock = evaluated$shock$value,
+    instruments = values_of(evaluated$instruments),
+    intercept = intercept,
+    plans = plans,
+    controls = build_controls(evaluated$controls, plans),
+    effects = values_of(evaluated$effects),
+    weights = evaluated$weights$value,
+    labels = list(
+      outcome = outcome$name,
+      shock = evaluated$shock$name,
+      instruments = names_of(evaluated$instruments),
+      effects = as.character(names(evaluated$effects)),
+      weights = evaluated$weights$name,
+      unit = evaluated$panel$unit_name,
+      time = evaluated$panel$time_name,
+      step = evaluated$panel$step
+    )
+  )
+}
+
+# From the numbers of instruments and controls, and the size of the `largest` basis.
+check_design <- function(instruments, controls, largest, settings) {
+  if (instruments > 0 && settings$intermediate != "none") {
+    abort_sdlp(
+      c(
+        "{.arg intermediate} cannot be used with instruments.",
+        i = "Later values of an endogenous shock are bad controls."
+      ),
+      "unsupported"
+    )
+  }
+  hint <- "Each instrument is multiplied by every basis function."
+  check_limit(largest * instruments, limits$basis, "basis functions in all", hint)
+  if (settings$intermediate == "controls") {
+    hint <- "Each later shock adds J columns; `intermediate = \"recursive\"` adds none."
+    columns <- controls + largest * max(settings$horizons, 0)
+    check_limit(columns, limits$controls, "control columns", hint)
+  }
+}
+
+population_rows <- function(frame) {
+  which(frame$usable & is.finite(frame$outcome))
+}
+
+# The shock dates, and a table of the rows lost: each counts once, under its first cause. Rows
+# that lack only the outcome stay usable, since a horizon may not need it at the shock date.
+usable_rows <- function(evaluated, outcome, picked) {
+  usable <- picked %||% rep(TRUE, length(outcome$value))
+  left <- sum(usable)
+  if (left == 0) {
+    abort_sdlp("{.arg subset} matches no row.", "empty")
+  }
+  panel <- evaluated$panel
+  index <- list(
+    name = paste(c(panel$unit_name, panel$time_name), collapse = " or "),
+    value = panel$unit
+  )
+  variables <- c(
+    list(index),
+    evaluated$states,
+    list(evaluated$shock),
+    evaluated$instruments,
+    control_variables(evaluated$controls),
+    unname(evaluated$effects)
+  )
+  if (!is.null(evaluated$weights)) {
+    variables <- c(variables, list(c(evaluated$weights, positive = TRUE)))
+  }
+
+  dropped <- vector("list", length(variables) + 1)
+  for (j in seq_along(dropped)) {
+    variable <- if (j > length(variables)) outcome else variables[[j]]
+    lost <- unobserved_rows(variable)
+    lost <- lost[usable[lost]]
+    if (length(lost) == 0) {
+      next
+    }
+    left <- left - length(lost)
+    if (left == 0) {
+      abort_emptied(variable)
+    }
+    dropped[[j]] <- count_causes(variable, lost)
+    if (j <= length(variables)) usable[lost] <- FALSE
+  }
+  none <- vctrs::data_frame(variable = character(), cause = character(), rows = integer())
+  list(usable = usable, dropped = vctrs::vec_rbind(none, !!!dropped))
+}
+
+unobserved_rows <- function(variable) {
+  value <- unclass(variable$value)
+  if (isTRUE(variable$positive)) {
+    return(which(!is.finite(value) | value == 0))
+  }
+  # Neither test allocates, and most columns pass. Sums of NA are slow, hence the order.
+  if (!anyNA(value) && (!is.double(value) || is.finite(sum(value)))) {
+    return(integer())
+  }
+  absent <- if (is.double(value)) !is.finite(value) else is.na(value)
+  which(if (is.matrix(absent)) rowSums(absent) > 0 else absent)
+}
+
+count_causes <- function(variable, lost) {
+  value <- if (is.matrix(variable$value)) NA else unclass(variable$value)[lost]
+  cause <- rep("missing", length(lost))
+  cause[is.infinite(value)] <- "infinite"
+  cause[!is.na(value) & value == 0] <- "zero"
+  cause[lost %in% variable$edge] <- "edge"
+  counts <- vctrs::vec_count(cause, sort = "key")
+  vctrs::data_frame(variable = variable$name, cause = counts$key, rows = counts$count)
+}
+
+abort_emptied <- function(variable) {
+  abort_sdlp(
+    c(
+      "No rows are left: {.var {variable$name}} is missing or {other} in every row that the other
+       variables and {.arg subset} allow.",
+      i = if (length(variable$edge) > 0) "Check its leads and lags against the panel's calendar."
+    ),
+    "empty",
+    .envir = rlang::env(other = if (isTRUE(variable$positive)) "zero" else "infinite")
+  )
+}

@@ -1,0 +1,57 @@
+# How to fit: the arguments of sdlp() that do not depend on the data, checked together.
+
+new_settings <- function(horizons, outcome, select, vcov, lag, intermediate) {
+  covariance <- parse_vcov(vcov, check_lag(lag))
+  select <- select %||% if (covariance$type == "jackknife") "cv" else "aic"
+  settings <- list(
+    horizons = check_horizons(horizons),
+    outcome = check_choice(outcome, c("level", "change", "change_from_impact", "sum")),
+    select = check_choice(select, c("aic", "gcv", "bic", "lasso", "cv")),
+    vcov = covariance$type,
+    lag = covariance$lag,
+    covariance = covariance,
+    intermediate = check_choice(intermediate, c("none", "controls", "recursive"))
+  )
+  if (intermediate == "recursive") {
+    hint <- "A recursive fit needs every horizon from 0 to the largest."
+    check_limit(max(horizons) + 1, limits$horizons, "horizons", hint)
+  }
+  settings
+}
+
+check_lag <- function(lag) {
+  if (is.character(lag)) {
+    check_choice(lag, "horizon")
+  } else if (!is.null(lag)) {
+    check_whole(lag, min = 0)
+  }
+}
+
+# The Bartlett lag of one horizon with this many periods.
+horizon_lag <- function(lag, horizon, periods) {
+  if (is.null(lag)) {
+    # The margin keeps an exact power, as at 100 periods, from being rounded down.
+    as.integer(4 * (periods / 100)^(2 / 9) + 1e-9)
+  } else if (identical(lag, "horizon")) {
+    abs(horizon)
+  } else {
+    lag
+  }
+}
+
+# As in fixest, 0 means every processor and a fraction means that share of them.
+count_threads <- function(nthreads = NULL) {
+  processors <- core_processors()
+  nthreads <- nthreads %||% getOption("fixest_nthreads") %||% max(2, processors %/% 2)
+  if (is_fraction(nthreads)) {
+    nthreads <- ceiling(processors * if (nthreads == 0) 1 else nthreads)
+  }
+  nthreads <- check_whole(nthreads, min = 0)
+  checking <- !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
+  openmp <- strtoi(Sys.getenv("OMP_THREAD_LIMIT"))
+  as.integer(max(1, min(nthreads, processors, if (checking) 2, openmp, na.rm = TRUE)))
+}
+
+is_fraction <- function(value) {
+  length(value) == 1 && is_numbers(value) && value >= 0 && value < 1
+}

@@ -1,0 +1,98 @@
+#' What the linear interaction averages
+#'
+#' The coefficient of a linear interaction is a weighted average of the response's slopes,
+#' \eqn{\beta_h = \int \omega_h(z)\, g_h'(z)\, dz}{beta_h = integral of weight(z) g_h'(z) dz}
+#' (Lemma 1 of the paper). This gives both factors over the whole support. With \eqn{r} the
+#' regressor \eqn{z x} net of everything else in the linear model, and \eqn{w} the regression
+#' weights,
+#' \deqn{\omega_h(z) = \frac{\sum w\, r\, x\, 1\{Z \ge z\}}{\sum w\, r^2}.}{
+#'   weight(z) = sum(w r x 1(Z >= z)) / sum(w r^2).}
+#' The weights integrate to one. With controls or fixed effects, which the lemma does not cover,
+#' the identity still holds in the sample but a weight can be negative.
+#'
+#' The identity fails for instrumented, intermediate, tensor and discrete fits, which are refused.
+#'
+#' @inheritParams sdlp_contrast
+#' @param at The states at which to report; by default a fine grid over each horizon's support.
+#' @param data For a lean fit, the data that it was made from.
+#'
+#' @return A data frame with columns `horizon`, `state`, `weight` and `slope`.
+#'   `plot(fit, type = "projection")` draws it.
+#' @examples
+#' panel <- sdlp_simulate(seed = 1)
+#' fit <- sdlp(y ~ s(z):x + l(y), panel, horizons = 0, panel.id = ~ id + time)
+#' projection <- sdlp_projection(fit)
+#' with(projection, sum(diff(state) * (weight * slope)[-1]))
+#' coef(fit, model = "linear")
+#' @export
+sdlp_projection <- function(fit, horizons = NULL, at = NULL, data = NULL, ...) {
+  check_no_dots(...)
+  tabulate_fits(fit, function(fit) {
+    check_projectable(fit)
+    picked <- pick_horizons(fit, horizons)
+    if (!is.null(at)) {
+      at <- encode_points(at, fit$states)
+      warn_outside(fit, lapply(picked, model_part, "sieve"), response_at(fit, at, deriv = 1))
+    }
+    frame <- rebuild_frame(fit, data)$frame
+    tables <- Map(
+      function(horizon, rows) {
+        grid <- at[[1]] %||% support_grid(fit, horizon)
+        slope <- estimate_functional(
+          model_part(horizon, "sieve"),
+          response_at(fit, list(grid), 1),
+          length(grid)
+        )
+        weight <- replace(
+          projection_weights(frame, rows$interaction, grid),
+          is.na(slope$estimate),
+          NA
+        )
+        vctrs::data_frame(
+          horizon = horizon$horizon,
+          state = grid,
+          weight = weight,
+          slope = slope$estimate
+        )
+      },
+      picked,
+      horizon_rows(fit, frame, picked)
+    )
+    stack_rows(tables, identity)
+  })
+}
+
+check_projectable <- function(fit) {
+  refused <- c(
+    "instruments" = length(fit$labels$instruments) > 0,
+    "intermediate shocks" = fit$settings$intermediate != "none",
+    "several states" = length(fit$states) > 1,
+    "a discrete state" = is_discrete(fit$states[[1]])
+  )
+  if (any(refused)) {
+    abort_sdlp(
+      "With {names(which(refused))}, the linear coefficient is not this average of slopes.",
+      "unsupported"
+    )
+  }
+}
+
+# Equal steps in the state and in probability, so that long tails and dense centres both show.
+support_grid <- function(fit, horizon) {
+  ends <- range(horizon$margins[[1]]$points)
+  quantiles <- fit$population$quantiles[[1]]
+  grid <- c(
+    seq(ends[1], ends[2], length.out = 1001),
+    quantiles[quantiles > ends[1] & quantiles < ends[2]]
+  )
+  sort(unique(grid))
+}
+
+projection_weights <- function(frame, interaction, grid) {
+  rows <- which(!is.na(interaction))
+  rows <- rows[order(frame$points[[1]][rows])]
+  weighted <- (frame$weights[rows] %||% 1) * interaction[rows]
+  from_above <- c(rev(cumsum(rev(weighted * frame$shock[rows]))), 0)
+  below <- findInterval(grid, frame$points[[1]][rows], left.open = TRUE)
+  from_above[below + 1] / sum(weighted * interaction[rows])
+}
