@@ -22,7 +22,7 @@ reference:
       - update.sdlp
       - sdlp_fixest
   - title: Data and simulation
-    contents: [oil_growth, sdlp_simulate, sdlp_montecarlo]
+    contents: [oil_growth, oil_states, sdlp_simulate, sdlp_montecarlo]
 
 articles:
   - title: Guides

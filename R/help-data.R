@@ -46,3 +46,55 @@
 #'
 #' quantile(oil_growth$income, c(0.05, 0.5, 0.95))
 "oil_growth"
+
+#' Employment in US states and oil price shocks
+#'
+#' A balanced monthly panel of the 50 US states and the District of Columbia from 1976 to 2007, for
+#' asking whether an oil price shock costs more jobs where unemployment is already high. It has
+#' many more periods than [oil_growth].
+#'
+#' The labour market series are seasonally adjusted. `oil` is Stock and Watson's monthly series of
+#' oil price shocks, less its mean over 1976 to 2004. The original records only rises in the price
+#' and is zero in most months, so here most months share one small negative value. Rises come in
+#' runs, which makes the shock autocorrelated: control for its lags, as in `l(oil, 1:3)`. The three
+#' national series end in 2004; the later years hold the outcomes of the last shocks.
+#'
+#' The data illustrate the method. Oil prices also move with world demand, and they reach
+#' employment by other routes than consumer prices. So `oil` as an instrument for `inflation` shows
+#' the syntax, and does not identify an effect of inflation.
+#'
+#' @format A data frame with 19,584 rows, one for each US state and month, and 8 columns:
+#' \describe{
+#'   \item{state}{The US state's name.}
+#'   \item{month}{The month, as the date of its first day.}
+#'   \item{employment}{The number of people employed.}
+#'   \item{unemployment}{The unemployed, in percent of the labour force.}
+#'   \item{participation}{The labour force, in percent of the civilian non-institutional population
+#'     aged 16 and over.}
+#'   \item{oil}{The oil price shock, as a proportion: 0.1 is a rise of about 10 percent.}
+#'   \item{inflation}{The change in national consumer prices since the month before, in percent
+#'     (100 times the change in the log).}
+#'   \item{cycle}{The growth of national industrial production over the last 12 months, in percent
+#'     (100 times the change in the log).}
+#' }
+#' The last three are common to all states, and `NA` after 2004.
+#' @source
+#' US Bureau of Labor Statistics, Local Area Unemployment Statistics (public domain), as distributed
+#' in the R package laus (`jjchern/laus` on GitHub, CC0).
+#'
+#' `USMacroSWM` in Christian Kleiber and Achim Zeileis's R package AER (GPL-2 | GPL-3), from the
+#' online complements to Stock and Watson (2007).
+#' @references
+#' Stock, J. H. and Watson, M. W. (2007). *Introduction to Econometrics*, 2nd edition. Boston:
+#' Addison Wesley.
+#' @examples
+#' fit <- sdlp(
+#'   100 * log(employment) ~ s(l(unemployment), J = 4):oil + l(unemployment) + l(oil, 1:3) | state,
+#'   oil_states,
+#'   horizons = c(6, 12, 24),
+#'   panel.id = ~ state + month,
+#'   outcome = "change",
+#'   vcov = "jackknife"
+#' )
+#' plot(fit, shock = 0.1)
+"oil_states"

@@ -42,3 +42,25 @@ test_that("by least squares, rich countries lose output five years after an oil 
   expect_lt(abs(response[1]), 0.5)
   expect_lt(response[2], -1)
 })
+
+test_that("oil_states is the documented balanced panel", {
+  expect_identical(dim(oil_states), c(19584L, 8L))
+  months <- seq(as.Date("1976-01-01"), as.Date("2007-12-01"), by = "month")
+  expect_identical(oil_states$month, rep(months, 51))
+  expect_setequal(oil_states$state, c(datasets::state.name, "District of Columbia"))
+  # Alabama in January 1976, as the source has it.
+  expect_equal(
+    unlist(oil_states[1, 3:5]),
+    c(employment = 1392154, unemployment = 6.7, participation = 57.3)
+  )
+})
+
+test_that("the national series of oil_states are common to all states and rightly dated", {
+  national <- unique(oil_states[c("month", "oil", "inflation", "cycle")])
+  expect_identical(nrow(national), 384L)
+  expect_identical(complete.cases(national), national$month < as.Date("2005-01-01"))
+  expect_equal(mean(national$oil, na.rm = TRUE), 0)
+  # Oil prices peaked in October 1990, and the deepest recession of these years was in 1982.
+  expect_identical(format(national$month[which.max(national$oil)]), "1990-10-01")
+  expect_identical(format(national$month[which.min(national$cycle)], "%Y"), "1982")
+})
