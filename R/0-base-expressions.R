@@ -54,3 +54,8 @@ formula_operators <- c("+", "-", "*", "/", ":", "^", "%in%", "(")
 is_variable <- function(expr) {
   is.name(expr) || is.call(expr) && !rlang::is_call(expr, c(formula_operators, "~", "|"))
 }
+
+# For each of `exprs`, whether `others` has it. `%in%` would compare them as text.
+is_among <- function(exprs, others) {
+  vapply(exprs, function(expr) any(vapply(others, identical, NA, expr)), NA)
+}

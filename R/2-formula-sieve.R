@@ -1,8 +1,11 @@
 # The arguments of s().
 
-# Returns the `states`, and the `sizes` or `knots` if they are given.
+# Returns the `states` (none for `s(1)`), and the `sizes` or `knots` if they are given.
 parse_sieve <- function(call, env) {
   arguments <- as.list(call)[-1]
+  if (identical(arguments, list(1)) || identical(arguments, list(1L))) {
+    return(list(states = list()))
+  }
   names <- rlang::names2(arguments)
   for (name in setdiff(names, c("", "J", "knots"))) {
     abort_formula(
@@ -40,8 +43,8 @@ check_sizes <- function(sizes) {
   if (is_numbers(sizes)) {
     check_limit(max(sizes), limits$basis_per_state, what)
   }
-  if (!is_whole(sizes) || any(sizes < 4)) {
-    abort_argument("J", "whole numbers of at least 4, the size of a cubic", sizes)
+  if (!is_whole(sizes) || any(sizes < 1)) {
+    abort_argument("J", "whole numbers of at least 1", sizes)
   }
   sort(unique(as.integer(sizes)))
 }

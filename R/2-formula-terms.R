@@ -1,4 +1,4 @@
-# The right-hand side's terms: the one response, and the controls.
+# The right-hand side: the `s(state):shock` terms, and the controls.
 
 parse_regressors <- function(expr, env) {
   protected <- protect_powers(expr)
@@ -23,9 +23,9 @@ parse_regressors <- function(expr, env) {
 
   is_response <- function(term) length(term$variables) > 1 && any(is_sieve(term$variables))
   responses <- vapply(terms_list, is_response, NA)
-  model <- parse_response(terms_list[responses], env)
-  controls <- code_shock_terms(terms_list[!responses], model$shock)
-  model$controls <- Filter(function(term) !is_merged(term, model), controls)
+  model <- list(terms = parse_terms(terms_list[responses], env))
+  controls <- Reduce(code_shock_terms, model_shocks(model), terms_list[!responses])
+  model$controls <- Filter(function(control) !is_merged(control, model$terms), controls)
   model$intercept <- attr(terms, "intercept") == 1
   model
 }
@@ -116,36 +116,51 @@ check_outermost_indicators <- function(expr) {
   }
 }
 
-parse_response <- function(terms, env) {
-  if (length(terms) == 0) {
+# Each term is a parsed s() with its `shock` and a `label`.
+parse_terms <- function(products, env) {
+  if (length(products) == 0) {
     abort_formula("The formula needs one {.code s(state):shock} term.", formula_shape)
   }
-  if (length(terms) > 1) {
+  terms <- lapply(products, parse_term, env)
+  keys <- lapply(terms, function(term) c(sort(vapply(term$states, key_code, "")), term$shock))
+  for (term in terms[duplicated(keys)]) {
     abort_formula(
-      "The formula can have one {.code s(state):shock} term, but has
-       {.code {vapply(terms, term_label, '')}}.",
-      i = "For two states write {.code s(z1, z2):shock}; for two shocks make two fits."
+      "The formula has {.code {term$label}} twice.",
+      i = "To choose among sizes, give them together, as in {.code s(z, J = c(2, 5))}."
     )
   }
-  variables <- terms[[1]]$variables
-  if (length(variables) != 2 || all(is_sieve(variables))) {
+  terms
+}
+
+parse_term <- function(product, env) {
+  variables <- product$variables
+  sieve <- is_sieve(variables)
+  if (length(variables) != 2 || all(sieve)) {
     abort_formula(
-      "{.fn s} must multiply exactly one shock, unlike in {.code {term_label(terms[[1]])}}.",
+      "{.fn s} must multiply exactly one shock, unlike in {.code {term_label(product)}}.",
       i = "Put a further state inside {.fn s}, or a product of shocks inside {.fn I}."
     )
   }
-  list(
-    response = parse_sieve(variables[is_sieve(variables)][[1]], env),
-    shock = variables[!is_sieve(variables)][[1]]
-  )
+  term <- parse_sieve(variables[sieve][[1]], env)
+  term$shock <- variables[!sieve][[1]]
+  states <- if (length(term$states) > 0) toString(lapply(term$states, key_code)) else "1"
+  term$label <- sprintf("s(%s):%s", states, key_code(term$shock))
+  term
 }
 
-# The shock, alone or times states, is already in the sieve.
-is_merged <- function(term, model) {
-  shock <- vapply(term$variables, identical, NA, model$shock)
-  merged <- any(shock) && all(term$variables[!shock] %in% model$response$states)
-  if (merged) {
-    note_sdlp("{.code {term_label(term)}} is already part of the {.fn s} term.", "merged")
+model_shocks <- function(model) {
+  unique(lapply(model$terms, `[[`, "shock"))
+}
+
+# The shock is already in its term, and so is its product with the states unless J can be 1.
+is_merged <- function(control, terms) {
+  spans <- function(term) {
+    shock <- is_among(control$variables, list(term$shock))
+    any(shock) && all(is_among(control$variables[!shock], if (!1 %in% term$sizes) term$states))
   }
-  merged
+  term <- Find(spans, terms)
+  if (!is.null(term)) {
+    note_sdlp("{.code {term_label(control)}} is already part of {.code {term$label}}.", "merged")
+  }
+  !is.null(term)
 }

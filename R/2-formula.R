@@ -1,8 +1,8 @@
 # From the formula to a description of the model. Nothing here looks at the data.
 
-# Returns expressions: the `outcomes`, the `shock`, the `instruments`, and the `effects` (each a
-# list of the variables that it crosses); the `response`, as a parsed s(); the `controls`, each a
-# list of `variables` and of whether a factor among them gets `all_levels`; and `intercept`.
+# Returns expressions: the `outcomes`, the `instruments`, and the `effects` (each a list of the
+# variables that it crosses); the `terms`, each flagged if it is `instrumented`; the `controls`,
+# each a list of `variables` and of whether a factor among them gets `all_levels`; and `intercept`.
 parse_formula <- function(formula) {
   parts <- formula_parts(formula)
   env <- environment(formula)
@@ -10,13 +10,15 @@ parse_formula <- function(formula) {
   model <- parse_regressors(parts$regressors, env)
   model$outcomes <- parse_outcomes(parts$outcome, env)
   model$effects <- parse_effects(parts$effects)
-  model$instruments <- parse_instruments(parts, model$shock)
-  others <- c(model$outcomes, unlist(model$effects), model$instruments, model$shock)
-  lapply(c(others, model$response$states), check_no_sieve)
+  model$instruments <- parse_instruments(parts$instruments)
+  states <- unlist(lapply(model$terms, `[[`, "states"))
+  others <- c(model$outcomes, unlist(model$effects), model$instruments, model_shocks(model), states)
+  lapply(others, check_no_sieve)
   check_column_counts(model, env)
-  if (length(model$instruments) > 0) {
-    lapply(model$controls, check_exogenous, model$shock)
-  }
+  endogenous <- parse_endogenous(parts$endogenous, model, env)
+  model$terms <- lapply(model$terms, function(term) {
+    c(term, instrumented = is_among(list(term$shock), endogenous))
+  })
   model$env <- env
   model
 }
@@ -40,7 +42,7 @@ check_exogenous <- function(term, shock) {
     abort_formula(
       "The control {.code {term_label(term)}} holds the instrumented shock, and would be taken as
        exogenous.",
-      i = "To instrument it too, make its other variable a second state: {.code s(z1, z2):shock}."
+      i = "To instrument it too, make its other variable a state: {.code s(w, J = 2):shock}."
     )
   }
 }
@@ -141,17 +143,8 @@ parse_effects <- function(expr) {
   sets[!duplicated(names(sets))]
 }
 
-parse_instruments <- function(parts, shock) {
-  if (is.null(parts$instruments)) {
-    return(list())
-  }
-  if (!identical(without_parentheses(parts$endogenous), shock)) {
-    abort_formula(
-      "Only the shock can be instrumented, not {.code {deparse1(parts$endogenous)}}.",
-      i = "Write {.code | {key_code(shock)} ~ instrument}."
-    )
-  }
-  instruments <- unique(bare_operands(parts$instruments, "+"))
+parse_instruments <- function(expr) {
+  instruments <- if (is.null(expr)) list() else unique(bare_operands(expr, "+"))
   for (instrument in Filter(Negate(is_variable), instruments)) {
     abort_formula(
       "The instrument {.code {deparse1(instrument)}} is not supported.",
@@ -159,6 +152,47 @@ parse_instruments <- function(parts, shock) {
     )
   }
   instruments
+}
+
+# The shocks that are instrumented.
+parse_endogenous <- function(expr, model, env) {
+  if (is.null(expr)) {
+    return(list())
+  }
+  endogenous <- unique(bare_operands(expr, "+"))
+  shocks <- model_shocks(model)
+  for (other in endogenous[!is_among(endogenous, shocks)]) {
+    abort_formula(
+      "Only the shock can be instrumented, not {.code {deparse1(other)}}.",
+      i = "Write {.code | {key_code(shocks[[1]])} ~ instrument}, or make it a shock with
+           {.code s(1):{key_code(other)}}."
+    )
+  }
+  count <- length(unlist(lapply(model$instruments, expand_lags, env)))
+  if (count < length(endogenous)) {
+    abort_formula(
+      "{length(endogenous)} instrumented shocks need as many instruments, not {count}."
+    )
+  }
+  for (shock in endogenous) {
+    lapply(model$controls, check_exogenous, shock)
+    lapply(shocks[!is_among(shocks, endogenous)], check_exogenous_shock, shock)
+  }
+  endogenous
+}
+
+check_exogenous_shock <- function(other, shock) {
+  holds <- function(expr) {
+    identical(expr, shock) ||
+      is.call(expr) && !is_special(expr, "l") && any(vapply(as.list(expr)[-1], holds, NA))
+  }
+  if (holds(other)) {
+    abort_formula(
+      "{.code {key_code(other)}} holds the instrumented {.code {key_code(shock)}}, and would be
+       taken as exogenous.",
+      i = "Instrument both: {.code | {key_code(shock)} + {key_code(other)} ~ q1 + q2}."
+    )
+  }
 }
 
 # The formula with only this outcome.

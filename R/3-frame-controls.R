@@ -20,6 +20,12 @@ evaluate_pieces <- function(expr, scope, env) {
     }
     if (is_special(expr, "s")) {
       sieve <- parse_sieve(expr, env)
+      if (length(sieve$states) == 0 || any(sieve$sizes < 4)) {
+        abort_formula(
+          "As a control, {.code {key_code(expr)}} needs a state and a {.arg J} of at least 4.",
+          i = "For a line or a parabola write {.code w} or {.code w + w^2}."
+        )
+      }
       variables <- evaluate_states(sieve, scope, env)
       return(list(name = key_code(expr), kind = "spline", variables = variables, sieve = sieve))
     }

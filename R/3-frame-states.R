@@ -41,11 +41,11 @@ value_labels <- function(values) {
   if (merged) sprintf("%.17g", values) else labels
 }
 
-# Each state's `name` and `kind`; its `knots` if they are fixed; its `values` if it is discrete.
+# Each state's `name`, `expr` and `kind`; its `knots` if they are fixed; its `values` if it is discrete.
 describe_states <- function(states, sieve, usable) {
   lapply(seq_along(states), function(j) {
     value <- states[[j]]$value
-    described <- list(name = states[[j]]$name)
+    described <- list(name = states[[j]]$name, expr = sieve$states[[j]])
     if (is_categorical(value)) {
       values <- present_categories(states[[j]], usable)
       if (!is.logical(values)) {
@@ -54,7 +54,8 @@ describe_states <- function(states, sieve, usable) {
       return(c(described, list(kind = "categories", values = values)))
     }
     wants_spline <- !is.null(sieve$sizes) || !is.null(sieve$knots)
-    values <- few_values(value, usable, if (wants_spline) 3 else most_discrete_values)
+    most <- if (wants_spline) min(3, sieve$sizes) else most_discrete_values
+    values <- few_values(value, usable, most)
     if (!is.null(values)) {
       c(described, list(kind = "values", values = values))
     } else if (!is.null(sieve$knots)) {
@@ -117,6 +118,9 @@ candidate_sizes <- function(states, sieve, select) {
       "unsupported"
     )
   }
+  if (length(states) == 0) {
+    return(structure(1L, largest = 1))
+  }
   default <- if (select == "lasso") {
     50L
   } else if (length(states) > 1) {
@@ -127,7 +131,6 @@ candidate_sizes <- function(states, sieve, select) {
   sizes <- if ("quantiles" %in% kinds) sieve$sizes %||% default else 4L
   largest <- vapply(states, largest_margin, 0, max(sizes))
   check_limit(max(largest), limits$basis_per_state, "basis functions per state")
-  check_limit(prod(largest), limits$basis, "basis functions in all")
   structure(sizes, largest = prod(largest))
 }
 

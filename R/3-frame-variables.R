@@ -26,6 +26,7 @@ evaluate_variable <- function(expr, scope, env) {
   value <- name_missing_level(plain_column(value))
   list(
     name = key_code(expr),
+    expr = expr,
     value = value,
     edge = which(lags$edge() %||% FALSE),
     source = if (is_text(value)) text_source(expr, value, mask[used])

@@ -9,12 +9,20 @@ evaluate_model <- function(model, scope, weights) {
     list(name = name, value = codes, edge = unlist(lapply(variables, `[[`, "edge")))
   }
   instruments <- unlist(lapply(model$instruments, expand_lags, env))
+  term <- function(term) {
+    list(
+      states = evaluate_states(term, scope, env),
+      shock = evaluate_numbers(term$shock, scope, env, "shock")
+    )
+  }
+  terms <- lapply(model$terms, term)
+  controls <- evaluate_controls(model, scope)
+  note_shock_controls(model, controls)
   list(
     model = model,
-    states = evaluate_states(model$response, scope, env),
-    shock = evaluate_numbers(model$shock, scope, env, "shock"),
+    terms = terms,
     instruments = lapply(instruments, evaluate_numbers, scope, env, "instrument"),
-    controls = evaluate_controls(model, scope),
+    controls = controls,
     effects = Map(effect, model$effects, names(model$effects)),
     weights = evaluate_weights(weights, scope),
     panel = scope$panel
@@ -26,27 +34,35 @@ evaluate_model <- function(model, scope, weights) {
 new_frame <- function(evaluated, outcome, picked, settings = NULL) {
   model <- evaluated$model
   rows <- usable_rows(evaluated, outcome, picked)
-  states <- describe_states(evaluated$states, model$response, rows$usable)
+  terms <- Map(new_term, model$terms, evaluated$terms, list(rows$usable), list(evaluated$controls))
   intercept <- model$intercept && length(model$effects) == 0
   plans <- plan_controls(
     evaluated$controls,
     rows$usable,
     model$intercept || length(model$effects) > 0
   )
-  sizes <- if (!is.null(settings)) candidate_sizes(states, model$response, settings$select)
-  if (!is.null(sizes)) {
-    instruments <- length(evaluated$instruments)
-    check_design(instruments, sum(count_controls(plans)), attr(sizes, "largest"), settings)
+  if (!is.null(settings)) {
+    sizes <- Map(candidate_sizes, lapply(terms, `[[`, "states"), model$terms, settings$select)
+    terms <- Map(function(term, sizes) c(term, list(sizes = as.vector(sizes))), terms, sizes)
+    largest <- vapply(sizes, attr, 0, "largest")
+    check_design(
+      terms,
+      largest,
+      length(evaluated$instruments),
+      sum(count_controls(plans)),
+      settings
+    )
   }
   list(
     panel = evaluated$panel,
     usable = rows$usable,
     dropped = rows$dropped,
     outcome = outcome$value,
-    states = states,
-    sizes = as.vector(sizes),
-    points = Map(encode_column, values_of(evaluated$states), states),
-    shock = evaluated$shock$value,
+    terms = terms,
+    states = terms[[1]]$states,
+    sizes = terms[[1]]$sizes,
+    points = terms[[1]]$points,
+    shock = terms[[1]]$shock,
     instruments = values_of(evaluated$instruments),
     intercept = intercept,
     plans = plans,
@@ -55,7 +71,8 @@ new_frame <- function(evaluated, outcome, picked, settings = NULL) {
     weights = evaluated$weights$value,
     labels = list(
       outcome = outcome$name,
-      shock = evaluated$shock$name,
+      outcome_expr = outcome$expr,
+      shock = terms[[1]]$shock_name,
       instruments = names_of(evaluated$instruments),
       effects = as.character(names(evaluated$effects)),
       weights = evaluated$weights$name,
@@ -66,8 +83,73 @@ new_frame <- function(evaluated, outcome, picked, settings = NULL) {
   )
 }
 
-# From the numbers of instruments and controls, and the size of the `largest` basis.
-check_design <- function(instruments, controls, largest, settings) {
+new_term <- function(parsed, evaluated, usable, controls) {
+  states <- describe_states(evaluated$states, parsed, usable)
+  list(
+    label = parsed$label,
+    states = states,
+    points = Map(encode_column, values_of(evaluated$states), states),
+    shock = evaluated$shock$value,
+    shock_name = evaluated$shock$name,
+    shock_expr = parsed$shock,
+    instrumented = parsed$instrumented,
+    default_sizes = is.null(parsed$sizes) && is.null(parsed$knots),
+    state_control = has_spline_control(evaluated$states, controls)
+  )
+}
+
+# Whether one s() among the controls is in all of the `states`.
+has_spline_control <- function(states, controls) {
+  covers <- function(control) {
+    piece <- control$variables[[1]][[1]]
+    length(control$variables) == 1 &&
+      piece$kind == "spline" &&
+      all(is_among(values_of(states), values_of(piece$variables)))
+  }
+  length(states) == 0 || any(vapply(controls, covers, NA))
+}
+
+# A control `w:x` takes part of the response to `x`, which changes what the rest means.
+note_shock_controls <- function(model, controls) {
+  for (j in seq_along(controls)) {
+    written <- model$controls[[j]]
+    shock <- is_among(written$variables, model_shocks(model))
+    if (length(shock) != 2 || sum(shock) != 1) {
+      next
+    }
+    other <- controls[[j]]$variables[!shock][[1]][[1]]
+    numbers <- other$kind == "numbers"
+    if (numbers || other$kind == "factor" && !written$all_levels[!shock]) {
+      x <- key_code(written$variables[shock][[1]])
+      note_sdlp(
+        c(
+          "With the control {.code {term_label(written)}}, the response to {.code {x}} is that at",
+          if (numbers) "{.code {other$name} = 0}." else "the base level of {.code {other$name}}.",
+          "For its mean over {.code {other$name}}, write",
+          "{.code s({other$name}{if (numbers) ', J = 2' else ''}):{x}}."
+        ),
+        "interaction",
+        .envir = rlang::env(x = x)
+      )
+    }
+  }
+}
+
+# From the size of each term's `largest` basis, and the numbers of instruments and controls.
+check_design <- function(terms, largest, instruments, controls, settings) {
+  check_limit(sum(largest), limits$basis, "basis functions in all")
+  if (settings$select == "lasso" && length(terms) > 1) {
+    abort_sdlp("{.code select = \"lasso\"} needs a single {.fn s} term.", "unsupported")
+  }
+  if (isTRUE(settings$multiplier) && instruments == 0) {
+    abort_sdlp(
+      c(
+        "{.code multiplier = TRUE} needs an instrumented shock.",
+        i = "End the formula with {.code | {key_code(terms[[1]]$shock_expr)} ~ instrument}."
+      ),
+      "argument"
+    )
+  }
   if (instruments > 0 && settings$intermediate != "none") {
     abort_sdlp(
       c(
@@ -78,10 +160,16 @@ check_design <- function(instruments, controls, largest, settings) {
     )
   }
   hint <- "Each instrument is multiplied by every basis function."
-  check_limit(largest * instruments, limits$basis, "basis functions in all", hint)
+  instrumented <- vapply(terms, `[[`, NA, "instrumented")
+  check_limit(
+    sum(largest[instrumented]) * instruments,
+    limits$basis,
+    "basis functions in all",
+    hint
+  )
   if (settings$intermediate == "controls") {
     hint <- "Each later shock adds J columns; `intermediate = \"recursive\"` adds none."
-    columns <- controls + largest * max(settings$horizons, 0)
+    columns <- controls + sum(largest) * max(settings$horizons, 0)
     check_limit(columns, limits$controls, "control columns", hint)
   }
 }
@@ -105,8 +193,7 @@ usable_rows <- function(evaluated, outcome, picked) {
   )
   variables <- c(
     list(index),
-    evaluated$states,
-    list(evaluated$shock),
+    flatten(lapply(evaluated$terms, function(term) c(term$states, list(term$shock)))),
     evaluated$instruments,
     control_variables(evaluated$controls),
     unname(evaluated$effects)

@@ -155,13 +155,27 @@ update_formula <- function(formula, change) {
   updated <- call("~", fill_dots(new$outcome, old$outcome), right)
   if (!is.null(instruments)) {
     model <- without_notes(parse_regressors(operands_of(right, "|")[[1]], environment(change)))
-    updated[[3]] <- call("|", right, fill_dots(new$endogenous, model$shock))
+    updated[[3]] <- call("|", right, update_endogenous(old$endogenous, new$endogenous, model))
     updated <- call("~", updated, instruments)
   }
   # An object that the change names is the caller's; the others are as the fit kept them.
   kept <- as.list(environment(formula), all.names = TRUE)
   renewed <- Filter(function(name) exists(name, environment(change)), all.names(change))
   eval(updated, list2env(kept[setdiff(names(kept), renewed)], parent = environment(change)))
+}
+
+# A dot stands for the instrumented shocks that are still in the `model`, or else for its shocks.
+update_endogenous <- function(old, new, model) {
+  shocks <- model_shocks(model)
+  kept <- if (!is.null(old)) bare_operands(old, "+")
+  kept <- kept[is_among(kept, shocks)]
+  if (length(kept) == 0 && "." %in% all.names(new)) {
+    if (length(shocks) > 1) {
+      abort_formula("Name the shocks to instrument, as in {.code . ~ . | x ~ q}.")
+    }
+    kept <- shocks
+  }
+  update_set(Reduce(function(a, b) call("+", a, b), kept), new, "instrumented shocks")
 }
 
 # The parts of a change, with a dot for each that is left out.

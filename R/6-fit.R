@@ -57,6 +57,8 @@
 #'   is fixest's setting if fixest is loaded, and otherwise half the processors but at least two.
 #'   Results do not depend on it.
 #' @param notes Whether to print notes on the data and the fit. [summary()] shows them either way.
+#' @param multiplier If `TRUE`, each instrumented shock is summed from `t` to `t + h`, as the
+#'   outcome is by `outcome = "sum"`. The response is then a cumulative multiplier.
 #' @param ... Must be empty.
 #'
 #' @return A fit of class `sdlp`. It is plain R data, and can be saved with [saveRDS()]. With
@@ -96,6 +98,7 @@ sdlp <- function(
   lean = FALSE,
   nthreads = NULL,
   notes = getOption("sdlp.notes", getOption("fixest_notes", TRUE)),
+  multiplier = FALSE,
   ...
 ) {
   call <- match.call()

@@ -7,12 +7,12 @@ new_columns <- function(fit, old, newdata) {
   scope <- newdata_scope(fit, old$scope, newdata)
   freeze <- function(expr) freeze_variable(expr, old$scope, model$env)
   check_new_columns(
-    c(model$response$states, model$shock, unlist(c(model$effects, model$controls))),
+    c(model$terms[[1]]$states, model$terms[[1]]$shock, unlist(c(model$effects, model$controls))),
     old$scope,
     scope,
     "For the response at given states, use {.code type = \"irf\"} or {.fn sdlp_irf}."
   )
-  states <- evaluate_new_states(fit, lapply(model$response$states, freeze), scope, model$env)
+  states <- evaluate_new_states(fit, lapply(model$terms[[1]]$states, freeze), scope, model$env)
   controls <- lapply(model$controls, function(term) {
     term$variables <- lapply(term$variables, function(expr) {
       pieces <- lapply(
@@ -32,7 +32,7 @@ new_columns <- function(fit, old, newdata) {
   list(
     points = Map(encode_state, states, fit$states),
     observed = !Reduce(`|`, lapply(states, is.na)),
-    shock = evaluate_numbers(freeze(model$shock), scope, model$env, "shock")$value,
+    shock = evaluate_numbers(freeze(model$terms[[1]]$shock), scope, model$env, "shock")$value,
     intercept = old$frame$intercept,
     controls = like_named(build_controls(controls, old$frame$plans), names(old$frame$controls)),
     effects = lapply(model$effects, effect)
@@ -42,7 +42,7 @@ new_columns <- function(fit, old, newdata) {
 # The values of the states at new rows. Bare columns need nothing from the fit's own data.
 new_states <- function(fit, newdata, data) {
   model <- without_notes(parse_formula(fit$formula))
-  states <- model$response$states
+  states <- model$terms[[1]]$states
   if (all(vapply(states, is.name, NA))) {
     old <- list(data = list(columns = rlang::rep_named(state_names(fit), list(NULL))))
   } else {

@@ -23,6 +23,7 @@ sdlp(
   lean = FALSE,
   nthreads = NULL,
   notes = getOption("sdlp.notes", getOption("fixest_notes", TRUE)),
+  multiplier = FALSE,
   ...
 )
 }
@@ -90,6 +91,9 @@ is fixest's setting if fixest is loaded, and otherwise half the processors but a
 Results do not depend on it.}
 
 \item{notes}{Whether to print notes on the data and the fit. \code{\link[=summary]{summary()}} shows them either way.}
+
+\item{multiplier}{If \code{TRUE}, each instrumented shock is summed from \code{t} to \code{t + h}, as the
+outcome is by \code{outcome = "sum"}. The response is then a cumulative multiplier.}
 
 \item{...}{Must be empty.}
 }

@@ -68,7 +68,7 @@ test_that("unsupported syntax is refused by name", {
   for (text in names(cases)) {
     expect_refusal(fit_panel(cases[[text]], data), "formula", text)
   }
-  expect_refusal(fit_panel(y ~ s(z, J = 3):x, data), "argument", "at least 4")
+  expect_refusal(fit_panel(y ~ s(z, J = 0):x, data), "argument", "at least 1")
   expect_refusal(fit_panel(y ~ s(z, z2, knots = 0):x, data), "argument", "a list of them")
 })
 

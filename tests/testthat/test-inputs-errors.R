@@ -55,7 +55,7 @@ test_that("a state or shock with too little variation is refused", {
 
 test_that("a slip in the call gets its fix, with the nearest valid name", {
   expect_refusal(fit_panel(y ~ z:x, data), "formula", "s(state):shock")
-  expect_refusal(fit_panel(y ~ s(z):x + s(w):x, data), "formula", "s(z1, z2):shock")
+  expect_refusal(fit_panel(y ~ s(z):x + s(z, J = 4):x, data), "formula", "twice")
   expect_refusal(fit_panel(y ~ s(z):x + l(sise), data), "variable", "Did you mean `size`?")
   expect_refusal(fit_panel(y ~ s(z):x | Sector, data), "variable", "Did you mean `sector`?")
   expect_refusal(fit_panel(model, data, wieghts = ~size), "argument", "Did you mean `weights`?")
