@@ -54,11 +54,13 @@ sdlp_montecarlo <- function(
   }
   replications <- check_whole(replications, min = 2)
   check_limit(replications, limits$draws, "replications")
+  passed <- passed_arguments(rlang::enquos(...))
+  passed$nthreads <- worker_threads(passed[["nthreads"]])
   study <- list(
     design = design,
     fit = utils::modifyList(
       list(notes = FALSE, panel.id = if (missing(formula) && is.list(design)) ~ id + time),
-      list(formula = detach_formula(formula, NULL), horizons = horizons, ...)
+      c(list(formula = detach_formula(formula, NULL), horizons = horizons), passed)
     ),
     bands = list(
       level = check_levels(level, several = FALSE),
@@ -67,8 +69,14 @@ sdlp_montecarlo <- function(
     ),
     at = at
   )
-  seeds <- with_seed(check_whole(seed), sample.int(.Machine$integer.max, replications))
-  results <- run_replications(seeds, study)
+  seeds <- seeded(check_whole(seed), sample.int(.Machine$integer.max, replications))
+  results <- map_on_workers(
+    seeds,
+    replicate_once,
+    list(study),
+    label = "Replications",
+    needs = worker_needs(c(design, study$fit))
+  )
   measures <- stack_rows(results, function(result) result$measures)
   if (nrow(measures) == 0) {
     stop(results[[1]]$error)
@@ -81,57 +89,18 @@ sdlp_montecarlo <- function(
   table
 }
 
-run_replications <- function(seeds, study) {
-  parallel <- rlang::is_installed("future") && future::nbrOfWorkers() > 1
-  # Workers already fill the processors. Each gets a few chunks, to even out the load.
-  if (parallel) {
-    study$fit$nthreads <- study$fit$nthreads %||% 1
+# The arguments in `...` as values that any process can use. `DK(2)` is read as sdlp() reads it.
+passed_arguments <- function(quosures) {
+  read <- function(quosure, name) {
+    value <- if (name == "vcov") vcov_as_typed(quosure) else rlang::eval_tidy(quosure)
+    detach_formula(value, NULL)
   }
-  count <- if (parallel) min(8 * future::nbrOfWorkers(), 200) else length(seeds)
-  chunks <- unname(split(seeds, ceiling(seq_along(seeds) * count / length(seeds))))
-  bar <- cli::cli_progress_bar("Replications", total = length(seeds))
-  collect <- function(results) {
-    cli::cli_progress_update(length(results), id = bar)
-    results
-  }
-  if (!parallel) {
-    return(flatten(lapply(chunks, function(seeds) collect(lapply(seeds, replicate_once, study)))))
-  }
-  # A function inside a list may use globals that future would not look for.
-  functions <- Filter(is.function, c(study$design))
-  functions <- rlang::set_names(functions, sprintf(".design%d", seq_along(functions)))
-  needs <- future::getGlobalsAndPackages(
-    rlang::call2("list", !!!rlang::syms(names(functions))),
-    list2env(functions)
-  )
-  pending <- list()
-  done <- list()
-  for (seeds in chunks) {
-    globals <- c(
-      as.list(needs$globals),
-      list(.seeds = seeds, .run = replicate_once, .study = study)
-    )
-    pending <- c(
-      pending,
-      future::future(
-        quote(lapply(.seeds, .run, .study)),
-        substitute = FALSE,
-        globals = globals,
-        packages = c("sdlp", needs$packages),
-        seed = NULL
-      )
-    )
-    while (length(pending) > 0 && future::resolved(pending[[1]])) {
-      done <- c(done, collect(future::value(pending[[1]])))
-      pending <- pending[-1]
-    }
-  }
-  c(done, flatten(lapply(pending, function(future) collect(future::value(future)))))
+  Map(read, quosures, names(quosures))
 }
 
 # A panel on which the model cannot be estimated gives an `error`; any other fault stops the study.
 replicate_once <- function(seed, study) {
-  data <- with_seed(
+  data <- seeded(
     seed,
     if (is.function(study$design)) study$design() else do.call(sdlp_simulate, study$design)
   )

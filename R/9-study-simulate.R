@@ -64,7 +64,7 @@ sdlp_simulate <- function(
   }
   g <- impact_response(g %||% if (design == "firms") investment_hump else "cubic")
   shocks <- shock_generator(shocks, design)
-  data <- with_seed(
+  data <- seeded(
     seed,
     if (design == "firms") {
       simulate_firms(units, periods, g, persistence, shocks)
@@ -112,22 +112,6 @@ checked_generator <- function(fun, size, arg) {
     }
     rep_len(values, size(input))
   }
-}
-
-# Evaluates `code` under `seed`, with the same generator whatever the session's.
-with_seed <- function(seed, code) {
-  if (is.null(seed)) {
-    return(code)
-  }
-  seed <- check_whole(seed)
-  kinds <- RNGkind()
-  saved <- globalenv()$.Random.seed
-  on.exit({
-    suppressWarnings(do.call(RNGkind, as.list(kinds)))
-    rlang::env_bind(globalenv(), .Random.seed = saved %||% rlang::zap())
-  })
-  set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
-  code
 }
 
 # Periods after which the start of an AR(1) is forgotten.

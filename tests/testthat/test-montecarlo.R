@@ -39,16 +39,29 @@ test_that("the truth follows the fit's outcome and reference", {
 })
 
 test_that("a two-worker cluster gives the same result", {
-  skip_on_cran()
-  skip_if_not_installed("future")
-  skip_if(exists(".__DEVTOOLS__", asNamespace("sdlp")), "workers need the installed package")
   rlang::local_bindings(sdlp_test_slope = 2, .env = globalenv())
   g <- eval(quote(function(z) sdlp_test_slope * z), globalenv())
   run <- function() sdlp_montecarlo(list(units = 20, periods = 30, g = g), 7, at = 0:1)
   expected <- run()
-  previous <- future::plan(future::multisession, workers = 2)
-  withr::defer(future::plan(previous))
+  local_workers()
   expect_identical(run(), expected)
+})
+
+test_that("the variables of the design, `subset` and `vcov` reach other workers", {
+  rlang::local_bindings(sdlp_first = 5, sdlp_lag = 2, sdlp_units = 20, .env = globalenv())
+  global <- function(code) eval(substitute(code), globalenv())
+  run <- function(...) {
+    design <- global(function() sdlp_simulate(sdlp_units, 40))
+    sdlp_montecarlo(design, 2, horizons = 0, draws = 100, ...)
+  }
+  expected <- run(subset = ~ time > 5, lag = 2)
+  expect_false(identical(run(lag = 2), expected))
+  expect_false(identical(run(subset = ~ time > 5), expected))
+  expect_identical(run(subset = ~ time > 5, vcov = DK(2)), expected)
+  local_workers()
+  subset <- global(~ time > sdlp_first)
+  expect_identical(run(subset = subset, vcov = global(DK(sdlp_lag) ~ time)), expected)
+  expect_identical(run(subset = subset, vcov = DK(sdlp_lag)), expected)
 })
 
 test_that("a study that cannot run says why", {

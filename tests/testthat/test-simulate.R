@@ -13,7 +13,7 @@ test_that("the true response is the mean effect of raising one shock", {
   # With the same random numbers, adding to the first kept shock traces out its effect.
   draw <- function(design, seed, add) {
     shocks <- function(n) rnorm(n) + add * (seq_len(n) == n - 2)
-    with_seed(seed, simulate_paper(1, 3, function(z) 2, 0.5, shocks, design))$y
+    seeded(seed, simulate_paper(1, 3, function(z) 2, 0.5, shocks, design))$y
   }
   for (design in c("paper", "propagation", "nonlinear")) {
     effects <- sapply(1:1000, function(seed) draw(design, seed, -1.5) - draw(design, seed, 0))
