@@ -14,16 +14,30 @@ MANIFEST := --manifest-path src/rust/Cargo.toml
 # that one compilation, kept until the crates change.
 VENDOR_TARGET := $(abspath $(or $(CARGO_TARGET_DIR),src/rust/target))/vendored
 
+# The second test environment, with current R. It must not see the first one's packages.
+CURRENT := build/current
+IN_CURRENT := PATH="$(CURDIR)/$(CURRENT)/env/bin:$$PATH" R_LIBS="$(CURDIR)/$(CURRENT)/library" \
+	R_LIBS_USER=none R_LIBS_SITE=none OPENBLAS_NUM_THREADS=1
+
+# Each environment records which tests it ran.
+RECORD := $(CURDIR)/build/tests.csv
+CURRENT_RECORD := $(CURDIR)/$(CURRENT)/tests.csv
+
 export R_LIBS := $(CURDIR)/$(LIBRARY)$(if $(R_LIBS),:$(R_LIBS))
 export PATH := $(PATH):$(HOME)/.cargo/bin
 ifneq ($(shell locale charmap 2>/dev/null),UTF-8)
 export LC_ALL := C.UTF-8
 endif
 
+ifdef SIDE_BY_SIDE
+# R and cargo run makes of their own, which must not take these flags.
+unexport MAKEFLAGS MFLAGS
+else
 .NOTPARALLEL:
+endif
 .DELETE_ON_ERROR:
 .PHONY: help demo test install document lint lint-r lint-rust test-generated test-r test-rust \
-	check release coverage site bench clean
+	test-structure test-current test-r-current test-skips check release coverage site bench clean
 
 help:
 	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "make %-15s %s\n", $$1, $$2 }'
@@ -31,7 +45,11 @@ help:
 demo: install ## Fit the bundled data, print the summary and draw build/demo.png
 	Rscript tools/demo.R
 
-test: setup-test lint test-generated test-rust test-r check ## Run every lint, test and check
+# The steps that write to the source tree come first, and the others then run two at a time.
+# test-r runs the suite, so the check leaves it out.
+test: setup-test install test-generated ## Run every lint, test and check
+	$(MAKE) SIDE_BY_SIDE=true --jobs=2 $(if $(filter output-sync,$(.FEATURES)),--output-sync) \
+		--old-file=setup-test --old-file=install CHECK_FLAGS=--no-tests check lint test-r test-rust
 
 install: setup-install ## Install the package into build/library
 	R CMD INSTALL --library=$(LIBRARY) .
@@ -53,14 +71,37 @@ lint-rust: setup-test
 test-generated: setup-test
 	Rscript tools/document.R --check
 
+test-structure: setup-test ## Check the layers, find cycles, and check CONTRIBUTING's map
+	Rscript tools/structure.R
+
 test-rust: setup-test ## Run the tests of the Rust core
 	cargo test $(MANIFEST) --locked -p sdlp-core
 
 test-r: setup-test install ## Run the R tests; FILTER=data runs test-data.R alone
-	NOT_CRAN=true Rscript tools/test.R $(if $(FILTER),'$(FILTER)')
+	NOT_CRAN=true SDLP_TEST_RECORD="$(RECORD)" Rscript tools/test.R $(if $(FILTER),'$(FILTER)')
+
+# The whole suite runs once, inside the check.
+test-current: release $(CURRENT)/env/created ## Run the R tests and the check on current R
+	$(IN_CURRENT) CARGO_TARGET_DIR="$(VENDOR_TARGET)" NOT_CRAN=true \
+		SDLP_TEST_RECORD="$(CURRENT_RECORD)" Rscript tools/check.R $(TARBALL) $(CURRENT)
+
+test-r-current: $(CURRENT)/env/created ## As test-r, on current R, where the pictures are compared
+	$(IN_CURRENT) R CMD INSTALL --preclean --clean --library=$(CURRENT)/library .
+	$(IN_CURRENT) NOT_CRAN=true Rscript tools/test.R $(if $(FILTER),'$(FILTER)')
+
+$(CURRENT)/env/created: tools/environment.yml
+	@command -v micromamba > /dev/null || { echo "This needs micromamba." >&2; exit 1; }
+	rm -rf $(CURRENT)
+	micromamba create --yes --quiet --prefix "$(CURDIR)/$(@D)" --file $< \
+		--override-channels --channel conda-forge
+	mkdir $(CURRENT)/library
+	touch $@
+
+test-skips: ## After test and test-current: fail if both skipped the same test
+	Rscript tools/skips.R "$(RECORD)" "$(CURRENT_RECORD)"
 
 check: release ## Run R CMD check --as-cran on the release tarball
-	CARGO_TARGET_DIR="$(VENDOR_TARGET)" Rscript tools/check.R $(TARBALL)
+	CARGO_TARGET_DIR="$(VENDOR_TARGET)" Rscript tools/check.R $(TARBALL) build $(CHECK_FLAGS)
 
 release: setup-test $(VENDOR) ## Build the source tarball, which installs with no network
 	rm -rf $(STAGE) $(TARBALL)

@@ -81,3 +81,14 @@ with_slices <- function(table, fit, along, chosen) {
   }
   table
 }
+
+# For each fit, whether state `j` is discrete. A number can be so in only some samples.
+is_discrete_in <- function(fit, j) {
+  vapply(each_fit(fit), function(fit) is_discrete(fit$states[[j]]), NA, USE.NAMES = FALSE)
+}
+
+# The fit that each row of `table` came from.
+fit_of <- function(fit, table) {
+  keys <- attr(fit, "keys")
+  if (is.null(keys)) rep(1L, nrow(table)) else vctrs::vec_match(table[names(keys)], keys)
+}

@@ -1,4 +1,9 @@
 library(testthat)
 library(sdlp)
 
-test_check("sdlp")
+results <- test_check("sdlp")
+
+# For `make test-skips`.
+if (nzchar(Sys.getenv("SDLP_TEST_RECORD"))) {
+  write.csv(as.data.frame(results)[c("file", "test", "skipped")], Sys.getenv("SDLP_TEST_RECORD"))
+}

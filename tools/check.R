@@ -1,6 +1,6 @@
 # Runs `R CMD check --as-cran` on a tarball, with no network. Any error or warning fails, and so
 # does any note but those that describe the machine or the submission rather than the code.
-# Usage: Rscript tools/check.R build/sdlp_0.1.0.tar.gz
+# Usage: Rscript tools/check.R TARBALL OUTPUT_DIRECTORY [FLAG...]
 
 tolerated_notes <- c(
   "CRAN incoming feasibility", # always names the maintainer
@@ -11,18 +11,21 @@ tolerated_notes <- c(
   "examples" # timings
 )
 
-tarball <- commandArgs(trailingOnly = TRUE)[1]
-output <- dirname(tarball)
+arguments <- commandArgs(trailingOnly = TRUE)
+tarball <- arguments[1]
+output <- arguments[2]
 
 Sys.setenv(
-  NOT_CRAN = "false",
+  NOT_CRAN = Sys.getenv("NOT_CRAN", "false"),
   R_PROFILE_USER = normalizePath("tools/offline.R"),
   `_R_CHECK_CRAN_INCOMING_REMOTE_` = "false",
   `_R_CHECK_FORCE_SUGGESTS_` = "false",
-  `_R_CHECK_SYSTEM_CLOCK_` = "false"
+  `_R_CHECK_SYSTEM_CLOCK_` = "false",
+  `_R_CHECK_TESTS_NLINES_` = "0"
 )
 # The PDF manual would need LaTeX.
-status <- tools::Rcmd(c("check", "--as-cran", "--no-manual", "-o", shQuote(c(output, tarball))))
+flags <- c("--as-cran", "--no-manual", arguments[-(1:2)])
+status <- tools::Rcmd(c("check", flags, "-o", shQuote(c(output, tarball))))
 if (status != 0) {
   stop("R CMD check failed.", call. = FALSE)
 }

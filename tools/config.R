@@ -42,6 +42,9 @@ settings <- c(
   TARGET_DIR = normalizePath(target_dir, winslash = "/", mustWork = FALSE),
   VENDORED = shell_boolean(vendored),
   DELETE_TARGET = shell_boolean(vendored && !shared_target && !developing),
+  # R CMD check reads any linked archive that is left in the package, and takes the calls to abort()
+  # in Rust's standard library for ours. cargo restores the archive without compiling anything.
+  DELETE_ARCHIVE = shell_boolean(!shared_target),
   WRITE_WRAPPERS = shell_boolean(developing),
   # Optimised even for developers: without it the linear algebra is too slow to run the tests.
   CARGO_FLAGS = paste("--lib --release --locked --jobs 2", if (vendored) "--offline"),

@@ -10,6 +10,11 @@ results <- as.data.frame(testthat::test_dir(
   stop_on_failure = FALSE
 ))
 
+record <- Sys.getenv("SDLP_TEST_RECORD")
+if (nzchar(record) && length(filter) == 0) {
+  utils::write.csv(results[c("file", "test", "skipped")], record)
+}
+
 passed <- sum(results$passed)
 failed <- sum(results$failed, results$error)
 cat(sprintf("%d passed, %d failed, %d skipped\n", passed, failed, sum(results$skipped)))

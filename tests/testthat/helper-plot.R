@@ -34,7 +34,8 @@ expect_pictures <- function(...) {
     testthat::announce_snapshot_file(name = paste0(title, ".svg"))
   }
   testthat::skip_if_not_installed("vdiffr")
-  testthat::skip_if(utils::packageVersion("ggplot2") != "3.4.1", "Pictures are from ggplot2 3.4.1")
+  version <- utils::packageVersion("ggplot2")[, 1:2]
+  testthat::skip_if(version != "4.0", "Pictures are from ggplot2 4.0")
   for (i in seq_along(titles)) {
     vdiffr::expect_doppelganger(titles[i], ...elt(i) + ggplot2::theme_test())
   }
