@@ -1,7 +1,6 @@
 #' @description
 #' Estimates how the effect of an aggregate shock on firms, households or countries depends on
-#' their state, following David, Giacomini, Jiao and Wang, "Causal State-Dependent Local
-#' Projections". Start with [sdlp()] or `vignette("sdlp")`.
+#' their state, following David, Giacomini, Jiao and Wang (2026). Start with [sdlp()] or `vignette("sdlp")`.
 #'
 #' @section Limits:
 #' A call past one of these is refused, with an error of class `sdlp_error_limit`:
@@ -36,6 +35,38 @@
 #' @section Saved fits:
 #' A fit is plain R data with a format version. One saved with [saveRDS()] opens in any later
 #' release, and gives the same bands.
+#'
+#' @section Platforms:
+#' The package is tested on Linux. Its build files for macOS and Windows have not been run. webR
+#' is not supported.
+#'
+#' @references
+#' The method, which `citation("sdlp")` also gives:
+#' * David, J. M., Giacomini, R., Jiao, X. and Wang, W. (2026). Causal State-Dependent Local
+#'   Projections. arXiv:2605.05404.
+#'
+#' Local projections:
+#' * Jordà, Ò. (2005). Estimation and Inference of Impulse Responses by Local Projections.
+#'   *American Economic Review*, 95(1), 161-182.
+#'
+#' The default covariance, and two-way clustering:
+#' * Driscoll, J. C. and Kraay, A. C. (1998). Consistent Covariance Matrix Estimation with
+#'   Spatially Dependent Panel Data. *Review of Economics and Statistics*, 80(4), 549-560.
+#' * Cameron, A. C., Gelbach, J. B. and Miller, D. L. (2011). Robust Inference with Multiway
+#'   Clustering. *Journal of Business & Economic Statistics*, 29(2), 238-249.
+#'
+#' The cluster jackknife, which this package applies to periods:
+#' * Bell, R. M. and McCaffrey, D. F. (2002). Bias Reduction in Standard Errors for Linear
+#'   Regression with Multi-Stage Samples. *Survey Methodology*, 28(2), 169-181.
+#' * Hansen, B. E. (2022). Jackknife Standard Errors for Clustered Regression. Working paper.
+#'
+#' Sup-t bands:
+#' * Montiel Olea, J. L. and Plagborg-Møller, M. (2019). Simultaneous Confidence Bands: Theory,
+#'   Implementation, and an Application to SVARs. *Journal of Applied Econometrics*, 34(1), 1-17.
+#'
+#' Randomisation tests by changes of sign, the idea behind the placebo checks:
+#' * Canay, I. A., Romano, J. P. and Shaikh, A. M. (2017). Randomization Tests under an Approximate
+#'   Symmetry Assumption. *Econometrica*, 85(3), 1013-1030.
 #' @aliases sdlp-package NULL
 #' @keywords internal
 "_PACKAGE"

@@ -6,8 +6,7 @@
 \title{sdlp: State-Dependent Local Projections with Uniform Confidence Bands}
 \description{
 Estimates how the effect of an aggregate shock on firms, households or countries depends on
-their state, following David, Giacomini, Jiao and Wang, "Causal State-Dependent Local
-Projections". Start with \code{\link[=sdlp]{sdlp()}} or \code{vignette("sdlp")}.
+their state, following David, Giacomini, Jiao and Wang (2026). Start with \code{\link[=sdlp]{sdlp()}} or \code{vignette("sdlp")}.
 }
 \section{Limits}{
 
@@ -49,6 +48,52 @@ A fit is plain R data with a format version. One saved with \code{\link[=saveRDS
 release, and gives the same bands.
 }
 
+\section{Platforms}{
+
+The package is tested on Linux. Its build files for macOS and Windows have not been run. webR
+is not supported.
+}
+
+\references{
+The method, which \code{citation("sdlp")} also gives:
+\itemize{
+\item David, J. M., Giacomini, R., Jiao, X. and Wang, W. (2026). Causal State-Dependent Local
+Projections. arXiv:2605.05404.
+}
+
+Local projections:
+\itemize{
+\item Jordà, Ò. (2005). Estimation and Inference of Impulse Responses by Local Projections.
+\emph{American Economic Review}, 95(1), 161-182.
+}
+
+The default covariance, and two-way clustering:
+\itemize{
+\item Driscoll, J. C. and Kraay, A. C. (1998). Consistent Covariance Matrix Estimation with
+Spatially Dependent Panel Data. \emph{Review of Economics and Statistics}, 80(4), 549-560.
+\item Cameron, A. C., Gelbach, J. B. and Miller, D. L. (2011). Robust Inference with Multiway
+Clustering. \emph{Journal of Business & Economic Statistics}, 29(2), 238-249.
+}
+
+The cluster jackknife, which this package applies to periods:
+\itemize{
+\item Bell, R. M. and McCaffrey, D. F. (2002). Bias Reduction in Standard Errors for Linear
+Regression with Multi-Stage Samples. \emph{Survey Methodology}, 28(2), 169-181.
+\item Hansen, B. E. (2022). Jackknife Standard Errors for Clustered Regression. Working paper.
+}
+
+Sup-t bands:
+\itemize{
+\item Montiel Olea, J. L. and Plagborg-Møller, M. (2019). Simultaneous Confidence Bands: Theory,
+Implementation, and an Application to SVARs. \emph{Journal of Applied Econometrics}, 34(1), 1-17.
+}
+
+Randomisation tests by changes of sign, the idea behind the placebo checks:
+\itemize{
+\item Canay, I. A., Romano, J. P. and Shaikh, A. M. (2017). Randomization Tests under an Approximate
+Symmetry Assumption. \emph{Econometrica}, 85(3), 1013-1030.
+}
+}
 \author{
 \strong{Maintainer}: sdlp maintainers \email{maintainers@users.noreply.sdlp.example} [copyright holder]
 
