@@ -12,18 +12,6 @@ quote_text <- function(text) {
   encodeString(as.character(text), quote = "\"")
 }
 
-# The user's values as they would recognise them in a message.
-show_values <- function(values) {
-  values <- plain_column(values)
-  if (is_text(values)) {
-    return(quote_text(values))
-  }
-  if (is.object(values) || !is.numeric(values)) {
-    return(format(values))
-  }
-  vapply(values, format, character(1), digits = 15, scientific = 12, USE.NAMES = FALSE)
-}
-
 show_horizons <- function(horizons) {
   runs <- split(horizons, cumsum(c(TRUE, diff(as.double(horizons)) != 1)))
   show <- function(run) {

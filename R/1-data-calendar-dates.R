@@ -82,3 +82,21 @@ skips_weekdays <- function(day, links) {
   span <- max(day) - min(day)
   (span >= 7 && all(5:6 %in% absent)) || (span >= 28 && length(absent) > 0)
 }
+
+# The calendar period that each time of a clock falls in.
+calendar_bins <- function(clock, word) {
+  if (clock$unit == "month") {
+    clock$tick %/% step_months[[word]]
+  } else if (clock$unit == "week" && word == "week") {
+    clock$tick
+  } else {
+    bin_days(clock$day %||% clock$tick, word)
+  }
+}
+
+# Stata counts weeks from 1960, 52 to a year: the last has eight or nine days. Their middle days
+# put 13 in each quarter.
+stata_week_clock <- function(week) {
+  day <- civil_day(1960 + week %/% 52, 1, 1) + 7 * (week %% 52) + 3
+  new_clock(week, "week", grain = "week", day = day)
+}

@@ -24,12 +24,12 @@ clock_periods <- function(clock, links, step, time) {
   list(period = as.integer(period), step = calendar$step)
 }
 
-link_gaps <- function(x, links) {
-  x[links$to] - x[links$from]
-}
-
 inferred_periods <- function(clock, links, time) {
-  readings <- if (is.null(clock$day)) list(clock) else date_readings(clock, links)
+  readings <- if (is.null(clock$day) || clock$unit == "week") {
+    list(clock)
+  } else {
+    date_readings(clock, links)
+  }
   for (reading in readings) {
     ticks <- regular_step(link_gaps(reading$tick, links), links$count)
     if (!is.null(ticks)) {
@@ -77,6 +77,7 @@ step_name <- function(unit, ticks) {
   lengths <- switch(
     unit,
     month = c(year = 12, if (ticks == 3) c(quarter = 3), month = 1),
+    week = c(week = 1),
     day = c(week = 7, day = 1),
     millisecond = c(week = 7 * day_ms, day = day_ms, hour = 36e5, minute = 6e4, second = 1e3)
   )
@@ -128,12 +129,7 @@ named_periods <- function(clock, links, word, time) {
   if (clock$unit == "count") {
     check_counts(clock, links, word, time)
   }
-  period <- switch(
-    clock$unit,
-    count = clock$tick,
-    month = clock$tick %/% step_months[[word]],
-    bin_days(clock$day %||% clock$tick, word)
-  )
+  period <- if (clock$unit == "count") clock$tick else calendar_bins(clock, word)
   list(period = period, step = word)
 }
 
@@ -207,7 +203,7 @@ step_advice <- function(clock, links, typical) {
        Friday, and with {.code time.step = \"day\"} weekends are gaps."
     )
   }
-  tick_days <- c(month = step_days[["month"]], day = 1, millisecond = 1 / day_ms)[[clock$unit]]
+  tick_days <- c(step_days, millisecond = 1 / day_ms)[[clock$unit]]
   days <- link_gaps(clock$tick, links)[typical] * tick_days
   word <- names(step_days)[abs(days / step_days - 1) < 0.2]
   if (length(word) == 1) {

@@ -3,6 +3,8 @@
 # Each form is a pattern for lower-case text, and the fields that its groups capture.
 text_forms <- local({
   year <- "([0-9]{4})"
+  # Beside a Q or an M, two digits can only be the year.
+  any_year <- "(?:fy ?)?'?([0-9]{4}|[0-9]{2})"
   number <- "([0-9]{1,2})"
   name <- "([a-z]{3,9})\\.?"
   gap <- "[-/.:_, ]*"
@@ -12,12 +14,13 @@ text_forms <- local({
     list(kind = kind, fields = fields, pattern = paste0("^", ..., "$"))
   }
   list(
-    form("quarter", c("year", "part"), year, gap, quarter),
+    form("quarter", c("year", "part"), any_year, gap, quarter),
     form("quarter", c("part", "year"), quarter, gap, year),
-    form("quarter", c("part", "year"), "([0-9])q", gap, year),
+    form("quarter", c("part", "year"), quarter, "[-/' ]+", any_year),
+    form("quarter", c("part", "year"), "([0-9])q", gap, any_year),
     form("half", c("year", "part"), year, gap, "[hs]([0-9])"),
     form("week", c("year", "part"), year, gap, "w", number),
-    form("month", c("year", "part"), year, gap, "m", number),
+    form("month", c("year", "part"), any_year, gap, "m", number),
     form("month", c("year", "part"), year, gap, name),
     form("month", c("part", "year"), name, gap, year),
     form("unmarked", c("year", "part"), year, mark, number),
@@ -55,12 +58,20 @@ text_clock <- function(values, name, step) {
 }
 
 read_text <- function(text, labels, name, step) {
+  years <- text_year_clock(text, labels, name, step)
+  if (!is.null(years)) {
+    return(years)
+  }
   numbers <- text_numbers(text)
   if (!is.null(numbers)) {
     return(number_clock(numbers, name, step))
   }
   fields <- text_fields(sub(time_of_day_pattern, "", text, perl = TRUE))
-  check_readable(!is.na(fields$kind), labels, name)
+  readable <- !is.na(fields$kind)
+  # Among years, it is the one "Total" that cannot be read.
+  number <- grepl("^[0-9.]+$", text)
+  check_readable(readable | number & mean(number) >= 0.5, labels, name)
+  check_readable(readable, labels, name)
   # "1990-03" beside "1990M04" is a month.
   if ("month" %in% fields$kind) {
     fields$kind[fields$kind == "unmarked"] <- "month"
@@ -117,6 +128,10 @@ text_fields <- function(text) {
   numbered <- grepl("^[0-9]", fields$part)
   part[numbered] <- as.numeric(fields$part[numbered])
   year <- as.numeric(fields$year)
+  short <- which(nchar(fields$year) == 2)
+  if (length(short) > 0) {
+    year[short] <- full_years(year[short])
+  }
   list(kind = fields$kind, year = year, part = part, day = as.numeric(fields$day))
 }
 
@@ -219,12 +234,18 @@ week_clock <- function(fields, labels, name, step) {
   long <- years[which(first_monday(years + 1) - first_monday(years) == 53 * 7)]
   seen <- fields$year[fields$part == 53]
   disputed <- c(setdiff(seen, long), setdiff(long, c(seen, max(years))))
+  if (length(disputed) > 0 && length(seen) == 0 && identical(step, "week")) {
+    return(stata_week_clock(52 * (fields$year - 1960) + fields$part - 1))
+  }
   if (length(disputed) > 0) {
     abort_sdlp(
       c(
         "The weeks in {.var {name}} are ambiguous: the data and the ISO calendar disagree on
          whether {disputed[1]} has a week 53.",
-        i = "Convert them to dates, or use {.code time.step = \"consecutive\"}."
+        i = "Convert them to dates, or use {.code time.step = \"consecutive\"}.",
+        i = if (length(seen) == 0) {
+          "If every year has 52 weeks, as in Stata, use {.code time.step = \"week\"}."
+        }
       ),
       "time"
     )

@@ -1,37 +1,40 @@
-# Time is read in two stages, both on the distinct values only. First the values become a clock:
-# positions on an evenly divided axis. Then the gaps within units decide how many ticks of that
-# clock make one period (calendar-steps.R).
+# find_calendar() gives the calendar from the distinct times alone, so it needs no rows in memory.
+#
+# First the values become a clock: positions on an evenly divided axis. Then the gaps within units
+# decide how many ticks of that clock make one period.
 
-# `tick`  the position of each value, NA for a blank
-# `unit`  what a tick is: "month", "day", "millisecond", or "count" when nothing says
-# `size`  a tick in the column's own measure, which is that of a numeric `time.step`
-# `grain` the shortest calendar step the values can express
-# `day`   days since 1970, for values that are dates
-new_clock <- function(tick, unit, size = 1, grain = "day", day = NULL) {
-  list(tick = as.double(tick), unit = unit, size = size, grain = grain, day = day)
-}
-
-# Part `part` of `year`, where a year has `per_year` parts.
-year_clock <- function(year, part = 1, per_year = 1) {
-  months <- 12 / per_year
-  grain <- if (per_year == 1) {
-    "year"
-  } else if (per_year == 12) {
-    "month"
-  } else {
-    "quarter"
+# `values` are the distinct times, none NA, of the column `name`; `step` is from check_time_step().
+# `find_links` is called once, with each value's rank in time, and returns panel_links() of the
+# rows. The links of shards of whole units may be joined end to end. Without links, the gaps
+# between the distinct times stand in for those within units.
+#
+# Returns each value's `rank` and `period` (NA for blank text) and the name of the `step`; and by
+# rank, the `periods`, the `clock` and the `links`. The caller refuses two rows in one period.
+find_calendar <- function(values, name, step = NULL, find_links = function(rank) NULL) {
+  clock <- if (length(values) > 0) read_clock(values, name, step)
+  if (all(is.na(clock$tick))) {
+    abort_sdlp("The time variable {.var {name}} is missing in every row that has a unit.", "time")
   }
-  new_clock(12 * year + (part - 1) * months, "month", size = 1 / months, grain = grain)
+  ticks <- sort(unique(clock$tick))
+  rank <- match(clock$tick, ticks)
+  first <- match(ticks, clock$tick)
+  clock <- clock_rows(clock, first)
+  time <- list(name = name, values = take_rows(values, first))
+  links <- find_links(rank)
+  stray <- note_stray_time(clock$tick, time)
+  calendar <- clock_periods(clock, links, step, time)
+  if (is.null(step) && !stray) {
+    note_empty_periods(calendar$period, time)
+  }
+  list(
+    rank = rank,
+    period = calendar$period[rank],
+    step = calendar$step,
+    periods = calendar$period,
+    clock = clock,
+    links = links
+  )
 }
-
-clock_rows <- function(clock, rows) {
-  clock$tick <- clock$tick[rows]
-  clock["day"] <- list(clock$day[rows])
-  clock
-}
-
-step_days <- c(year = 365.25, quarter = 365.25 / 4, month = 365.25 / 12, week = 7, day = 1)
-step_months <- c(year = 12, quarter = 3, month = 1)
 
 check_time_step <- function(step) {
   words <- c(names(step_days), "consecutive")
@@ -56,39 +59,4 @@ check_time_step <- function(step) {
     ),
     "time"
   )
-}
-
-# `values` are distinct and none is NA; `step` has passed check_time_step().
-read_clock <- function(values, name, step) {
-  stata_format <- attr(values, "format.stata", exact = TRUE)
-  values <- plain_column(values)
-  if (is_text(values)) {
-    return(text_clock(values, name, step))
-  }
-  if (!typeof(values) %in% c("integer", "double") || isS4(values)) {
-    abort_sdlp(
-      "The time variable {.var {name}} must hold numbers, dates or text, not
-       {.obj_type_friendly {values}}.",
-      "time"
-    )
-  }
-  numbers <- as.double(unclass(values))
-  if (inherits(values, "POSIXct")) {
-    instant_clock(numbers, attr(values, "tzone"), name)
-  } else if (inherits(values, c("Date", "yearquarter", "yearmonth", "yearweek"))) {
-    # tsibble's three classes store the first day of the period.
-    day_clock(floor(numbers), name)
-  } else if (inherits(values, c("yearqtr", "yearmon"))) {
-    new_clock(round(12 * numbers), "month", size = 1 / 12, grain = "month")
-  } else {
-    stata_clock(numbers, stata_format) %||% number_clock(numbers, name, step)
-  }
-}
-
-# Stata counts half-years, quarters and months from the start of 1960. NULL for other formats.
-stata_clock <- function(numbers, format) {
-  per_year <- c("%th" = 2, "%tq" = 4, "%tm" = 12)[substr(sub("-", "", c(format, "")[1]), 1, 3)]
-  if (!is.na(per_year) && all(numbers == round(numbers) & abs(numbers) < 1e4)) {
-    year_clock(1960, numbers + 1, unname(per_year))
-  }
 }

@@ -3,11 +3,19 @@
 # Classes that say how a column is stored, not what it means.
 storage_classes <- c(
   c("AsIs", "pseries", "ts", "mts", "zoo", "zooreg", "difftime", "hms", "units", "integer64"),
-  c("haven_labelled", "haven_labelled_spss", "labelled", "vctrs_vctr"),
+  c("haven_labelled", "haven_labelled_spss", "labelled", "vctrs_vctr", "indexed_series"),
   c("table", "matrix", "array", "numeric", "double", "integer", "logical", "character")
 )
 
+# tsibble's classes of time, which store the first day of the period.
+period_classes <- c("yearquarter", "yearmonth", "yearweek")
+
 plain_column <- function(x) {
+  if (inherits(x, period_classes)) {
+    # Data read from a file does not load the package that has their methods.
+    requireNamespace("tsibble", quietly = TRUE)
+    return(x)
+  }
   if (inherits(x, "POSIXlt")) {
     return(as.POSIXct(x))
   }
@@ -72,4 +80,25 @@ take_rows <- function(x, rows) {
   by_row <- c("names", "dim", "dimnames", "tsp", "index")
   attributes(values) <- attributes(x)[setdiff(names(attributes(x)), by_row)]
   values
+}
+
+is_text <- function(x) {
+  is.character(x) || is.factor(x)
+}
+
+# The user's values as they would recognise them in a message.
+show_values <- function(values) {
+  values <- plain_column(values)
+  if (is_text(values)) {
+    return(quote_text(values))
+  }
+  if (is.object(values) || !is.numeric(values)) {
+    return(format(values))
+  }
+  vapply(values, format, character(1), digits = 15, scientific = 12, USE.NAMES = FALSE)
+}
+
+# At most `count` of `n` rows. The golden ratio spreads them so that no cycle in the data is missed.
+glance_rows <- function(n, count) {
+  if (n <= count) seq_len(n) else unique(1 + floor(n * (seq_len(count) * 0.6180339887) %% 1))
 }

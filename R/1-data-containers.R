@@ -28,10 +28,11 @@ frame_data <- function(data) {
   n <- .row_names_info(data, 2L)
   index <- NULL
   if (inherits(data, "pdata.frame")) {
-    keys <- attr(data, "index", exact = TRUE)
-    if (is.data.frame(keys) && nrow(keys) == n) {
+    keys <- plm_keys(data)
+    if (is.data.frame(keys) && length(keys) >= 2 && .row_names_info(keys, 2L) == n) {
       columns <- c(columns, .subset(keys, setdiff(names(keys), names(columns))))
       index <- named_index(names(keys)[1], names(keys)[2])
+      index$may_count_rows <- names(keys)[2] == "time" && !inherits(data, "indexed_frame")
     }
   } else if (inherits(data, "tbl_ts")) {
     # A tsibble's key is a table of its units, with their row numbers in `.rows`.
@@ -41,6 +42,15 @@ frame_data <- function(data) {
     index <- fixest_index(attr(data, "panel_info", exact = TRUE))
   }
   list(columns = columns, n = n, index = index)
+}
+
+# collapse's indexed frames are plm's, with the index elsewhere: in a data.table, behind a pointer.
+plm_keys <- function(data) {
+  if (inherits(data, "indexed_frame") && requireNamespace("collapse", quietly = TRUE)) {
+    collapse::findex(data)
+  } else {
+    attr(data, "index", exact = TRUE)
+  }
 }
 
 # fixest keeps `time.step` only in the call, so it may be an expression whose value is gone.

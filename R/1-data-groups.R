@@ -1,17 +1,16 @@
 # Group codes: whole numbers from 1 that stand for the distinct values of columns.
 
 # Integer codes for the combinations of the columns in the list `x`. Some codes may be unused,
-# but none exceeds the number of rows. With `blank_is_na`, empty text counts as missing. If the
-# columns' `names` are given, doubtful labels get a note.
-group_codes <- function(x, blank_is_na = FALSE, names = NULL) {
-  Reduce(cross_codes, lapply(seq_along(x), function(j) column_codes(x[[j]], blank_is_na, names[j])))
+# but none exceeds the number of rows. With `blank_is_na`, empty text counts as missing.
+group_codes <- function(x, blank_is_na = FALSE) {
+  Reduce(cross_codes, lapply(x, column_codes, blank_is_na))
 }
 
 is_key_column <- function(x) {
   inherits(x, "POSIXlt") || (is.atomic(x) && !is.null(x) && length(x) == NROW(x))
 }
 
-column_codes <- function(x, blank_is_na, name) {
+column_codes <- function(x, blank_is_na) {
   if (!is_key_column(x)) {
     abort_sdlp("Groups need one value per row, not {.obj_type_friendly {x}}.", "column")
   }
@@ -22,7 +21,7 @@ column_codes <- function(x, blank_is_na, name) {
   if (is.factor(x)) {
     # Through the labels, since a level may be NA, blank, or another level in a second encoding.
     labels <- replace(levels(x), tabulate(x, nlevels(x)) == 0, NA)
-    return(integer_codes(text_codes(labels, blank_is_na, name)[x]))
+    return(integer_codes(text_codes(labels, blank_is_na)[x]))
   }
   if (!is.null(attributes(x))) {
     attributes(x) <- NULL
@@ -32,7 +31,7 @@ column_codes <- function(x, blank_is_na, name) {
     logical = integer_codes(as.integer(x)),
     integer = integer_codes(x),
     double = double_codes(x),
-    text_codes(as.character(x), blank_is_na, name)
+    text_codes(as.character(x), blank_is_na)
   )
 }
 
@@ -54,15 +53,12 @@ double_codes <- function(x) {
   hashed_codes(x, !is.finite(x))
 }
 
-text_codes <- function(x, blank_is_na, name) {
+text_codes <- function(x, blank_is_na) {
   codes <- hashed_codes(x, FALSE)
   labels <- x[example_rows(codes)]
   missing <- is.na(labels)
   if (blank_is_na) {
     missing <- missing | is_blank(labels)
-  }
-  if (!is.null(name)) {
-    note_labels(labels[!missing], name)
   }
   if (any(missing)) {
     codes[missing[codes]] <- NA

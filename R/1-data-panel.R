@@ -1,7 +1,8 @@
 # Gives each row a unit and a calendar period. `data` comes from as_plain_data().
 #
 # `unit` runs over 1..n_units. `period` starts at 1 and rises by 1 with each step of the calendar,
-# whether or not any row falls in it. Both are NA in rows that lack an id or a time.
+# whether or not any row falls in it. Both are NA in rows that lack an id or a time. Of
+# the `steps` from a row to its unit's next, `gaps` skip a period.
 find_panel <- function(data, panel_id = NULL, time_step = NULL) {
   step <- check_time_step(time_step)
   index <- choose_index(data, panel_id)
@@ -11,40 +12,56 @@ find_panel <- function(data, panel_id = NULL, time_step = NULL) {
   keys <- index_keys(index, data)
 
   unit <- unit_codes(keys, data$n)
-  time <- rank_times(keys, unit, step)
-  if (anyNA(time$rank)) {
-    unit[is.na(time$rank)] <- NA
+  code <- group_codes(list(keys$time))
+  # A row with no id, such as a spreadsheet's footer, has no say in the calendar.
+  if (anyNA(unit)) {
+    code[is.na(unit)] <- NA
+  }
+  code <- compact_codes(code)
+  by_row <- function(x) if (identical(x, seq_along(x))) code else x[code]
+  values <- take_rows(keys$time, example_rows(code))
+  calendar <- find_calendar(values, keys$time_name, step, function(rank) {
+    distinct_links(unit, by_row(rank), keys, data)
+  })
+  period <- by_row(calendar$period)
+  if (anyNA(period)) {
+    unit[is.na(period)] <- NA
   }
   unit <- compact_codes(unit)
 
-  links <- panel_links(unit, time$rank)
-  if (any(links$from == links$to)) {
-    abort_duplicates(unit, time$rank, keys, same_time_remedy(data, keys, unit, time$rank))
+  links <- calendar$links
+  gap <- link_gaps(calendar$periods, links)
+  if (any(gap == 0)) {
+    remedy <- same_period_remedy(keys, calendar$clock, links, step, calendar$periods)
+    abort_duplicates(unit, period, keys, remedy, step)
   }
-  calendar <- clock_periods(time$clock, links, step, time)
-  period <- calendar$period
-  if (any(link_gaps(period, links) == 0)) {
-    remedy <- same_period_remedy(keys, time$clock, links, step, period)
-    abort_duplicates(unit, period[time$rank], keys, remedy, step)
-  }
+  parts <- Map(function(x, value) list(name = key_name(x), value = value), index$unit, keys$unit)
+  note_groups(unit, parts, NULL)
 
   list(
     unit = unit,
-    period = if (identical(period, seq_along(period))) time$rank else period[time$rank],
+    period = period,
     n_units = count_codes(unit),
     unit_name = keys$unit_name,
     time_name = keys$time_name,
     time = keys$time,
-    step = calendar$step
+    index = index,
+    times = take_rows(values, match(seq_along(calendar$periods), calendar$rank)),
+    periods = calendar$periods,
+    step = calendar$step,
+    steps = sum(links$count),
+    gaps = sum(links$count[gap > 1]),
+    spellings = time_spellings(values, calendar$rank),
+    shared_period = shared_period(values, calendar)
   )
 }
 
-choose_index <- function(data, panel_id) {
-  if (is.null(panel_id)) {
-    data$index %||% guess_index(data)
-  } else {
-    parse_panel_id(panel_id, names(data$columns))
+distinct_links <- function(unit, rank, keys, data) {
+  links <- panel_links(unit, rank)
+  if (any(links$from == links$to)) {
+    abort_duplicates(unit, rank, keys, same_time_remedy(data, keys, unit, rank))
   }
+  links
 }
 
 carried_step <- function(index) {
@@ -65,75 +82,48 @@ unit_codes <- function(keys, n) {
   if (length(keys$unit) == 0) {
     return(rep(1L, n))
   }
-  unit <- group_codes(keys$unit, blank_is_na = TRUE, names = vapply(keys$index$unit, key_name, ""))
+  unit <- group_codes(keys$unit, blank_is_na = TRUE)
   if (count_codes(unit) == 0) {
     abort_sdlp("The unit variable {.var {keys$unit_name}} is missing in every row.", "panel")
   }
   unit
 }
 
-# Reads the distinct times. Returns their `clock` and the user's `values`, both in rising order,
-# and each row's `rank` in that order.
-rank_times <- function(keys, unit, step) {
-  code <- group_codes(list(keys$time))
-  # A row with no id, such as a spreadsheet's footer, has no say in the calendar.
-  if (anyNA(unit)) {
-    code[is.na(unit)] <- NA
+# The `values` that spell a time in a second way (`from`), and its first spelling (`to`).
+time_spellings <- function(values, rank) {
+  if (anyDuplicated(rank, incomparables = NA) == 0) {
+    return(NULL)
   }
-  code <- compact_codes(code)
-  values <- take_rows(keys$time, example_rows(code))
-  clock <- if (length(values) > 0) read_clock(values, keys$time_name, step)
-  if (all(is.na(clock$tick))) {
-    abort_sdlp(
-      "The time variable {.var {keys$time_name}} is missing in every row that has a unit.",
-      "time"
-    )
-  }
-  ticks <- sort(unique(clock$tick))
-  rank <- match(clock$tick, ticks)
-  first <- match(ticks, clock$tick)
-  list(
-    name = keys$time_name,
-    rank = if (identical(rank, seq_along(rank))) code else rank[code],
-    clock = clock_rows(clock, first),
-    values = take_rows(values, first)
-  )
+  values <- as.vector(plain_column(values))
+  # Sorted, so that the spelling that is kept does not depend on the order of the rows.
+  sorted <- order(if (is.character(values)) as_ascii(values) else values, method = "radix")
+  first <- sorted[match(rank, rank[sorted], incomparables = NA)]
+  other <- which(first != seq_along(first))
+  list(from = values[other], to = values[first[other]])
 }
 
-# The pairs of ranks (`from`, `to`) that follow one another within a unit, and the `count` of
-# each. A repeated time is a link to itself.
-panel_links <- function(unit, rank) {
-  times <- count_codes(rank)
-  # One spare cell per unit, so that neighbouring cells always belong to the same unit.
-  stride <- times + 1L
-  if ((count_codes(unit) + 1) * stride > .Machine$integer.max) {
-    stride <- as.double(stride)
+# `data` with one spelling for each time, so that `| date` groups the rows as the calendar does.
+respell_times <- function(data, panel) {
+  spellings <- panel$spellings
+  if (is.null(spellings) || !panel$time_name %in% names(data$columns)) {
+    return(data)
   }
-  cell <- unit * stride + rank
-  if (anyNA(cell) || is.unsorted(cell)) {
-    cell <- cell[order(cell, method = "radix", na.last = NA)]
+  respell <- function(x) {
+    place <- match(as.vector(x), spellings$from)
+    replace(as.vector(x), !is.na(place), spellings$to[place[!is.na(place)]])
   }
-
-  # Most rows are followed by the next rank, so only the others are looked at.
-  breaks <- break_rows(cell)
-  from <- cell[breaks] %% stride
-  to <- from + (cell[breaks + 1L] - cell[breaks])
-  unbroken <- tabulate(rank, times) - tabulate(c(from, cell[length(cell)] %% stride), times)
-  jumps <- vctrs::vec_count(vctrs::data_frame(from = from, to = to)[to <= times, ], sort = "key")
-  adjacent <- which(unbroken > 0)
-  list(
-    from = c(adjacent, jumps$key$from),
-    to = c(adjacent + 1L, jumps$key$to),
-    count = as.double(c(unbroken[adjacent], jumps$count))
-  )
+  column <- plain_column(data$columns[[panel$time_name]])
+  if (is.factor(column)) {
+    levels(column) <- respell(levels(column))
+  } else {
+    column <- `attributes<-`(respell(column), attributes(column))
+  }
+  data$columns[[panel$time_name]] <- column
+  data
 }
 
-# which(diff(cell) != 1), in blocks so that it needs no further copies of `cell`.
-break_rows <- function(cell, block = 65536L) {
-  last <- length(cell) - 1L
-  starts <- seq.int(1L, by = block, length.out = ceiling(last / block))
-  as.integer(unlist(lapply(starts, function(start) {
-    rows <- start:min(start + block - 1L, last)
-    start - 1L + which(cell[rows + 1L] - cell[rows] != 1L)
-  })))
+# Two different times that fall in one period, as a message shows them; or NULL.
+shared_period <- function(values, calendar) {
+  second <- anyDuplicated(calendar$periods)
+  if (second > 0) show_values(take_rows(values, match(second - 1:0, calendar$rank)))
 }

@@ -1,14 +1,4 @@
-# Text that may not mean what it says: numbers read as text, and blank or padded labels.
-
-missing_markers <- c(
-  c("", ".", "..", "...", "-", "--", "?"),
-  c("na", "n/a", "n.a.", "n.a", "<na>", "nan", "nat", "null", "none", "missing"),
-  c("#n/a", "#na", "#value!", "#div/0!", "#num!", "#ref!")
-)
-
-is_text <- function(x) {
-  is.character(x) || is.factor(x)
-}
+# Numbers that were read as text.
 
 check_not_text_numbers <- function(x, name) {
   if (!is_text(x)) {
@@ -52,49 +42,4 @@ holds_numbers <- function(text, is_factor) {
   # A factor is taken at its word, unless its levels show why they failed to be read as numbers.
   spoilt <- any(marker & nzchar(text)) || (length(text) > 20 && any(grepl("[^-+.0-9e]", text)))
   any(grepl("[0-9],[0-9]", text[number])) || (spoilt && any(grepl("\\.[0-9]", text[number])))
-}
-
-# R compares text with a number by spelling, so that "10" < 9. The formula's own comparisons
-# refuse to.
-strict_comparisons <- lapply(c(`<` = `<`, `>` = `>`, `<=` = `<=`, `>=` = `>=`), function(compare) {
-  function(a, b) {
-    if (is.character(a) && is.numeric(b) || is.numeric(a) && is.character(b)) {
-      stop("text cannot be compared with a number")
-    }
-    compare(a, b)
-  }
-})
-
-is_blank <- function(labels) {
-  !grepl("[^ \t\r\n]", labels, useBytes = TRUE)
-}
-
-# Distinct `labels` are distinct groups, as everywhere in R, but files often mean otherwise.
-note_labels <- function(labels, name) {
-  spaces <- "^[ \t\r\n]+|[ \t\r\n]+$"
-  if (!any(grepl(paste0(spaces, "|^$"), labels, perl = TRUE, useBytes = TRUE))) {
-    return(invisible())
-  }
-  trimmed <- gsub(spaces, "", labels, perl = TRUE, useBytes = TRUE)
-  if (!all(nzchar(trimmed))) {
-    note_sdlp(
-      "Blank values of {.var {name}} count as one group. Set them to NA if they are missing.",
-      "labels"
-    )
-  }
-  twins <- labels[trimmed %in% trimmed[anyDuplicated(trimmed)]]
-  if (length(twins) > 0) {
-    note_sdlp(
-      c(
-        "{quote_text(twins[1:2])} in {.var {name}} differ only by spaces, and count as two groups.",
-        "Use {.fn trimws} if they are one."
-      ),
-      "labels"
-    )
-  }
-}
-
-# Text that regular expressions accept whatever its encoding, valid or not.
-as_ascii <- function(text) {
-  trimws(iconv(text, "latin1", "ASCII", sub = "?"))
 }

@@ -14,20 +14,23 @@ pick_samples <- function(arguments, scope) {
   if (length(given) == 2) {
     abort_sdlp("Give {.arg split} or {.arg fsplit}, not both.", "argument")
   }
-  parts <- split_variables(arguments[[given]], scope, given)
-  codes <- group_codes(values_of(parts), names = names_of(parts))
+  choices <- split_choices(arguments[[given]])
+  parts <- split_variables(choices$split, scope, given)
+  codes <- group_codes(values_of(parts))
   codes[!(picked %||% TRUE) | is.na(scope$panel$unit)] <- NA
+  note_groups(codes, parts, scope$panel)
   rows <- example_rows(codes)
   rows <- rows[!is.na(rows)]
   if (length(rows) == 0) {
     abort_sdlp("{.arg {given}} is missing in every row in use.", "empty")
   }
-  check_limit(length(rows), limits$samples, "samples in a split")
   values <- lapply(values_of(parts), take_rows, rows)
   labels <- do.call(paste, c(lapply(values, value_labels), sep = "_"))
   labels <- make.unique(c(full_sample, labels))[-1]
+  chosen <- intersect(do.call(order, values), which(chosen_samples(labels, choices)))
+  check_limit(length(chosen), limits$samples, "samples in a split")
   part <- function(j) list(label = labels[j], picked = function() codes %in% codes[rows[j]])
-  c(if (given == "fsplit") list(whole(full_sample)), lapply(do.call(order, values), part))
+  c(if (given == "fsplit") list(whole(full_sample)), lapply(chosen, part))
 }
 
 # `^` crosses variables, as among fixed effects. Read as arithmetic, `a + b` would merge samples.

@@ -28,9 +28,7 @@ present_values <- function(value, usable) {
 # The categories of a variable at the `usable` rows.
 present_categories <- function(variable, usable) {
   values <- present_values(variable$value, usable)
-  if (is_text(values)) {
-    note_labels(as.character(values), variable$name)
-  }
+  note_labels(values, variable$name)
   values
 }
 
@@ -53,6 +51,7 @@ describe_states <- function(states, sieve, usable) {
       }
       return(c(described, list(kind = "categories", values = values)))
     }
+    note_rounded(value, described$name)
     wants_spline <- !is.null(sieve$sizes) || !is.null(sieve$knots)
     most <- if (wants_spline) min(3, sieve$sizes) else most_discrete_values
     values <- few_values(value, usable, most)

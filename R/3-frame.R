@@ -5,7 +5,8 @@ evaluate_model <- function(model, scope, weights) {
   env <- model$env
   effect <- function(set, name) {
     variables <- lapply(set, evaluate_group, scope, env, "fixed effect")
-    codes <- group_codes(values_of(variables), names = names_of(variables))
+    codes <- group_codes(values_of(variables))
+    note_groups(codes, variables, scope$panel)
     list(name = name, value = codes, edge = unlist(lapply(variables, `[[`, "edge")))
   }
   instruments <- unlist(lapply(model$instruments, expand_lags, env))
@@ -16,6 +17,7 @@ evaluate_model <- function(model, scope, weights) {
     )
   }
   terms <- lapply(model$terms, term)
+  scope$data <- respell_times(scope$data, scope$panel)
   controls <- evaluate_controls(model, scope)
   note_shock_controls(model, controls)
   list(
@@ -34,6 +36,7 @@ evaluate_model <- function(model, scope, weights) {
 new_frame <- function(evaluated, outcome, picked, settings = NULL) {
   model <- evaluated$model
   rows <- usable_rows(evaluated, outcome, picked)
+  note_lost_rows(rows$dropped, rows$usable, evaluated$panel, settings$horizons)
   terms <- Map(new_term, model$terms, evaluated$terms, list(rows$usable), list(evaluated$controls))
   intercept <- model$intercept && length(model$effects) == 0
   plans <- plan_controls(
@@ -212,7 +215,7 @@ usable_rows <- function(evaluated, outcome, picked) {
     }
     left <- left - length(lost)
     if (left == 0) {
-      abort_emptied(variable)
+      abort_emptied(variable, sparse_hint(c(variables, list(outcome)), panel))
     }
     dropped[[j]] <- count_causes(variable, lost)
     if (j <= length(variables)) usable[lost] <- FALSE
@@ -244,12 +247,13 @@ count_causes <- function(variable, lost) {
   vctrs::data_frame(variable = variable$name, cause = counts$key, rows = counts$count)
 }
 
-abort_emptied <- function(variable) {
+abort_emptied <- function(variable, hint) {
   abort_sdlp(
     c(
       "No rows are left: {.var {variable$name}} is missing or {other} in every row that the other
        variables and {.arg subset} allow.",
-      i = if (length(variable$edge) > 0) "Check its leads and lags against the panel's calendar."
+      i = if (length(variable$edge) > 0) "Check its leads and lags against the panel's calendar.",
+      i = hint
     ),
     "empty",
     .envir = rlang::env(other = if (isTRUE(variable$positive)) "zero" else "infinite")

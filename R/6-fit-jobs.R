@@ -8,6 +8,7 @@ make_fits <- function(formula, scope, settings, arguments) {
     outcomes <- lapply(model$outcomes, evaluate_numbers, scope, model$env, "outcome")
     check_vcov_panel(settings$covariance, scope)
     samples <- pick_samples(arguments, scope)
+    note_columns(c(formula, arguments[rows_arguments]), scope$data, scope$panel)
   })
   # The cache holds a number per row, and no further lag is needed.
   rm(list = ls(scope$cache), envir = scope$cache)

@@ -114,6 +114,7 @@ sdlp <- function(
   settings <- new_settings(horizons, outcome, select, vcov, lag, intermediate)
   check_flag(lean)
   check_flag(notes)
+  arguments$panel.id <- panel.id <- panel.id %||% fixest_panel_id(data)
   scope <- new_scope(data, panel.id, time.step, count_threads(nthreads))
 
   made <- with_notes(make_fits(formula, scope, settings, arguments), notes)$value

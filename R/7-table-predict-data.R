@@ -108,6 +108,7 @@ newdata_scope <- function(fit, old, newdata) {
     sdlp_error = function(error) abort_argument("newdata", "a data frame with rows", newdata)
   )
   scope$data$columns <- scope$data$columns[names(scope$data$columns) %in% names(old$data$columns)]
+  scope$data <- respell_times(scope$data, old$panel)
   delayedAssign("panel", newdata_panel(fit, old, scope$data), assign.env = scope)
   scope
 }

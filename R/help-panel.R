@@ -1,35 +1,46 @@
 #' How sdlp() reads a panel
 #'
-#' The data may be unbalanced, have gaps and be in any order. Where it can be read in more than
-#' one way, [sdlp()] stops and says what would settle it. `data` itself is never changed.
+#' The data may be unbalanced, have gaps and be in any order. If it can be read in more than one
+#' way, [sdlp()] stops and says how to settle it. If something looks like a mistake, a note says
+#' so. Your data is never changed.
 #'
 #' @section Finding the unit and the time:
 #' The first of these that applies is used:
 #' 1. `panel.id`: `~ id + time`, `c("id", "time")` or `"id,time"`, or `~ time` for one series. The
 #'    formula may combine columns, as in `~ firm^product + paste0(year, "Q", quarter)`.
-#' 2. The index of a `fixest::panel()`, a `plm::pdata.frame()`, a tsibble or a time series.
-#' 3. A column with a usual name for a unit (`id`, `firm`, `gvkey`, `country`, ...) and one with a
-#'    usual name for time (`time`, `year`, `date`, `quarter`, ...) that together identify the rows.
-#'    A note names them.
-#' 4. Such a time column that identifies the rows alone.
+#' 2. The index of a `fixest::panel()`, a `plm::pdata.frame()`, a `collapse::findex_by()`, a
+#'    tsibble or a time series. When plm is given no time it numbers each unit's rows; a column
+#'    such as `year` is then used instead, with a note.
+#' 3. The `panel.id` of `fixest::setFixest_estimation()`, if the data has those columns.
+#' 4. A column with a usual name for a unit (`id`, `firm`, `gvkey`, `country`, ...) and one with a
+#'    usual name for time (`time`, `year`, `date`, `quarter`, ...), if together they tell the rows
+#'    apart. A note names them.
+#' 5. Such a time column alone, for one series.
 #'
-#' Row order is never taken for time. A repeated unit and time is an error that shows the first
-#' few.
+#' The order of the rows is never taken for time. Two rows with the same unit and time are an
+#' error, which shows the first few.
 #'
-#' @section Time:
+#' @section Ways to write time:
 #' | Kind | Examples |
 #' |---|---|
-#' | counts and years | `1, 2, 3`; `1990, 1995, 2000`; Stata's `%tq` and `%tm` |
+#' | counts and years | `1, 2, 3`; `1990, 1995, 2000`; Stata's `%tq`, `%tm` and `%tw` |
 #' | dates | `Date` or `POSIXct`, at the start or end of the period, in any time zone |
-#' | decimal years | `1990.25`; zoo's `yearqtr` and `yearmon` |
-#' | text | `"1990Q1"`, `"1990 q1"`, `"1990-03"`, `"1990M03"`, `"Mar 1990"`, `"1990-03-31"` |
-#' | codes, with a note | `19901`, `199003`, `19900331`, `1990.1` |
+#' | other packages' times | zoo's `yearqtr` and `yearmon`; tsibble's `yearquarter` and the like |
+#' | decimal years | `1990.25` |
+#' | text | `"1990Q1"`, `"90Q1"`, `"1990-03"`, `"1990M03"`, `"Mar 1990"`, `"1990-03-31"` |
+#' | fiscal years | `"FY1990"`, `"1975-76"`, `"1975/1976"` |
+#' | codes, with a note | `19901`, `199003`, `19900331`, `1990.1`, `9003`, `"FY99"` |
 #'
-#' A period is the shortest gap within a unit, provided that it is common and divides every other
-#' gap. A longer gap is a run of missing periods, even if no unit has them: leads, lags and the
-#' covariance's Bartlett weights all count it.
+#' Two spellings of one time, such as `"1990-03-31"` and `"1990-03-31 00:00:00"`, are the same
+#' time, also as a fixed effect. Dates such as `"03/04/2001"` are read only if some value shows
+#' whether the day or the month comes first.
 #'
-#' Otherwise give `time.step`:
+#' @section The length of a period:
+#' A period is the shortest step from one of a unit's rows to its next. That step must be common,
+#' and every other step must be a multiple of it. A longer step is a gap, even if all units share
+#' it. Leads and lags do not cross a gap, and the standard errors count it as time that passed.
+#'
+#' To set the period yourself, give `time.step`:
 #'
 #' | `time.step` | One period is |
 #' |---|---|
@@ -37,30 +48,46 @@
 #' | a number | that many of the column's own units |
 #' | `"consecutive"` | each distinct time in the data, as for business days |
 #'
+#' A note names the time column if gaps are frequent, long or regular, or if leads and lags lose
+#' many rows. Another names a column that has values only every few periods, as quarterly data has
+#' in a monthly file.
+#'
 #' Fiscal quarters often end a few days into the next calendar quarter, which then holds two of a
-#' firm's rows. The error shows how to shift the dates. Dates such as `"03/04/2001"` are read only
-#' when some value rules out the other order of day and month.
+#' firm's rows. The error shows how to shift the dates.
 #'
-#' @section Columns:
-#' Integer, logical, `integer64`, one-column matrix and labelled columns are read as numbers, with
-#' Stata's and SPSS's missing codes as `NA`. Ids may be numbers, text or factors; `"01"` and `"1"`
-#' are two units.
+#' @section Comparing times:
+#' In `subset` and in the formula, `<`, `<=`, `>`, `>=`, `==`, `!=` and `%in%` compare times as
+#' times, not by their spelling. If one side is a longer period, the other is placed in it:
+#' `date <= 2005` keeps all of 2005, and `month == "1995Q1"` keeps three months.
 #'
-#' Numbers that were read as text, because of a cell such as `"1,5"` or `"n/a"`, are an error and
-#' not a factor; so is comparing text with a number. Write `factor(code)` if they are categories.
-#' Blank text is missing as an id or a time. Elsewhere it is a category, with a note, as are labels
-#' that differ only by surrounding spaces.
+#' @section Numbers:
+#' Integer, logical, `integer64`, one-column matrix and labelled columns are read as numbers.
+#' Values that a Stata or SPSS file declares missing are `NA`. Other numbers that often stand for
+#' a missing value, such as -999 or the year 9999, are used as they are. They get a note if they
+#' lie far from the column's other values or are unusually frequent.
+#'
+#' Numbers that were read as text, because of a cell such as `"1,5"` or `"n/a"`, are an error.
+#' Write `factor(code)` if they are categories.
+#'
+#' @section Labels:
+#' Ids and groups may be numbers, text or factors. Different labels are different groups, so
+#' `"01"` and `"1"` are two units. Blank text is missing as an id or a time, and a group elsewhere.
+#' A note points out blank groups, and:
+#' * labels that differ only by letter case, spaces or Unicode form;
+#' * numbers that differ only by rounding, such as `0.3` and `0.1 * 3`;
+#' * labels such as `"Total"` or `"World"`, whose rows may add up the others;
+#' * labels such as `"n/a"`.
 #'
 #' @section Dropped rows:
-#' A row is no shock date if it lacks an id or a time, if its weight is zero, or if any variable on
-#' the right-hand side is `NA`, `NaN` or infinite. Its outcome still serves as a lead for other
-#' rows. A note counts these rows, each under its first cause, and [summary()] adds those lost to
-#' lags at a unit's start or at a gap. A row whose `split` variable is missing is in the full
-#' sample only.
+#' A row's shock is not used if the row lacks an id or a time, if its weight is zero, or if any
+#' variable on the right-hand side is `NA`, `NaN` or infinite. If it has an id and a time, its
+#' outcome still serves as a later outcome for earlier rows. A note counts these rows, each under
+#' its first cause, and [summary()] adds those lost to lags. A row whose `split` variable is missing
+#' is in the full sample only.
 #'
-#' Each horizon then uses the rows whose outcome is observed, less the fixed effects' singletons.
-#' [sdlp_diagnostics()] counts what is left. `notes = FALSE` or `options(sdlp.notes = FALSE)`
-#' silences the notes.
+#' Each horizon then uses the rows whose outcome is observed, except those that are alone in a
+#' fixed effect's group. [sdlp_diagnostics()] counts what is left. `notes = FALSE` or
+#' `options(sdlp.notes = FALSE)` silences the notes.
 #'
 #' @seealso [sdlp()], and [sdlp-formula] for leads and lags.
 #' @examples

@@ -4,8 +4,9 @@
 \alias{sdlp-panel}
 \title{How sdlp() reads a panel}
 \description{
-The data may be unbalanced, have gaps and be in any order. Where it can be read in more than
-one way, \code{\link[=sdlp]{sdlp()}} stops and says what would settle it. \code{data} itself is never changed.
+The data may be unbalanced, have gaps and be in any order. If it can be read in more than one
+way, \code{\link[=sdlp]{sdlp()}} stops and says how to settle it. If something looks like a mistake, a note says
+so. Your data is never changed.
 }
 \section{Finding the unit and the time}{
 
@@ -13,33 +14,45 @@ The first of these that applies is used:
 \enumerate{
 \item \code{panel.id}: \code{~ id + time}, \code{c("id", "time")} or \code{"id,time"}, or \code{~ time} for one series. The
 formula may combine columns, as in \code{~ firm^product + paste0(year, "Q", quarter)}.
-\item The index of a \code{fixest::panel()}, a \code{plm::pdata.frame()}, a tsibble or a time series.
+\item The index of a \code{fixest::panel()}, a \code{plm::pdata.frame()}, a \code{collapse::findex_by()}, a
+tsibble or a time series. When plm is given no time it numbers each unit's rows; a column
+such as \code{year} is then used instead, with a note.
+\item The \code{panel.id} of \code{fixest::setFixest_estimation()}, if the data has those columns.
 \item A column with a usual name for a unit (\code{id}, \code{firm}, \code{gvkey}, \code{country}, ...) and one with a
-usual name for time (\code{time}, \code{year}, \code{date}, \code{quarter}, ...) that together identify the rows.
-A note names them.
-\item Such a time column that identifies the rows alone.
+usual name for time (\code{time}, \code{year}, \code{date}, \code{quarter}, ...), if together they tell the rows
+apart. A note names them.
+\item Such a time column alone, for one series.
 }
 
-Row order is never taken for time. A repeated unit and time is an error that shows the first
-few.
+The order of the rows is never taken for time. Two rows with the same unit and time are an
+error, which shows the first few.
 }
 
-\section{Time}{
+\section{Ways to write time}{
 \tabular{ll}{
    Kind \tab Examples \cr
-   counts and years \tab \verb{1, 2, 3}; \verb{1990, 1995, 2000}; Stata's \verb{\%tq} and \verb{\%tm} \cr
+   counts and years \tab \verb{1, 2, 3}; \verb{1990, 1995, 2000}; Stata's \verb{\%tq}, \verb{\%tm} and \verb{\%tw} \cr
    dates \tab \code{Date} or \code{POSIXct}, at the start or end of the period, in any time zone \cr
-   decimal years \tab \code{1990.25}; zoo's \code{yearqtr} and \code{yearmon} \cr
-   text \tab \code{"1990Q1"}, \code{"1990 q1"}, \code{"1990-03"}, \code{"1990M03"}, \code{"Mar 1990"}, \code{"1990-03-31"} \cr
-   codes, with a note \tab \code{19901}, \code{199003}, \code{19900331}, \code{1990.1} \cr
+   other packages' times \tab zoo's \code{yearqtr} and \code{yearmon}; tsibble's \code{yearquarter} and the like \cr
+   decimal years \tab \code{1990.25} \cr
+   text \tab \code{"1990Q1"}, \code{"90Q1"}, \code{"1990-03"}, \code{"1990M03"}, \code{"Mar 1990"}, \code{"1990-03-31"} \cr
+   fiscal years \tab \code{"FY1990"}, \code{"1975-76"}, \code{"1975/1976"} \cr
+   codes, with a note \tab \code{19901}, \code{199003}, \code{19900331}, \code{1990.1}, \code{9003}, \code{"FY99"} \cr
 }
 
 
-A period is the shortest gap within a unit, provided that it is common and divides every other
-gap. A longer gap is a run of missing periods, even if no unit has them: leads, lags and the
-covariance's Bartlett weights all count it.
+Two spellings of one time, such as \code{"1990-03-31"} and \code{"1990-03-31 00:00:00"}, are the same
+time, also as a fixed effect. Dates such as \code{"03/04/2001"} are read only if some value shows
+whether the day or the month comes first.
+}
 
-Otherwise give \code{time.step}:\tabular{ll}{
+\section{The length of a period}{
+
+A period is the shortest step from one of a unit's rows to its next. That step must be common,
+and every other step must be a multiple of it. A longer step is a gap, even if all units share
+it. Leads and lags do not cross a gap, and the standard errors count it as time that passed.
+
+To set the period yourself, give \code{time.step}:\tabular{ll}{
    \code{time.step} \tab One period is \cr
    \code{"year"}, \code{"quarter"}, \code{"month"}, \code{"week"}, \code{"day"} \tab the calendar period a date falls in \cr
    a number \tab that many of the column's own units \cr
@@ -47,34 +60,56 @@ Otherwise give \code{time.step}:\tabular{ll}{
 }
 
 
+A note names the time column if gaps are frequent, long or regular, or if leads and lags lose
+many rows. Another names a column that has values only every few periods, as quarterly data has
+in a monthly file.
+
 Fiscal quarters often end a few days into the next calendar quarter, which then holds two of a
-firm's rows. The error shows how to shift the dates. Dates such as \code{"03/04/2001"} are read only
-when some value rules out the other order of day and month.
+firm's rows. The error shows how to shift the dates.
 }
 
-\section{Columns}{
+\section{Comparing times}{
 
-Integer, logical, \code{integer64}, one-column matrix and labelled columns are read as numbers, with
-Stata's and SPSS's missing codes as \code{NA}. Ids may be numbers, text or factors; \code{"01"} and \code{"1"}
-are two units.
+In \code{subset} and in the formula, \code{<}, \code{<=}, \code{>}, \code{>=}, \code{==}, \code{!=} and \code{\%in\%} compare times as
+times, not by their spelling. If one side is a longer period, the other is placed in it:
+\code{date <= 2005} keeps all of 2005, and \code{month == "1995Q1"} keeps three months.
+}
 
-Numbers that were read as text, because of a cell such as \code{"1,5"} or \code{"n/a"}, are an error and
-not a factor; so is comparing text with a number. Write \code{factor(code)} if they are categories.
-Blank text is missing as an id or a time. Elsewhere it is a category, with a note, as are labels
-that differ only by surrounding spaces.
+\section{Numbers}{
+
+Integer, logical, \code{integer64}, one-column matrix and labelled columns are read as numbers.
+Values that a Stata or SPSS file declares missing are \code{NA}. Other numbers that often stand for
+a missing value, such as -999 or the year 9999, are used as they are. They get a note if they
+lie far from the column's other values or are unusually frequent.
+
+Numbers that were read as text, because of a cell such as \code{"1,5"} or \code{"n/a"}, are an error.
+Write \code{factor(code)} if they are categories.
+}
+
+\section{Labels}{
+
+Ids and groups may be numbers, text or factors. Different labels are different groups, so
+\code{"01"} and \code{"1"} are two units. Blank text is missing as an id or a time, and a group elsewhere.
+A note points out blank groups, and:
+\itemize{
+\item labels that differ only by letter case, spaces or Unicode form;
+\item numbers that differ only by rounding, such as \code{0.3} and \code{0.1 * 3};
+\item labels such as \code{"Total"} or \code{"World"}, whose rows may add up the others;
+\item labels such as \code{"n/a"}.
+}
 }
 
 \section{Dropped rows}{
 
-A row is no shock date if it lacks an id or a time, if its weight is zero, or if any variable on
-the right-hand side is \code{NA}, \code{NaN} or infinite. Its outcome still serves as a lead for other
-rows. A note counts these rows, each under its first cause, and \code{\link[=summary]{summary()}} adds those lost to
-lags at a unit's start or at a gap. A row whose \code{split} variable is missing is in the full
-sample only.
+A row's shock is not used if the row lacks an id or a time, if its weight is zero, or if any
+variable on the right-hand side is \code{NA}, \code{NaN} or infinite. If it has an id and a time, its
+outcome still serves as a later outcome for earlier rows. A note counts these rows, each under
+its first cause, and \code{\link[=summary]{summary()}} adds those lost to lags. A row whose \code{split} variable is missing
+is in the full sample only.
 
-Each horizon then uses the rows whose outcome is observed, less the fixed effects' singletons.
-\code{\link[=sdlp_diagnostics]{sdlp_diagnostics()}} counts what is left. \code{notes = FALSE} or \code{options(sdlp.notes = FALSE)}
-silences the notes.
+Each horizon then uses the rows whose outcome is observed, except those that are alone in a
+fixed effect's group. \code{\link[=sdlp_diagnostics]{sdlp_diagnostics()}} counts what is left. \code{notes = FALSE} or
+\code{options(sdlp.notes = FALSE)} silences the notes.
 }
 
 \examples{

@@ -39,6 +39,7 @@ dependencies:
   - r-testthat
   - r-tibble
   - r-tsibble
+  - r-utf8
   - r-vctrs
   - r-withr
   - r-zoo

@@ -18,6 +18,7 @@ test_calendar <- function(step, time, note = FALSE) {
 }
 
 test_calendars <- function(start = 1990) {
+  testthat::skip_if_not_installed("zoo")
   c(counted_calendars(start), yearly_calendars(start), dated_calendars(start))
 }
 
@@ -54,8 +55,8 @@ yearly_calendars <- function(start) {
     float_months = months(function(y, m) as_float32(y + (m - 1) / 12)),
     mid_months = months(function(y, m) round(y + (m - 0.5) / 12, 3)),
     decimal_weeks = by_part("period", 52, function(y, w) y + (w - 1) / 52),
-    yearqtr = quarters(function(y, q) structure(y + (q - 1) / 4, class = "yearqtr")),
-    yearmon = months(function(y, m) structure(y + (m - 1) / 12, class = "yearmon")),
+    yearqtr = quarters(function(y, q) zoo::as.yearqtr(y + (q - 1) / 4)),
+    yearmon = months(function(y, m) zoo::as.yearmon(y + (m - 1) / 12)),
     yyyyq = quarters(function(y, q) 10 * y + q, note = TRUE),
     yyyymm = months(function(y, m) as.integer(100 * y + m), note = TRUE),
     yyyymm_text = months(text("%d%02d"), note = TRUE),

@@ -67,3 +67,9 @@ first_rows <- function(...) {
   testthat::expect_true(all(codes %in% c(NA, seq_along(codes))))
   match(codes, codes, incomparables = NA)
 }
+
+# The notes of `code` on its labels, codes and calendar.
+data_notes <- function(code) {
+  notes <- shown_notes(code)
+  c(notes[names(notes) %in% c("labels", "codes", "totals", "gaps", "lost", "time")])
+}

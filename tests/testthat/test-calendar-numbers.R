@@ -27,7 +27,7 @@ test_that("a code with a flaw is not taken for a count", {
   expect_refusal(periods_of(code(100, 1:52)), "time", "calendar code")
   expect_refusal(periods_of(code(1000, 1:365)), "time", "calendar code")
   expect_refusal(periods_of(code(1e4, 100 * 1:12 + 31)), "time", "19900231")
-  expect_refusal(periods_of(code(100, 1:12) - 190000), "time", "9001")
+  expect_identical(periods_of(code(100, 1:12) - 190000), 1:48)
   expect_refusal(periods_of(c(outer(1e4 * 1:12, 1990:1999, "+"))), "time", "11990")
   expect_identical(periods_of(code(10, 1:5), 1)[5:6], c(5L, 11L))
   expect_identical(periods_of(code(100, 1:52), "consecutive"), 1:208)

@@ -48,8 +48,10 @@ test_that("other packages' time classes are read", {
   expect_identical(periods_of(data.table::as.IDate(month_start(23880 + t))), t)
   expect_identical(periods_of(as.POSIXlt(month_start(23880 + t))), t)
   expect_identical(periods_of(as.difftime(7 * t, units = "days")), t)
-  first_days <- as.double(month_start(23880 + 3 * t))
-  expect_identical(periods_of(vctrs::new_vctr(first_days, class = "yearquarter")), t)
+  skip_if_not_installed("tsibble")
+  expect_identical(periods_of(tsibble::yearquarter(month_start(23880 + 3 * t))), t)
+  expect_identical(periods_of(tsibble::yearmonth(month_start(23880 + t))), t)
+  expect_identical(periods_of(tsibble::yearweek(as.Date("2020-12-07") + 7 * t)), t)
 })
 
 test_that("a column that cannot be time is refused by name", {
@@ -109,4 +111,30 @@ test_that("fuzz: random numbers and dates are refused, or keep their order", {
     if (identical(periods[1], 1L) && all(diff(periods) > 0)) "right" else toString(time)
   })
   expect_setequal(outcomes, c("refused", "right"))
+})
+
+test_that("the calendar needs only the distinct times, and the links of shards", {
+  withr::local_seed(5)
+  rows <- gappy_panel()
+  time <- test_calendars()$quarter_end$time(rows$t)
+  values <- unique(time)
+  code <- match(time, values)
+  links <- function(rank) {
+    shards <- split(seq_along(code), rows$id %% 2)
+    shards <- lapply(shards, function(shard) panel_links(rows$id[shard], rank[code[shard]]))
+    Map(c, shards[[1]], shards[[2]])
+  }
+  expect_identical(find_calendar(values, "when", NULL, links)$period[code], rows$t)
+  expect_identical(find_calendar(values, "when")$period[code], rows$t)
+})
+
+test_that("the main refusals read well", {
+  refusal <- function(...) writeLines(expect_refusal(periods_of(...), "time"))
+  expect_snapshot({
+    refusal(as.Date("2024-01-01") + c(0:4, 7:11))
+    refusal(c("03/04/2001", "04/04/2001", "05/04/2001"))
+    refusal(c("2020w51", "2020w52", "2021w1"))
+    refusal(c(199011, 199012, 199013, 199101, 199102))
+    refusal(c("1990", "Total"))
+  })
 })

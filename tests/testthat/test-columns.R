@@ -14,14 +14,34 @@ test_that("wrappers are removed and meaning is kept", {
     array(x),
     scale(x + 1, 1, FALSE),
     as.difftime(x, units = "days"),
-    structure(x, units = "m", class = "units"),
-    structure(x, names = 1:3, index = data.frame(x), class = c("pseries", "numeric"))
+    structure(x, units = "m", class = "units")
   )
   for (column in wrapped) {
     expect_identical(plain_column(column), x)
   }
   for (column in list(factor(c("b", "a")), .Date(1:2), .POSIXct(1, "Asia/Tokyo"), diag(2), "a")) {
     expect_identical(plain_column(I(column)), column)
+  }
+})
+
+test_that("plm's and collapse's series lose their index", {
+  skip_if_not_installed("plm")
+  data <- data.frame(id = 1, t = 1:3, x = c(1, 2, 3))
+  expect_identical(plain_column(plm::pdata.frame(data, c("id", "t"))$x), data$x)
+  skip_if_not_installed("collapse")
+  expect_identical(plain_column(collapse::findex_by(data, id, t)$x), data$x)
+})
+
+test_that("tsibble's times keep their arithmetic, also in the tables", {
+  skip_if_not_installed("tsibble")
+  data <- example_panel()
+  expected <- fit_panel(y ~ s(z, J = 4):x, data, 0, subset = ~ time >= 24)
+  starts <- list(tsibble::yearquarter("1990 Q1"), tsibble::yearmonth(as.Date("1990-01-01")))
+  for (start in c(starts, list(tsibble::yearweek("1990 W01")))) {
+    dated <- transform(data, time = start + time)
+    fit <- fit_panel(y ~ s(z, J = 4):x, dated, 0, subset = ~ time - 4 >= start + 20)
+    expect_same_fit(fit, expected)
+    expect_identical(format(sdlp_aggregate(fit)$time), format(start + 24:40))
   }
 })
 

@@ -3,13 +3,13 @@ plain_frame <- function() {
 }
 
 expect_plain_frame <- function(data, panel_id = NULL) {
-  before <- serialize(data, NULL)
+  before <- serialize(data, NULL, version = 2)
   plain <- as_plain_data(data)
   testthat::expect_silent(panel <- find_panel(plain, panel_id, NULL))
   testthat::expect_identical(panel$unit, rep(1:2, each = 3))
   testthat::expect_identical(panel$period, rep(c(1L, 2L, 4L), 2))
   testthat::expect_identical(unname(plain_column(plain$columns$y)), 1:6 / 2)
-  testthat::expect_identical(serialize(data, NULL), before)
+  testthat::expect_identical(serialize(data, NULL, version = 2), before)
 }
 
 test_that("a data frame becomes a bare list of its own columns", {
@@ -48,18 +48,22 @@ test_that("a fixest panel brings its index and its step", {
 })
 
 test_that("a tsibble brings its key and index, and panel.id overrides them", {
-  as_tsibble <- function(data, key) {
-    structure(
-      data,
-      key = vctrs::data_frame(unique(data[key]), .rows = list(NULL)),
-      index = structure("when", ordered = TRUE),
-      class = c("tbl_ts", "data.frame")
-    )
-  }
+  skip_if_not_installed("tsibble")
+  as_tsibble <- function(data, key) tsibble::as_tsibble(data, key = !!key, index = "when")
   expect_plain_frame(as_tsibble(plain_frame(), "who"))
   expect_identical(panel_of(as_tsibble(plain_frame(), c("who", "y")))$n_units, 6L)
   expect_null(panel_of(as_tsibble(plain_frame()[1:3, ], character()))$unit_name)
   expect_plain_frame(as_tsibble(plain_frame(), "y"), ~ who + when)
+})
+
+test_that("a collapse frame brings its index", {
+  skip_if_not_installed("collapse")
+  skip_if_not_installed("data.table")
+  expect_plain_frame(collapse::findex_by(plain_frame(), who, when))
+  expect_plain_frame(collapse::findex_by(plain_frame(), who, later = when + 1))
+  expect_plain_frame(collapse::findex_by(cbind(plain_frame(), one = 1), who, one, when))
+  table <- collapse::findex_by(data.table::as.data.table(plain_frame()), who, when)
+  expect_identical(panel_of(table)$period, rep(c(1L, 2L, 4L), 2))
 })
 
 test_that("a time series of any frequency is one unit without gaps", {

@@ -4,6 +4,12 @@ small_panel <- function() {
 
 test_that("every spelling of panel.id gives the same panel", {
   data <- small_panel()
+  # Only a formula has an environment for the index to keep.
+  panel_of <- function(data, panel_id) {
+    panel <- find_panel(as_plain_data(data), panel_id)
+    panel$index$env <- NULL
+    panel
+  }
   expected <- panel_of(data, ~ firm + t)
   for (panel_id in list(c("firm", "t"), "firm,t", " firm , t ")) {
     expect_identical(panel_of(data, panel_id), expected)

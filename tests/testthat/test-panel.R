@@ -2,7 +2,7 @@ test_that("a clean panel is found in silence, in the user's row order", {
   data <- data.frame(firm = c(7, 5, 7, 5), year = c(1993, 1991, 1990, 1990))
   expect_silent(panel <- panel_of(data, ~ firm + year))
   expect_identical(
-    panel,
+    panel[c("unit", "period", "n_units", "unit_name", "time_name", "time", "step")],
     list(
       unit = c(2L, 1L, 2L, 1L),
       period = c(4L, 2L, 1L, 1L),
@@ -33,7 +33,7 @@ test_that("ids of any type give the same units", {
     c(0.5, 1, 2, 0.5)
   )
   for (id in ids) {
-    panel <- panel_of(data.frame(id = id, t = c(1, 1, 1, 2)), ~ id + t)
+    panel <- without_notes(panel_of(data.frame(id = id, t = c(1, 1, 1, 2)), ~ id + t))
     expect_identical(match(panel$unit, panel$unit), c(1L, 2L, 3L, 1L))
     expect_setequal(panel$unit, seq_len(panel$n_units))
   }
@@ -74,4 +74,30 @@ test_that("units times periods may exceed the largest integer", {
   id <- rep(1:50000, each = 2)
   t <- id + 0:1
   expect_identical(periods_of(t, id = id), t)
+})
+
+test_that("two spellings of a time are one group wherever the column is used", {
+  data <- example_panel()
+  date <- format(month_start(24000 + 3 * data$time))
+  decimal <- 1990 + data$time / 12
+  late <- data$id > 15
+  twice <- ifelse(late, paste(date, "00:00:00"), date)
+  times <- list(twice, factor(twice), ifelse(late, as_float32(decimal), decimal))
+  for (rest in c("w | time", "w | sector^time", "i(time)", "factor(time)")) {
+    expected <- fit_panel(cubic_formula(rest), data, 1)
+    for (time in times) {
+      spelt <- replace(data, "time", list(time))
+      expect_same_irf(fit_panel(cubic_formula(rest), spelt, 1), expected, 1e-6)
+    }
+  }
+  spelt <- transform(data, time = twice)
+  fit <- fit_panel(y ~ s(z, J = 4):x | time, spelt, 0)
+  expect_equal(predict(fit, spelt[late, ]), fitted(fit)[late], ignore_attr = TRUE)
+})
+
+test_that("different dates of one period are different groups, with a note", {
+  data <- example_panel()
+  data$time <- month_start(24000 + data$time) + 14 * (data$id > 15)
+  expect_note(fit_aloud(y ~ s(z, J = 4):x | time, data, 0), "labels", "`time` are one period")
+  expect_length(data_notes(fit_aloud(y ~ s(z, J = 4):x | id, data, 0)), 0)
 })

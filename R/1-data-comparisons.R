@@ -1,0 +1,149 @@
+# The comparisons of a formula or of `subset`. R's own go by spelling or by storage, so that
+# "10" < 9, "Mar 1990" > "Jan 1995", and every date since 1976 is above 2005. These compare times
+# as times, in the longer of their two periods, and refuse what has no meaning.
+
+strict_comparisons <- c(
+  lapply(c(`<` = `<`, `>` = `>`, `<=` = `<=`, `>=` = `>=`), function(compare) {
+    function(a, b) {
+      times <- comparable_times(a, b, ordering = TRUE)
+      if (!is.null(times)) {
+        return(compare(times[[1]], times[[2]]))
+      }
+      if (is.character(a) && is.numeric(b) || is.numeric(a) && is.character(b)) {
+        stop("text cannot be compared with a number")
+      }
+      compare(a, b)
+    }
+  }),
+  lapply(c(`==` = `==`, `!=` = `!=`, `%in%` = `%in%`), function(compare) {
+    function(a, b) {
+      times <- comparable_times(a, b, ordering = FALSE) %||% list(a, b)
+      compare(times[[1]], times[[2]])
+    }
+  })
+)
+
+# Two vectors of numbers that compare as `a` and `b` do in time, or NULL to leave them to R.
+comparable_times <- function(a, b, ordering) {
+  if (length(a) < length(b)) {
+    return(rev(comparable_times(b, a, ordering)))
+  }
+  kinds <- c(time_kind(a), time_kind(b))
+  if (anyNA(kinds)) {
+    NULL
+  } else if (all(kinds == "text")) {
+    comparable_texts(a, b, ordering)
+  } else if (kinds[2] == "number") {
+    against_numbers(a, b, kinds[1])
+  } else if (kinds[1] == "number") {
+    if (kinds[2] %in% c("date", "instant", "period")) rev(against_numbers(b, a, kinds[2]))
+  } else if (kinds[1] != kinds[2] && !is_iso_instant(a, b)) {
+    in_common_periods(a, b) %||% stop("both sides must be times, such as \"1995-03-31\"")
+  }
+}
+
+time_kind <- function(x) {
+  if (!is.atomic(x) || length(x) == 0 || !is.null(dim(x)) || is.ordered(x)) {
+    NA
+  } else if (is_text(x)) {
+    "text"
+  } else if (inherits(x, period_classes)) {
+    "period"
+  } else if (inherits(x, "Date")) {
+    "date"
+  } else if (inherits(x, "POSIXct")) {
+    "instant"
+  } else if (is.numeric(x) && !is.object(x)) {
+    "number"
+  } else {
+    NA
+  }
+}
+
+# R reads such text itself, in the session's time zone.
+is_iso_instant <- function(a, b) {
+  inherits(a, "POSIXct") && is.character(b) && all(grepl("^[0-9]{4}([-/][0-9]{1,2}){2}", b))
+}
+
+against_numbers <- function(a, b, kind) {
+  dated <- kind %in% c("date", "instant", "period")
+  if (length(b) > 1000 && !dated) {
+    return(NULL)
+  }
+  known <- b[is.finite(b)]
+  if (length(known) == 0 || !all(is_year(known) & known == round(known))) {
+    if (dated && any(is_year(known) | is_year(known %/% 100) | is_year(known %/% 1e4))) {
+      stop("a date can be compared with a whole year, or with text such as \"1995-03-31\"")
+    }
+    return(NULL)
+  }
+  if (dated || hides_years(a, kind)) in_common_periods(a, b)
+}
+
+# Whether text or numbers may be times that are not written as years: "1990Q1", 199003, or Stata's.
+hides_years <- function(a, kind) {
+  first <- a[match(FALSE, is.na(a))]
+  if (kind == "text") {
+    return(is_dated_text(first))
+  }
+  stata_format(a) %in%
+    c("%th", "%tq", "%tm") ||
+    isTRUE(first > 12000) && is_calendar_code(unique(a[!is.na(a)]))
+}
+
+is_calendar_code <- function(x) {
+  length(x) >= 8 && all(x == round(x)) && !is.null(try_time(code_clock(x, "", "consecutive")))
+}
+
+is_dated_text <- function(text) {
+  text <- as.character(text)
+  all(grepl("[0-9]{2}", text, useBytes = TRUE)) &&
+    anyNA(suppressWarnings(as.numeric(as_ascii(text)))) &&
+    isTRUE(text_times(text)$unit != "count")
+}
+
+comparable_texts <- function(a, b, ordering) {
+  if (!ordering && (length(b) > 1000 || !is_dated_text(b))) {
+    return(NULL)
+  }
+  a <- as.character(a)
+  b <- as.character(b)
+  labels <- unique(c(unique(a), b))
+  month <- month_number(tolower(as_ascii(labels)))
+  # Read together, the sides agree on the century and on the order of day and month.
+  tick <- if (identical(is.na(month), is.na(labels))) month else text_times(labels)$tick
+  if (!is.null(tick)) {
+    return(list(tick[match(a, labels)], tick[match(b, labels)]))
+  }
+  times <- in_common_periods(a, b)
+  if (is.null(times) && ordering && is_dated_text(unique(a[!is.na(a)]))) {
+    stop(quote_text(b[1]), " cannot be read as a time; write it as the column does")
+  }
+  times
+}
+
+text_times <- function(labels) {
+  try_time(text_clock(replace(labels, is.na(labels), ""), "", "consecutive"))
+}
+
+# Each side as a count of the longer of their periods, or NULL if either is no calendar time.
+in_common_periods <- function(a, b) {
+  sides <- lapply(list(a, b), side_clock)
+  if (any(vapply(sides, function(side) !isTRUE(side$unit != "count"), NA))) {
+    return(NULL)
+  }
+  grain <- names(which.max(step_days[vapply(sides, `[[`, "", "grain")]))
+  lapply(sides, function(side) calendar_bins(side, grain)[side$code])
+}
+
+# The clock of the distinct values of `x`, with each element's `code` among them.
+side_clock <- function(x) {
+  code <- compact_codes(group_codes(list(x)))
+  values <- take_rows(x, example_rows(code))
+  if (inherits(x, "yearquarter")) {
+    # A fiscal quarter is compared by its label, not by the date that it stores.
+    values <- format(values)
+  }
+  clock <- if (length(values) > 0) try_time(read_clock(values, "", "consecutive"))
+  if (!is.null(clock)) c(clock, list(code = code))
+}

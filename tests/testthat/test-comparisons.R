@@ -1,0 +1,75 @@
+# Sixty months from January 1998, and a condition on them as `subset` would evaluate it.
+month <- 12 * 1998 + 0:59
+year <- month %/% 12
+part <- month %% 12 + 1
+holds <- function(condition, when) {
+  eval(substitute(condition), c(list(when = when), strict_comparisons), parent.frame())
+}
+
+written_months <- list(
+  date = month_end(month),
+  instant = as.POSIXct(paste(month_end(month), "23:00"), tz = "Asia/Tokyo"),
+  iso = format(month_start(month)),
+  named = paste(month.abb[part], year),
+  factor = factor(paste(month.name[part], year)),
+  unpadded = paste0(year, "m", part),
+  american = sprintf("%d/28/%d", part, year)
+)
+
+test_that("a time is compared with a year by its year", {
+  coded <- list(100 * year + part, structure(month - 12 * 1960, format.stata = "%tm"))
+  for (when in c(written_months, coded)) {
+    expect_identical(holds(when >= 2000, when), year >= 2000)
+    expect_identical(holds(when <= 2000, when), year <= 2000)
+    expect_identical(holds(when != 2000, when), year != 2000)
+    expect_identical(holds(when %in% 1999:2000, when), year %in% 1999:2000)
+    expect_identical(holds(2000 < when, when), year > 2000)
+  }
+})
+
+test_that("times are compared in the longer of their periods, however they are written", {
+  for (when in written_months) {
+    expect_identical(holds(when > "1999M9", when), month > 12 * 1999 + 8)
+    expect_identical(holds(when <= "Feb 2000", when), month <= 12 * 2000 + 1)
+    expect_identical(holds(when == "2000Q2", when), year == 2000 & part %in% 4:6)
+    expect_identical(holds(when >= "2001", when), year >= 2001)
+    expect_identical(holds(when >= as.Date("2001-03-01"), when), month >= 12 * 2001 + 2)
+  }
+  expect_identical(holds(when > "wave 9", paste("wave", 1:12)), 1:12 > 9)
+  expect_identical(holds(when >= "Mar", c(month.abb, NA)), c(1:12, NA) >= 3)
+  expect_identical(holds(when >= "FY99", sprintf("FY%02d", 1995:2005 %% 100)), 1995:2005 >= 1999)
+  expect_identical(holds(when >= "FY01", sprintf("FY%02d", 1995:2005 %% 100)), 1995:2005 >= 2001)
+})
+
+test_that("tsibble's periods are compared with text and years", {
+  skip_if_not_installed("tsibble")
+  when <- tsibble::yearmonth(month_start(month))
+  expect_identical(holds(when >= "2000 Mar", when), month >= 12 * 2000 + 2)
+  expect_identical(holds(when > 2000, when), year > 2000)
+  fiscal <- tsibble::yearquarter(month_start(month), fiscal_start = 10)
+  expect_identical(holds(when >= "2000 Q1", fiscal), month >= 12 * 1999 + 9)
+})
+
+test_that("other comparisons are R's", {
+  expect_identical(holds(when >= "b", c(letters, NA)), c(letters, NA) >= "b")
+  expect_identical(holds(when == "1", c("01", "1")), c(FALSE, TRUE))
+  expect_identical(holds(when %in% c("a", NA), c("a", "b", NA)), c(TRUE, FALSE, TRUE))
+  expect_identical(holds(when > 2000, 1000 * 30:1), 30:1 > 2)
+  expect_identical(holds(when > 11000, month_end(month)), month_end(month) > 11000)
+  expect_identical(holds(when > "low", ordered(c("low", "high"), c("low", "high"))), c(FALSE, TRUE))
+})
+
+test_that("`subset` picks by time, and refuses what is no time", {
+  data <- example_panel()
+  model <- y ~ s(z, J = 4):x
+  expected <- fit_panel(model, data, 1, subset = ~ time >= 20)
+  data$time <- month_start(12 * 2000 + 3 * data$time)
+  data$label <- format(data$time, "%Ym%m")
+  expect_same_fit(fit_panel(model, data, 1, subset = ~ time >= 2005), expected)
+  refused <- function(subset, ...) {
+    expect_refusal(fit_panel(model, data, subset = subset), "variable", ...)
+  }
+  refused(~ time >= 200501, "time >= 200501", "a whole year")
+  refused(~ time >= "01/02/2005", "must be times")
+  refused(~ label >= "spring", "\"spring\" cannot be read as a time")
+})
