@@ -25,16 +25,59 @@ is_special <- function(expr, names) {
   is.call(expr) && rlang::is_call(expr, names, ns = c("", "fixest", "mgcv", "sdlp"))
 }
 
+# Every call in `expr`, outermost first. A sum of 2,000 controls is as many calls deep, so nothing
+# that walks a whole formula may recurse.
+calls_in <- function(expr) {
+  found <- list()
+  level <- list(expr)
+  while (length(level <- level[vapply(level, is.call, NA)]) > 0) {
+    found[[length(found) + 1]] <- level
+    level <- flatten(lapply(level, function(call) as.list(unclass(call))[-1]))
+  }
+  as.list(flatten(found))
+}
+
 has_call <- function(expr, names) {
-  is_special(expr, names) || is.call(expr) && any(vapply(as.list(expr)[-1], has_call, NA, names))
+  any(names %in% all.names(expr)) && any(vapply(calls_in(expr), is_special, NA, names))
+}
+
+# `call` with `change` applied to each of its arguments.
+map_arguments <- function(call, change, ...) {
+  as.call(c(list(call[[1]]), lapply(as.list(call)[-1], change, ...)))
 }
 
 # The expressions that any of the binary `operators` join, outside parentheses.
 operands_of <- function(expr, operators) {
-  if (length(operators) == 0 || !rlang::is_call(expr, operators, n = 2)) {
-    return(list(expr))
+  later <- list()
+  while (length(operators) > 0 && rlang::is_call(expr, operators, n = 2)) {
+    later <- c(operands_of(expr[[3]], operators), later)
+    expr <- expr[[2]]
   }
-  c(operands_of(expr[[2]], operators), operands_of(expr[[3]], operators))
+  c(list(expr), later)
+}
+
+# The terms of a sum, each named by its sign.
+signed_terms <- function(expr) {
+  terms <- list()
+  while (rlang::is_call(expr, c("+", "-"))) {
+    terms <- c(stats::setNames(list(expr[[length(expr)]]), as.character(expr[[1]])), terms)
+    expr <- if (length(expr) == 3) expr[[2]]
+  }
+  c(if (!is.null(expr)) list(`+` = expr), terms)
+}
+
+# The sum of signed or unnamed `terms`; NULL if there are none.
+join_terms <- function(terms) {
+  sum <- NULL
+  for (j in seq_along(terms)) {
+    sign <- if (identical(names(terms)[j], "-")) "-" else "+"
+    sum <- if (j == 1 && sign == "+") {
+      terms[[j]]
+    } else {
+      as.call(c(as.name(sign), sum, unname(terms[j])))
+    }
+  }
+  sum
 }
 
 # The same, where parentheses only group.
@@ -58,4 +101,9 @@ is_variable <- function(expr) {
 # For each of `exprs`, whether `others` has it. `%in%` would compare them as text.
 is_among <- function(exprs, others) {
   vapply(exprs, function(expr) any(vapply(others, identical, NA, expr)), NA)
+}
+
+called_functions <- function(expr) {
+  heads <- lapply(calls_in(expr), `[[`, 1)
+  unique(vapply(Filter(is.name, heads), as.character, ""))
 }

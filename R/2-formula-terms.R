@@ -3,8 +3,9 @@
 parse_regressors <- function(expr, env) {
   protected <- protect_powers(expr)
   # terms() takes minutes over a million terms. The margin allows for repeats in the count.
-  if (most_terms(protected) > 5 * limits$controls) {
-    check_limit(most_terms(protected), limits$controls, "control columns")
+  most <- most_terms(protected)
+  if (most > 5 * limits$controls) {
+    check_limit(most, limits$controls, "control columns")
   }
   terms <- tryCatch(
     stats::terms(rlang::new_formula(NULL, protected, env)),
@@ -20,6 +21,7 @@ parse_regressors <- function(expr, env) {
   }
   terms_list <- lapply(seq_along(attr(terms, "term.labels")), term)
   check_variables(variables, terms_list, env)
+  check_removals(protected)
 
   is_response <- function(term) length(term$variables) > 1 && any(is_sieve(term$variables))
   responses <- vapply(terms_list, is_response, NA)
@@ -28,22 +30,6 @@ parse_regressors <- function(expr, env) {
   model$controls <- Filter(function(control) !is_merged(control, model$terms), controls)
   model$intercept <- attr(terms, "intercept") == 1
   model
-}
-
-# An upper bound on the number of terms that `expr` expands to.
-most_terms <- function(expr) {
-  if (!rlang::is_call(expr, formula_operators)) {
-    return(1)
-  }
-  counts <- vapply(as.list(expr)[-1], most_terms, 0)
-  power <- if (length(expr) == 3 && is_whole(expr[[3]])) min(max(expr[[3]], 1), 100) else 1
-  switch(
-    function_name(expr),
-    `:` = prod(counts),
-    `*` = prod(counts + 1) - 1,
-    `^` = sum(choose(counts[1], seq_len(power))),
-    sum(counts)
-  )
 }
 
 # In `factor:shock` the factor keeps all its levels unless the shock is also a term. terms() takes
@@ -65,20 +51,6 @@ is_sieve <- function(variables) {
 
 term_label <- function(term) {
   paste(lapply(term$variables, key_code), collapse = ":")
-}
-
-# In a formula R reads `w^2` as `w`. fixest reads the square, which is what its user meant.
-protect_powers <- function(expr) {
-  if (!rlang::is_call(expr, formula_operators)) {
-    return(expr)
-  }
-  if (rlang::is_call(expr, "^") && is_variable(without_parentheses(expr[[2]]))) {
-    if (!is.numeric(expr[[3]])) {
-      abort_formula("{.code {deparse1(expr)}} crosses fixed effects: put it after {.code |}.")
-    }
-    return(call("I", expr))
-  }
-  as.call(c(expr[[1]], lapply(as.list(expr)[-1], protect_powers)))
 }
 
 check_variables <- function(variables, terms, env) {

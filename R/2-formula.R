@@ -1,21 +1,25 @@
 # From the formula to a description of the model. Nothing here looks at the data.
 
 # Returns expressions: the `outcomes`, the `instruments`, and the `effects` (each a list of the
-# variables that it crosses); the `terms`, each flagged if it is `instrumented`; the `controls`,
-# each a list of `variables` and of whether a factor among them gets `all_levels`; and `intercept`.
-parse_formula <- function(formula) {
+# variables that it crosses); the `terms`, each flagged if it is `instrumented`; the `controls`, each
+# with its `variables`, their `pieces`, and whether a factor among them gets `all_levels`; and
+# `intercept`. `columns` are the names in the data.
+parse_formula <- function(formula, columns = NULL) {
   parts <- formula_parts(formula)
   env <- environment(formula)
   check_syntax(formula)
   model <- parse_regressors(parts$regressors, env)
+  absorbed <- parse_effects(parts$effects)
   model$outcomes <- parse_outcomes(parts$outcome, env)
-  model$effects <- parse_effects(parts$effects)
-  model$instruments <- parse_instruments(parts$instruments)
-  states <- unlist(lapply(model$terms, `[[`, "states"))
-  others <- c(model$outcomes, unlist(model$effects), model$instruments, model_shocks(model), states)
-  lapply(others, check_no_sieve)
-  check_column_counts(model, env)
-  endogenous <- parse_endogenous(parts$endogenous, model, env)
+  model$effects <- absorbed$sets
+  model$instruments <- parse_instruments(parts$instruments, env)
+  check_control_lags(model$controls, env)
+  model$controls <- lapply(model$controls, function(control) {
+    c(control, list(pieces = lapply(control$variables, parse_pieces, env, columns)))
+  })
+  model$controls <- c(model$controls, absorbed$slopes)
+  lapply(model_inputs(model), check_no_sieve)
+  endogenous <- parse_endogenous(parts$endogenous, model)
   model$terms <- lapply(model$terms, function(term) {
     c(term, instrumented = is_among(list(term$shock), endogenous))
   })
@@ -23,93 +27,43 @@ parse_formula <- function(formula) {
   model
 }
 
+# The expressions that the `parts` of a model evaluate in the data, each named by its role.
+model_inputs <- function(
+  model,
+  parts = c("terms", "instruments", "controls", "effects", "outcomes")
+) {
+  as_role <- function(exprs, role) rlang::set_names(as.list(exprs), rep(role, length(exprs)))
+  of_term <- function(term) c(as_role(term$states, "state"), list(shock = term$shock))
+  of_piece <- function(piece) {
+    roles <- c(plain = "control", spline = "state", indicators = "argument of i()")
+    as_role(piece$inputs, roles[[piece$kind]])
+  }
+  inputs <- list(
+    terms = do.call(c, lapply(model$terms, of_term)),
+    instruments = as_role(model$instruments, "instrument"),
+    controls = do.call(c, lapply(control_pieces(model$controls), of_piece)),
+    effects = as_role(flatten(model$effects), "fixed effect"),
+    outcomes = as_role(model$outcomes, "outcome")
+  )
+  do.call(c, unname(inputs[parts]))
+}
+
 # Vectors of lags are counted before any is computed. Factors are counted once their levels are
 # known.
-check_column_counts <- function(model, env) {
-  count <- function(exprs) lengths(lapply(exprs, expand_lags, env))
-  columns <- vapply(model$controls, function(term) prod(count(term$variables)), 0)
-  check_limit(sum(columns), limits$controls, "control columns")
-  # No basis has fewer than two functions.
-  check_limit(sum(count(model$instruments)), limits$basis / 2, "instruments")
+check_control_lags <- function(controls, env) {
+  count <- function(control) prod(lengths(lapply(control$variables, expand_lags, env)))
+  check_limit(sum(vapply(controls, count, 0)), limits$controls, "control columns")
 }
 
 # Controls are taken as exogenous, which a product with an instrumented shock is not.
-check_exogenous <- function(term, shock) {
-  factors <- lapply(term$variables, function(variable) {
-    if (is_special(variable, "i")) as.list(variable)[-1] else variable
-  })
-  if (any(vapply(unlist(factors), identical, NA, shock))) {
+check_exogenous <- function(control, shock) {
+  if (is_among(list(shock), flatten(lapply(flatten(control$pieces), `[[`, "inputs")))) {
     abort_formula(
-      "The control {.code {term_label(term)}} holds the instrumented shock, and would be taken as
+      "The control {.code {term_label(control)}} holds the instrumented shock, and would be taken as
        exogenous.",
       i = "To instrument it too, make its other variable a state: {.code s(w, J = 2):shock}."
     )
   }
-}
-
-abort_formula <- function(..., .envir = parent.frame()) {
-  abort_sdlp(c(...), "formula", .envir = .envir)
-}
-
-formula_shape <- c(i = "Write {.code y ~ s(state):shock + controls | fixed effects}.")
-
-formula_parts <- function(formula) {
-  if (!inherits(formula, "formula") || length(formula) != 3) {
-    abort_formula("{.arg formula} must be a formula with two sides.", formula_shape)
-  }
-  # R reads `y ~ a | x ~ q` as `(y ~ a | x) ~ q`.
-  instrumented <- rlang::is_call(formula[[2]], "~")
-  main <- if (instrumented) formula[[2]] else formula
-  parts <- if (length(main) == 3) operands_of(main[[3]], "|")
-  if (!(length(parts) - instrumented) %in% 1:2) {
-    abort_formula(
-      "The formula has the wrong number of parts.",
-      i = "In full it is
-           {.code y ~ s(state):shock + controls | fixed effects | shock ~ instrument}."
-    )
-  }
-  list(
-    outcome = main[[2]],
-    regressors = parts[[1]],
-    effects = if (length(parts) - instrumented == 2) parts[[2]],
-    endogenous = if (instrumented) parts[[length(parts)]],
-    instruments = if (instrumented) formula[[3]]
-  )
-}
-
-# Other packages' syntax, with what to write instead where there is something.
-unsupported_calls <- c(
-  rlang::rep_named(c("sw", "sw0", "csw", "csw0", "mvsw", "sunab", "offset", "."), list(NULL)),
-  rlang::rep_named(c("te", "ti", "t2"), "{.code s(z1, z2)} is the tensor product."),
-  rlang::rep_named(
-    c("lag", "lead", "diff", "shift", "flag", "fdiff"),
-    "Use {.fn l}, {.fn f} and {.fn d}, which follow the calendar."
-  )
-)
-
-check_syntax <- function(expr) {
-  if (identical(expr, quote(.)) || is.name(expr) && startsWith(as.character(expr), "..")) {
-    abort_formula("{.code {deparse1(expr)}} is not supported in the formula: name the variables.")
-  }
-  if (!is.call(expr)) {
-    return(invisible())
-  }
-  name <- function_name(expr)
-  if (name %in% names(unsupported_calls)) {
-    abort_formula("{.fn {name}} is not supported in the formula.", i = unsupported_calls[[name]])
-  }
-  lapply(as.list(unclass(expr))[-1], check_syntax)
-}
-
-# A setting inside the formula, such as `J` or a lag. It sees no columns.
-formula_constant <- function(expr, env) {
-  tryCatch(eval(expr, env), error = function(error) {
-    abort_sdlp(
-      "Cannot evaluate {.code {deparse1(expr)}} in the formula.",
-      "formula",
-      parent = error
-    )
-  })
 }
 
 parse_outcomes <- function(expr, env) {
@@ -120,30 +74,44 @@ parse_outcomes <- function(expr, env) {
   unique(unlist(lapply(outcomes, expand_lags, env)))
 }
 
+# The `sets` of effects, and the controls that stand for varying `slopes`.
 parse_effects <- function(expr) {
-  if (is.null(expr) || identical(expr, 0)) {
-    return(list())
-  }
-  sets <- lapply(bare_operands(expr, "+"), bare_operands, "^")
-  for (variable in unlist(sets)) {
-    if (rlang::is_call(variable, c("[", "[["))) {
-      abort_formula(
-        "Varying slopes such as {.code {deparse1(variable)}} are not supported.",
-        i = "Add them to the controls with {.code i(group, variable)}."
-      )
-    }
-    if (!is_variable(variable) || is_special(variable, "i")) {
-      abort_formula(
-        "{.code {deparse1(variable)}} is not supported among the fixed effects.",
-        i = "Join them with {.code +} and cross them with {.code ^}."
-      )
-    }
-  }
+  written <- if (!is.null(expr)) bare_operands(expr, "+")
+  effects <- lapply(written[!is_among(written, list(0, 1))], parse_effect)
+  sets <- Filter(length, lapply(effects, `[[`, "set"))
   names(sets) <- vapply(sets, function(set) paste(lapply(set, key_name), collapse = "^"), "")
-  sets[!duplicated(names(sets))]
+  list(
+    sets = sets[!duplicated(names(sets))],
+    slopes = unique(flatten(lapply(effects, `[[`, "slopes")))
+  )
 }
 
-parse_instruments <- function(expr) {
+# `id[t]` is an effect and a slope on `t` for each `id`, and `id[[t]]` is the slopes alone.
+parse_effect <- function(expr) {
+  set <- bare_operands(expr, "^")
+  last <- set[[length(set)]]
+  slopes <- NULL
+  if (rlang::is_call(last, c("[", "[["))) {
+    set <- c(set[-length(set)], bare_operands(last[[2]], "^"))
+    slopes <- unname(as.list(last)[-(1:2)])
+  }
+  is_plain <- function(variable) {
+    !rlang::is_missing(variable) &&
+      is_variable(variable) &&
+      !is_special(variable, "i") &&
+      !rlang::is_call(variable, c("[", "[["))
+  }
+  if (!all(vapply(c(set, slopes), is_plain, NA))) {
+    abort_formula(
+      "{.code {deparse1(expr)}} is not supported among the fixed effects.",
+      i = "Join them with {.code +}, cross them with {.code ^}, and give them slopes as in
+           {.code id[time]}."
+    )
+  }
+  list(set = if (!rlang::is_call(last, "[[")) set, slopes = lapply(slopes, slope_control, set))
+}
+
+parse_instruments <- function(expr, env) {
   instruments <- if (is.null(expr)) list() else unique(bare_operands(expr, "+"))
   for (instrument in Filter(Negate(is_variable), instruments)) {
     abort_formula(
@@ -151,11 +119,14 @@ parse_instruments <- function(expr) {
       i = "Join instruments with {.code +}, and wrap arithmetic in {.fn I}."
     )
   }
+  instruments <- as.list(flatten(lapply(instruments, expand_lags, env)))
+  # No basis has fewer than two functions.
+  check_limit(length(instruments), limits$basis / 2, "instruments")
   instruments
 }
 
 # The shocks that are instrumented.
-parse_endogenous <- function(expr, model, env) {
+parse_endogenous <- function(expr, model) {
   if (is.null(expr)) {
     return(list())
   }
@@ -168,7 +139,7 @@ parse_endogenous <- function(expr, model, env) {
            {.code s(1):{key_code(other)}}."
     )
   }
-  count <- length(unlist(lapply(model$instruments, expand_lags, env)))
+  count <- length(model$instruments)
   if (count < length(endogenous)) {
     abort_formula(
       "{length(endogenous)} instrumented shocks need as many instruments, not {count}."
@@ -193,14 +164,4 @@ check_exogenous_shock <- function(other, shock) {
       i = "Instrument both: {.code | {key_code(shock)} + {key_code(other)} ~ q1 + q2}."
     )
   }
-}
-
-# The formula with only this outcome.
-with_outcome <- function(formula, outcome) {
-  if (rlang::is_call(formula[[2]], "~")) {
-    formula[[2]][[2]] <- outcome
-  } else {
-    formula[[2]] <- outcome
-  }
-  formula
 }

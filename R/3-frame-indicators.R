@@ -1,64 +1,31 @@
 # fixest's i(): an indicator for each value of a variable, alone or times a second variable.
 
-evaluate_indicators <- function(expr, scope, env) {
-  arguments <- match_indicators(expr)
-  second <- arguments[["var"]]
-  # The prefix "i." makes a factor of a numeric second variable.
-  prefixed <- is.name(second) &&
-    startsWith(key_name(second), "i.") &&
-    !key_name(second) %in% names(scope$data$columns)
-  if (prefixed) {
-    second <- as.name(substring(key_name(second), 3))
+# Whether the last input multiplies the indicators of the others.
+has_slope <- function(piece, variables) {
+  if (is.na(piece$slope)) is_stored_as_numbers(variables[[2]]$value) else piece$slope
+}
+
+check_indicators <- function(piece, variables) {
+  last <- variables[[length(variables)]]
+  if (isTRUE(piece$slope)) {
+    control_numbers(last)
+  } else if (is.na(piece$slope)) {
+    check_source(last)
   }
-  written <- c(arguments[["factor_var"]], second)
-  variables <- lapply(written, evaluate_one, scope, env, "argument of i()")
-  crossed <- length(variables) == 2 && (prefixed || !is_stored_as_numbers(variables[[2]]$value))
-  if (crossed && !prefixed) {
-    check_source(variables[[2]])
-  }
-  choices <- arguments[setdiff(names(arguments), c("factor_var", "var"))]
-  choices <- Filter(Negate(is.null), lapply(choices, formula_constant, env))
-  if (!crossed && any(c("ref2", "keep2") %in% names(choices))) {
+  crossed <- length(variables) == 2 && !has_slope(piece, variables)
+  if (!crossed && any(c("ref2", "keep2") %in% names(piece$choices))) {
     abort_formula(
-      "In {.code {deparse1(expr)}}, {.arg ref2} and {.arg keep2} need a second factor.",
+      "In {.code {piece$name}}, {.arg ref2} and {.arg keep2} need a second factor.",
       i = "Make one of a number with the prefix {.code i.}, as in {.code i(group, i.year)}."
     )
   }
-  list(
-    name = key_code(expr),
-    kind = "indicators",
-    variables = variables,
-    crossed = crossed,
-    choices = choices
-  )
 }
 
-# The arguments of a call to i(), by name.
-match_indicators <- function(expr) {
-  signature <- function(factor_var, var, ref, keep, ref2, keep2) NULL
-  arguments <- tryCatch(as.list(match.call(signature, expr))[-1], error = function(error) NULL)
-  if (is.null(arguments[["factor_var"]])) {
-    abort_formula(
-      "{.code {deparse1(expr)}} is not supported.",
-      i = "{.fn i} takes one or two variables, and {.arg {names(formals(signature))[-(1:2)]}}."
-    )
-  }
-  # As in fixest, a constant in second place is the reference.
-  if (length(all.vars(arguments[["var"]])) == 0 && is.null(arguments[["ref"]])) {
-    names(arguments)[names(arguments) == "var"] <- "ref"
-  }
-  arguments
-}
-
-plan_indicators <- function(piece, usable, full) {
-  factors <- seq_len(1 + piece$crossed)
-  slope <- length(piece$variables) > length(factors)
-  names <- names_of(piece$variables)
-  present <- lapply(piece$variables[factors], present_categories, usable)
-  codes <- function(piece) {
-    codes <- Map(match, values_of(piece$variables[factors]), present)
-    vctrs::new_data_frame(rlang::set_names(codes, factors))
-  }
+# A column for each of the `cells`, which are places among each factor's `present` values.
+plan_indicators <- function(piece, variables, usable, full) {
+  slope <- has_slope(piece, variables)
+  factors <- unname(variables[seq_len(length(variables) - slope)])
+  present <- lapply(factors, present_categories, usable)
   spans_constant <- !slope && length(piece$choices) == 0
   drop_first <- spans_constant && !full
   # `ref = TRUE` stands for the first cell, unless TRUE is a value.
@@ -67,28 +34,38 @@ plan_indicators <- function(piece, usable, full) {
     piece$choices[["ref"]] <- NULL
   }
 
-  cells <- vctrs::vec_sort(vctrs::vec_unique(vctrs::vec_slice(codes(piece), usable)))
+  cells <- vctrs::vec_sort(vctrs::vec_unique(vctrs::vec_slice(row_cells(factors, present), usable)))
   if (drop_first) {
     cells <- vctrs::vec_slice(cells, -1)
   }
-  chosen <- Map(chosen_values, present, c("", "2")[factors], list(piece))
+  chosen <- Map(chosen_values, present, c("", seq_along(present)[-1]), list(piece))
   cells <- vctrs::vec_slice(cells, Reduce(`&`, Map(`[`, chosen, cells)))
 
-  build <- function(piece) {
-    rows <- codes(piece)
-    cell <- vctrs::vec_match(rows, cells)
-    height <- if (slope) as.double(piece$variables[[2]]$value) else 1
-    height <- ifelse(vctrs::vec_detect_complete(rows), height, NA)
-    labels <- Map(
-      function(name, values, code) paste0(name, "::", value_labels(values)[code], recycle0 = TRUE),
-      names[factors],
-      present,
-      cells
-    )
-    labels <- do.call(paste, c(unname(labels), if (slope) names[2], sep = ":", recycle0 = TRUE))
-    stats::setNames(lapply(seq_len(nrow(cells)), function(j) height * (cell %in% j)), labels)
+  label <- function(factor, values, code) {
+    paste0(factor$name, "::", value_labels(values)[code], recycle0 = TRUE)
   }
-  list(count = nrow(cells), build = build, spans_constant = spans_constant)
+  labels <- c(Map(label, factors, present, cells), if (slope) variables[[length(variables)]]$name)
+  list(
+    kind = "indicators",
+    names = do.call(paste, c(labels, sep = ":", recycle0 = TRUE)),
+    present = present,
+    cells = cells,
+    slope = slope,
+    spans_constant = spans_constant
+  )
+}
+
+row_cells <- function(factors, present) {
+  key_table(Map(match, values_of(factors), present))
+}
+
+build_indicators <- function(plan, variables) {
+  rows <- row_cells(variables[seq_along(plan$present)], plan$present)
+  cell <- vctrs::vec_match(rows, plan$cells)
+  cell[is.na(cell)] <- 0L
+  height <- if (plan$slope) as.double(control_numbers(variables[[length(variables)]])) else 1
+  height <- ifelse(vctrs::vec_detect_complete(rows), height, NA)
+  lapply(seq_len(nrow(plan$cells)), function(j) height * (cell == j))
 }
 
 # Which of the `present` values `ref` and `keep` (or `ref2` and `keep2`) leave in.

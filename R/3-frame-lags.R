@@ -1,54 +1,5 @@
 # l(), f() and d(): leads and lags by calendar.
 
-lag_functions <- c("l", "f", "d")
-
-match_lag <- function(call) {
-  tryCatch(match.call(function(x, k = 1, fill = NA) NULL, call), error = function(error) {
-    abort_formula(
-      "{.code {deparse1(call)}} can have only the arguments {.arg {c('x', 'k', 'fill')}}."
-    )
-  })
-}
-
-# One expression for each lag in a vector of lags, written as fixest names them.
-expand_lags <- function(expr, env) {
-  if (!has_call(expr, lag_functions)) {
-    return(list(expr))
-  }
-  if (is_special(expr, lag_functions)) {
-    return(expand_lag_call(expr, env))
-  }
-  arguments <- lapply(as.list(expr), expand_lags, env)
-  several <- which(lengths(arguments) > 1)
-  if (length(several) > 1) {
-    abort_formula("{.code {deparse1(expr)}} has more than one vector of lags: write the terms out.")
-  }
-  parts <- lapply(arguments, `[[`, 1)
-  if (length(several) == 0) {
-    return(list(as.call(parts)))
-  }
-  lapply(arguments[[several]], function(variant) as.call(replace(parts, several, list(variant))))
-}
-
-expand_lag_call <- function(expr, env) {
-  call <- match_lag(expr)
-  if (is.null(call[["x"]])) {
-    abort_formula("{.code {deparse1(expr)}} names no variable.")
-  }
-  inner <- expand_lags(call[["x"]], env)
-  lags <- list(NULL)
-  if ("k" %in% names(call)) {
-    lags <- formula_constant(call[["k"]], env)
-    check_limit(length(lags) * length(inner), limits$controls, "control columns")
-    if (!is_whole(lags)) {
-      abort_formula("The lags in {.code {deparse1(expr)}} must be whole numbers.")
-    }
-    lags <- unique(as.double(lags))
-  }
-  write <- function(lag, x) as.call(c(unqualified(call)[[1]], list(x), lag, fill = call[["fill"]]))
-  unlist(lapply(inner, function(x) lapply(lags, write, x)))
-}
-
 # The three functions for one variable. `edge()` then tells the rows for which one of them asked
 # for a period that the unit does not have.
 new_lags <- function(scope) {
@@ -58,8 +9,12 @@ new_lags <- function(scope) {
       stop("only a variable with one value per row can be lagged")
     }
     rows <- lead_rows(scope, k)
-    absent <- is.na(rows)
-    edge <<- if (is.null(edge)) absent else edge | absent | edge[rows]
+    absent <- scope$cache$absent
+    edge <<- if (is.null(edge)) {
+      absent
+    } else {
+      c(edge, absent, which(replace(logical(length(rows)), edge, TRUE)[rows]))
+    }
     x <- vctrs::vec_slice(plain_column(x), rows)
     if (length(fill) == 1 && is.na(fill)) x else fill_rows(x, absent, fill)
   }
@@ -91,7 +46,11 @@ fill_rows <- function(x, rows, fill) {
 lead_rows <- function(scope, k) {
   if (!identical(scope$cache$k, k)) {
     panel <- scope$panel
-    scope$cache$rows <- from_core(core_lead_rows(panel$unit, panel$period, k, scope$threads))
+    # New rows may lie before the start of a fit's calendar.
+    first <- min(panel$period, 1L, na.rm = TRUE)
+    period <- if (first < 1) panel$period - first + 1L else panel$period
+    scope$cache$rows <- from_core(core_lead_rows(panel$unit, period, k, scope$threads))
+    scope$cache$absent <- which(is.na(scope$cache$rows))
     scope$cache$k <- k
   }
   scope$cache$rows

@@ -3,15 +3,13 @@
 # A number with at most this many values gets one response per value.
 most_discrete_values <- 10
 
-evaluate_states <- function(sieve, scope, env) {
-  lapply(sieve$states, function(expr) {
-    state <- evaluate_one(expr, scope, env, "state")
-    if (!is_categorical(state$value)) {
-      return(as_numbers(state, "state"))
-    }
-    check_source(state)
-    state
-  })
+# A state is categories or numbers.
+as_state <- function(variable) {
+  if (!is_categorical(variable$value)) {
+    return(as_numbers(variable, "state"))
+  }
+  check_source(variable)
+  variable
 }
 
 is_categorical <- function(value) {
@@ -42,7 +40,7 @@ value_labels <- function(values) {
 # Each state's `name`, `expr` and `kind`; its `knots` if they are fixed; its `values` if it is discrete.
 describe_states <- function(states, sieve, usable) {
   lapply(seq_along(states), function(j) {
-    value <- states[[j]]$value
+    value <- as_state(states[[j]])$value
     described <- list(name = states[[j]]$name, expr = sieve$states[[j]])
     if (is_categorical(value)) {
       values <- present_categories(states[[j]], usable)
@@ -83,10 +81,21 @@ is_discrete <- function(state) {
   state$kind %in% c("values", "categories")
 }
 
+# match() as text, without writing out a long factor or logical vector.
+match_labels <- function(value, labels) {
+  if (is.factor(value)) {
+    match(levels(value), labels)[value]
+  } else if (is.logical(value)) {
+    match(c("FALSE", "TRUE"), labels)[value + 1L]
+  } else {
+    match(as.character(value), labels)
+  }
+}
+
 # The numbers that stand for a state's values: a category's place, or the value itself.
 encode_state <- function(value, state) {
   if (state$kind == "categories") {
-    value <- match(as.character(value), as.character(state$values))
+    value <- match_labels(value, as.character(state$values))
   }
   as.double(value)
 }
@@ -98,6 +107,17 @@ encode_column <- function(value, state) {
     codes[is.na(codes) & !is.na(value)] <- length(state$values) + 1
   }
   codes
+}
+
+# The `states` as points, from the `variables` of some rows.
+encode_states <- function(states, variables, encode = encode_column) {
+  code <- function(variable, state) {
+    encode(
+      if (state$kind == "categories") variable$value else as_numbers(variable, "state")$value,
+      state
+    )
+  }
+  Map(code, variables_of(lapply(states, `[[`, "expr"), variables), states)
 }
 
 decode_state <- function(code, state) {
@@ -118,7 +138,7 @@ candidate_sizes <- function(states, sieve, select) {
     )
   }
   if (length(states) == 0) {
-    return(structure(1L, largest = 1))
+    return(1L)
   }
   default <- if (select == "lasso") {
     50L
@@ -128,11 +148,19 @@ candidate_sizes <- function(states, sieve, select) {
     4:20
   }
   sizes <- if ("quantiles" %in% kinds) sieve$sizes %||% default else 4L
-  largest <- vapply(states, largest_margin, 0, max(sizes))
-  check_limit(max(largest), limits$basis_per_state, "basis functions per state")
-  structure(sizes, largest = prod(largest))
+  largest <- max(largest_margins(states, sizes))
+  check_limit(largest, limits$basis_per_state, "basis functions per state")
+  sizes
 }
 
-largest_margin <- function(state, size) {
-  switch(state$kind, quantiles = size, knots = length(state$knots) + 4, length(state$values))
+largest_margins <- function(states, sizes) {
+  largest <- function(state) {
+    switch(
+      state$kind,
+      quantiles = max(sizes),
+      knots = length(state$knots) + 4,
+      length(state$values)
+    )
+  }
+  vapply(states, largest, 0)
 }

@@ -1,60 +1,64 @@
 # Evaluating the formula's expressions in the data.
 
-# What an expression is evaluated in. The panel is found when it is first needed.
-new_scope <- function(data, panel_id, time_step, threads) {
-  scope <- rlang::env(data = as_plain_data(data), threads = threads, cache = rlang::env())
-  delayedAssign("panel", find_panel(scope$data, panel_id, time_step), assign.env = scope)
-  scope
-}
-
-# A variable has a `name`, a `value` with one entry per row, and if it has leads or lags the rows
-# at the `edge` of their unit's data. Text also has the `source` that it was read from.
-evaluate_variable <- function(expr, scope, env) {
-  columns <- scope$data$columns
-  used <- intersect(all.vars(expr), names(columns))
-  check_unique_columns(scope$data, used)
-  lags <- new_lags(scope)
-  # The comparisons come last, so that they hide no column.
-  mask <- c(lapply(columns[used], plain_column), strict_comparisons)
-  value <- tryCatch(
-    eval(bind_specials(expr, lags), mask, env),
+# A variable has a `name`, a `value` with one entry per row, the `columns` that it read, and if it
+# has leads or lags the rows at the `edge` of their unit's data. Text also has the `source` that it
+# was read from. `columns` are those that `call` may see.
+compute_variable <- function(expr, call, columns, scope, env) {
+  variable <- tryCatch(
+    evaluate_call(call, columns, scope, env),
     error = function(error) abort_variable(expr, scope, env, error)
   )
+  value <- variable$value
   if (!is.atomic(value) || NROW(value) != scope$data$n || length(dim(value)) > 2) {
     abort_variable(expr, scope, env, NULL)
   }
-  value <- name_missing_level(plain_column(value))
-  list(
-    name = key_code(expr),
-    expr = expr,
-    value = value,
-    edge = which(lags$edge() %||% FALSE),
-    source = if (is_text(value)) text_source(expr, value, mask[used])
+  variable$given <- value
+  variable$value <- name_missing_level(plain_column(value))
+  variable$source <- if (is_text(variable$value)) text_source(expr, variable$value, scope)
+  # As a group, an integer64 column is taken as it is stored, so that large values stay distinct.
+  stored <- if (is.name(expr)) scope$data$columns[[key_name(expr)]]
+  c(
+    list(name = key_name(expr), expr = expr, stored = if (inherits(stored, "integer64")) stored),
+    variable
   )
 }
 
-# addNA() makes a category of the missing values.
-name_missing_level <- function(value) {
-  if (is.factor(value) && anyNA(levels(value))) {
-    attr(value, "levels") <- make.unique(paste0(levels(value)))
+# The variable of an expression in this `role`, as the rows of `scope` alone define it.
+evaluate_one <- function(expr, scope, env, role) {
+  call <- single_variable(expr, env, role)
+  columns <- names(scope$data$columns)
+  familiar <- calls_only(call, order_free_functions, env)
+  visible <- if (familiar) intersect(all.vars(call), columns) else columns
+  variable <- compute_variable(expr, call, visible, scope, env)
+  if (is.matrix(variable$value) && role != "control") {
+    abort_not_single(expr, role)
   }
-  value
+  if (!familiar) {
+    check_row_order(variable, call, scope, env)
+  }
+  c(variable, list(call = call))
 }
 
 # The `name` and `value` to blame if this text should have been numbers: the column behind any
 # lags. NULL if factor() has declared the text to be categories.
-text_source <- function(expr, value, columns) {
+text_source <- function(expr, value, scope) {
   if (has_call(expr, c("factor", "as.factor", "ordered", "cut"))) {
     return(NULL)
   }
   while (is_special(expr, lag_functions)) {
     expr <- match_lag(expr)[["x"]]
   }
-  list(name = key_name(expr), value = columns[[key_name(expr)]] %||% value)
+  column <- scope$data$columns[[key_name(expr)]]
+  list(name = key_name(expr), value = plain_column(column %||% value))
 }
 
 check_source <- function(variable) {
   check_not_text_numbers(variable$source$value, variable$source$name)
+}
+
+# The variables of `exprs`, among `variables` that are named by their code.
+variables_of <- function(exprs, variables) {
+  unname(variables[vapply(exprs, key_code, "")])
 }
 
 values_of <- function(variables) {
@@ -63,16 +67,6 @@ values_of <- function(variables) {
 
 names_of <- function(variables) {
   vapply(variables, `[[`, "", "name")
-}
-
-# Puts the functions themselves into the call, so that they hide no variable of the same name and
-# no attached package hides them.
-bind_specials <- function(expr, lags) {
-  if (!has_call(expr, lag_functions)) {
-    return(expr)
-  }
-  head <- if (is_special(expr, lag_functions)) lags[[function_name(expr)]] else expr[[1]]
-  as.call(c(list(head), lapply(as.list(expr)[-1], bind_specials, lags)))
 }
 
 abort_variable <- function(expr, scope, env, error) {
@@ -103,28 +97,6 @@ abort_variable <- function(expr, scope, env, error) {
   abort_sdlp("Cannot compute {.code {key_code(expr)}}.", "variable", parent = error)
 }
 
-# The variable of an expression that must be a single one.
-evaluate_one <- function(expr, scope, env, role) {
-  expanded <- if (!has_call(expr, "i")) expand_lags(expr, env)
-  variable <- if (length(expanded) == 1) evaluate_variable(expanded[[1]], scope, env)
-  if (is.null(variable) || is.matrix(variable$value)) {
-    abort_formula("The {role} must be one variable, which {.code {key_code(expr)}} is not.")
-  }
-  variable$name <- key_name(expr)
-  variable
-}
-
-# A variable used only to group rows. An integer64 column is taken as it is stored, so that
-# large values stay distinct.
-evaluate_group <- function(expr, scope, env, role) {
-  variable <- evaluate_one(expr, scope, env, role)
-  stored <- if (is.name(expr)) scope$data$columns[[variable$name]]
-  if (inherits(stored, "integer64")) {
-    variable$value <- stored
-  }
-  variable
-}
-
 as_numbers <- function(variable, role) {
   if (!is.numeric(variable$value) && !is.logical(variable$value)) {
     abort_not_numbers(variable, role)
@@ -145,10 +117,6 @@ abort_not_numbers <- function(variable, role) {
     ),
     "variable"
   )
-}
-
-evaluate_numbers <- function(expr, scope, env, role) {
-  as_numbers(evaluate_one(expr, scope, env, role), role)
 }
 
 # The variables of an argument such as `split = ~ a^b`, joined by one of `operators`.

@@ -1,5 +1,12 @@
 # Keeping the caller's frame and data out of the formulas and the call that a fit stores.
 
+detach_fit <- function(fit, columns) {
+  fit$formula <- detach_formula(fit$formula, columns)
+  fit$blueprint$model$env <- environment(fit$formula)
+  fit$blueprint$calendar$index$env <- environment(fit$arguments$panel.id) %||% globalenv()
+  fit
+}
+
 # A formula whose environment holds only the objects that it names. A fit then neither drags its
 # caller's frame into a saved file nor changes when those objects do.
 detach_formula <- function(formula, columns) {
@@ -14,7 +21,7 @@ detach_formula <- function(formula, columns) {
 named_objects <- function(expr, from, columns, seen, bound = NULL) {
   env <- new.env(parent = topenv(from))
   variables <- setdiff(all.vars(expr), bound)
-  specials <- if (inherits(expr, "formula")) c(lag_functions, "s", "i")
+  specials <- if (inherits(expr, "formula")) c(lag_functions, stepwise_functions, "s", "i")
   for (name in union(variables, setdiff(called_functions(expr), c(specials, bound)))) {
     value <- own_object(name, from, if (name %in% variables) "any" else "function")
     setting <- is.atomic(value) && length(value) <= limits$basis_per_state
@@ -50,15 +57,6 @@ detach_function <- function(value, seen) {
     list2env(objects, environment(detached))
   }
   seen[[key]]
-}
-
-called_functions <- function(expr) {
-  if (is.call(expr)) {
-    unique(c(
-      if (is.name(expr[[1]])) as.character(expr[[1]]),
-      unlist(lapply(as.list(unclass(expr))[-1], called_functions))
-    ))
-  }
 }
 
 # do.call() puts whole objects into the call, where a lean fit would keep them.

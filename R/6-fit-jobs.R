@@ -1,11 +1,23 @@
-# A call makes one fit for each outcome and sample. Each such pair is a job.
+# A call makes one fit for each stepwise formula, outcome and sample. Each is a job.
 
-# Returns the `fits`, and the `keys` that tell them apart. What they share is evaluated once.
+# Returns the `fits`, and the `keys` that tell them apart.
 make_fits <- function(formula, scope, settings, arguments) {
+  steps <- expand_stepwise(formula)
+  fit_step <- function(j) {
+    step_jobs(steps$formulas[[j]], vctrs::vec_slice(steps$keys, j), scope, settings, arguments)
+  }
+  jobs <- flatten(lapply(seq_along(steps$formulas), fit_step))
+  fits <- lapply(jobs, `[[`, "fit")
+  failed <- vapply(fits, inherits, NA, "sdlp_error")
+  report_failures(fits[failed], all(failed))
+  list(fits = fits[!failed], keys = stack_rows(jobs[!failed], function(job) job$keys))
+}
+
+# The `fit` and `keys` of each job of one formula. What they share is evaluated once.
+step_jobs <- function(formula, step_keys, scope, settings, arguments) {
   shared <- with_notes(show = TRUE, {
-    model <- parse_formula(formula)
+    model <- parse_formula(formula, names(scope$data$columns))
     evaluated <- evaluate_model(model, scope, arguments$weights)
-    outcomes <- lapply(model$outcomes, evaluate_numbers, scope, model$env, "outcome")
     check_vcov_panel(settings$covariance, scope)
     samples <- pick_samples(arguments, scope)
     note_columns(c(formula, arguments[rows_arguments]), scope$data, scope$panel)
@@ -13,30 +25,31 @@ make_fits <- function(formula, scope, settings, arguments) {
   # The cache holds a number per row, and no further lag is needed.
   rm(list = ls(scope$cache), envir = scope$cache)
 
-  fit_job <- function(sample, j) {
-    job <- toString(c(if (length(outcomes) > 1) outcomes[[j]]$name, sample$label))
-    made <- within_job(job, optional = !is.null(sample$label), {
-      frame <- new_frame(evaluated, outcomes[[j]], sample$picked(), settings)
+  fit_job <- function(sample, outcome) {
+    keys <- vctrs::data_frame(
+      outcome = if (length(model$outcomes) > 1) key_name(outcome),
+      sample = sample$label,
+      step_keys,
+      .size = 1
+    )
+    made <- within_job(toString(unlist(keys)), optional = !is.null(sample$label), {
+      single <- replace(model, "outcomes", list(list(outcome)))
+      frame <- new_frame(single, evaluated, sample$picked(), settings)
       new_fit(frame, settings, arguments$reference, scope$threads)
     })
     if (inherits(made, "sdlp_error")) {
-      return(made)
+      return(list(fit = made))
     }
     extra <- list(
-      formula = with_outcome(formula, model$outcomes[[j]]),
+      formula = with_parts(formula, outcome = outcome),
       part = sample$label,
+      blueprint = frame$blueprint,
       notes = c(shared$notes, made$notes)
     )
-    replace(made$value, names(extra), extra)
+    list(fit = replace(made$value, names(extra), extra), keys = keys)
   }
-  jobs <- expand.grid(sample = seq_along(samples), outcome = seq_along(outcomes))
-  fits <- without_failures(Map(fit_job, samples[jobs$sample], jobs$outcome))
-  keys <- vctrs::data_frame(
-    outcome = if (length(outcomes) > 1) vapply(fits, function(fit) fit$labels$outcome, ""),
-    sample = unlist(lapply(fits, `[[`, "part")),
-    .size = length(fits)
-  )
-  list(fits = fits, keys = keys)
+  jobs <- expand.grid(sample = seq_along(samples), outcome = seq_along(model$outcomes))
+  Map(fit_job, samples[jobs$sample], model$outcomes[jobs$outcome])
 }
 
 # Runs one fit of several, and names the `job` in its notes and warnings. If the job is
@@ -69,14 +82,13 @@ name_warning <- function(job) {
   }
 }
 
-# Failed jobs cost one warning for each cause, or an error if no job is left.
-without_failures <- function(results) {
-  failed <- vapply(results, inherits, NA, "sdlp_error")
-  if (all(failed)) {
-    stop(results[[1]])
+# Failed jobs cost one warning for each cause, or an error if `all` have failed.
+report_failures <- function(errors, all) {
+  if (all) {
+    stop(errors[[1]])
   }
-  jobs <- vapply(results[failed], `[[`, "", "job")
-  causes <- vapply(results[failed], function(error) rlang::cnd_header(error)[[1]], "")
+  jobs <- vapply(errors, `[[`, "", "job")
+  causes <- vapply(errors, function(error) rlang::cnd_header(error)[[1]], "")
   for (cause in unique(causes)) {
     warn_sdlp(
       c("There is no fit for {.val {lost}}.", x = "{cause}"),
@@ -84,5 +96,4 @@ without_failures <- function(results) {
       .envir = rlang::env(lost = jobs[causes == cause])
     )
   }
-  results[!failed]
 }

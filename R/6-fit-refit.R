@@ -17,11 +17,13 @@ fit_scope <- function(fit, data) {
   new_scope(data, arguments$panel.id, arguments$time.step, count_threads(arguments$nthreads))
 }
 
-# The `model`, `scope` and `frame` of a fit, from its own data or from `data`.
+# The `model`, `scope` and `frame` of a fit. Its own data are coded by its blueprint. Other `data`
+# get a blueprint of their own, as do those of a fit in format 1.
 rebuild_frame <- function(fit, data = NULL) {
   without_notes({
     scope <- fit_scope(fit, data)
-    model <- parse_formula(fit$formula)
+    blueprint <- if (is.null(data)) fit$blueprint
+    model <- blueprint$model %||% parse_formula(fit$formula, names(scope$data$columns))
     sample <- Find(
       function(sample) identical(sample$label, fit$part),
       pick_samples(fit$arguments, scope)
@@ -29,10 +31,19 @@ rebuild_frame <- function(fit, data = NULL) {
     if (is.null(sample)) {
       abort_sdlp("{.arg data} has no rows of the sample {.val {fit$part}}.", "data")
     }
-    evaluated <- evaluate_model(model, scope, fit$arguments$weights)
-    outcome <- evaluate_numbers(model$outcomes[[1]], scope, model$env, "outcome")
-    list(model = model, scope = scope, frame = new_frame(evaluated, outcome, sample$picked()))
+    evaluated <- if (is.null(blueprint)) {
+      evaluate_model(model, scope, fit$arguments$weights)
+    } else {
+      read_model(blueprint, scope, fit$arguments$weights)
+    }
+    frame <- new_frame(model, evaluated, sample$picked(), fit$settings, blueprint)
+    list(model = model, scope = scope, frame = frame)
   })
+}
+
+# A fit in format 1 has no blueprint, and learns it again from the rows that it was made from.
+fit_blueprint <- function(fit, data = NULL) {
+  fit$blueprint %||% rebuild_horizon(fit, fit$horizons[[1]], data)$frame$blueprint
 }
 
 # For each of `horizons`, vectors aligned with the data: the `outcome`, the `residual`, the part

@@ -39,22 +39,25 @@ update.sdlp <- function(
   typed <- rlang::enquos(...)
   names(typed) <- full_argument_names(rlang::names2(typed))
   changes <- Map(evaluate_change, typed, names(typed))
-  formula <- formula(object)
-  if (!is.null(formula.)) {
-    formula <- update_formula(formula, formula.)
-  }
   # Either kind of split takes the place of the other.
   splits <- c("split", "fsplit")
   replaced <- c(names(changes), if (any(splits %in% names(Filter(length, changes)))) splits)
+  replaced <- c(replaced, if ("cluster" %in% replaced) "vcov")
   arguments <- fit$arguments[setdiff(names(fit$arguments), replaced)]
   arguments <- Filter(Negate(is.null), c(arguments, changes))
   arguments$data <- changes$data %||% find_data(fit, parent.frame())
   if (!identical(arguments$data, fit$data)) {
     check_positions(fit, arguments$data, replaced)
   }
+  formula <- formula(object)
+  if (!is.null(formula.)) {
+    columns <- names(as_plain_data(arguments$data)$columns)
+    formula <- update_formula(formula, plain_formula(formula., columns))
+  }
   refit <- rlang::exec(sdlp, formula = formula, !!!arguments)
 
   call <- as.list(fit$call)
+  call[c(replaced, if ("vcov" %in% replaced) "cluster")] <- list(NULL)
   call[c("formula", names(typed))] <- c(formula, lapply(typed, rlang::quo_get_expr))
   call <- without_values(as.call(Filter(Negate(is.null), call)))
   fits <- lapply(each_fit(refit), replace, "call", list(call))
@@ -76,15 +79,25 @@ update.sdlp_multi <- update.sdlp
 #' @importFrom stats formula
 #' @export
 formula.sdlp <- function(x, ...) {
-  check_no_dots(...)
-  formulas <- lapply(unname(each_fit(x)), `[[`, "formula")
+  # as.formula() passes `env`, which is for objects whose formula has none.
+  do.call(check_no_dots, c(list(...)[rlang::names2(list(...)) != "env"], list(.valid = "x")))
+  fits <- unname(each_fit(x))
+  formulas <- lapply(fits, `[[`, "formula")
   outcomes <- unique(lapply(formulas, function(formula) formula_parts(formula)$outcome))
-  if (length(outcomes) == 1) {
+  steps <- unique(lapply(formulas, function(formula) {
+    formula_parts(formula)[c("regressors", "effects")]
+  }))
+  if (length(outcomes) == 1 && length(steps) == 1) {
     return(formulas[[1]])
   }
-  formula <- with_outcome(formulas[[1]], as.call(c(quote(c), outcomes)))
-  # Each fit has kept only the objects that its own outcome names.
-  objects <- do.call(c, lapply(formulas, function(formula) as.list(environment(formula), TRUE)))
+  whole <- if (length(steps) > 1) fits[[1]]$stepwise else formulas[[1]]
+  outcome <- if (length(outcomes) > 1) as.call(c(quote(c), outcomes)) else outcomes[[1]]
+  formula <- with_parts(whole, outcome = outcome)
+  # Each fit has kept only the objects that its own formula names.
+  objects <- do.call(
+    c,
+    lapply(c(whole, formulas), function(formula) as.list(environment(formula), TRUE))
+  )
   environment(formula) <- list2env(objects, parent = parent.env(environment(formula)))
   formula
 }
@@ -135,138 +148,4 @@ find_data <- function(fit, env) {
     )
   }
   found
-}
-
-# The formula ---------------------------------------------------------------------------------
-
-update_formula <- function(formula, change) {
-  if (!inherits(change, "formula")) {
-    abort_argument("formula.", "a formula such as . ~ . + w", change)
-  }
-  old <- formula_parts(formula)
-  new <- changed_parts(change)
-  right <- update_sum(old$regressors, new$regressors) %||% 1
-  check_removed(new$regressors, right)
-  effects <- update_set(old$effects, new$effects, "fixed effects")
-  instruments <- update_set(old$instruments, new$instruments, "instruments")
-  if (!is.null(effects)) {
-    right <- call("|", right, effects)
-  }
-  updated <- call("~", fill_dots(new$outcome, old$outcome), right)
-  if (!is.null(instruments)) {
-    model <- without_notes(parse_regressors(operands_of(right, "|")[[1]], environment(change)))
-    updated[[3]] <- call("|", right, update_endogenous(old$endogenous, new$endogenous, model))
-    updated <- call("~", updated, instruments)
-  }
-  # An object that the change names is the caller's; the others are as the fit kept them.
-  kept <- as.list(environment(formula), all.names = TRUE)
-  renewed <- Filter(function(name) exists(name, environment(change)), all.names(change))
-  eval(updated, list2env(kept[setdiff(names(kept), renewed)], parent = environment(change)))
-}
-
-# A dot stands for the instrumented shocks that are still in the `model`, or else for its shocks.
-update_endogenous <- function(old, new, model) {
-  shocks <- model_shocks(model)
-  kept <- if (!is.null(old)) bare_operands(old, "+")
-  kept <- kept[is_among(kept, shocks)]
-  if (length(kept) == 0 && "." %in% all.names(new)) {
-    if (length(shocks) > 1) {
-      abort_formula("Name the shocks to instrument, as in {.code . ~ . | x ~ q}.")
-    }
-    kept <- shocks
-  }
-  update_set(Reduce(function(a, b) call("+", a, b), kept), new, "instrumented shocks")
-}
-
-# The parts of a change, with a dot for each that is left out.
-changed_parts <- function(change) {
-  instrumented <- length(change) == 3 && rlang::is_call(change[[2]], "~")
-  main <- if (instrumented) change[[2]] else change
-  parts <- operands_of(main[[length(main)]], "|")
-  dot <- quote(.)
-  last <- list(endogenous = dot, instruments = dot)
-  if (instrumented) {
-    last <- list(endogenous = parts[[length(parts)]], instruments = change[[3]])
-    parts <- parts[-length(parts)]
-  } else if (length(parts) == 3 && c(parts[[3]]) %in% list(0, dot)) {
-    last$instruments <- parts[[3]]
-    parts <- parts[1:2]
-  }
-  if (!length(parts) %in% 1:2) {
-    abort_formula(
-      "The formula has the wrong number of parts.",
-      i = "In full it is {.code . ~ . | . | . ~ .}."
-    )
-  }
-  outcome <- if (length(main) == 3) main[[2]] else dot
-  c(list(outcome = outcome, regressors = parts[[1]], effects = c(parts, dot)[[2]]), last)
-}
-
-fill_dots <- function(expr, value) {
-  do.call(substitute, list(expr, list(. = value)))
-}
-
-# The terms of a sum, each named by its sign.
-signed_terms <- function(expr) {
-  if (!rlang::is_call(expr, c("+", "-"))) {
-    return(if (!is.null(expr)) list(`+` = expr))
-  }
-  last <- stats::setNames(list(expr[[length(expr)]]), as.character(expr[[1]]))
-  c(if (length(expr) == 3) signed_terms(expr[[2]]), last)
-}
-
-# Terms stay as they were written. update.formula() would reorder them, and read `w^2` as `w`.
-update_sum <- function(old, new) {
-  terms <- list()
-  changes <- signed_terms(new)
-  for (j in seq_along(changes)) {
-    term <- changes[j]
-    same <- names(terms) == "+" & vapply(terms, identical, NA, term[[1]])
-    if (identical(term, list(`+` = quote(.)))) {
-      terms <- c(terms, signed_terms(old))
-    } else if (names(term) == "-" && any(same)) {
-      terms <- terms[!same]
-      # A product may still hold the term, which terms() then takes out.
-      terms <- c(terms, if (any(vapply(terms, expands_to_terms, NA))) term)
-    } else {
-      term[[1]] <- fill_dots(term[[1]], if (is_variable(old)) old else call("(", old))
-      terms <- c(terms, term)
-    }
-  }
-  add <- function(sum, j) {
-    if (is.null(sum) && names(terms)[j] == "+") {
-      terms[[j]]
-    } else {
-      as.call(c(as.name(names(terms)[j]), sum, terms[[j]]))
-    }
-  }
-  Reduce(add, seq_along(terms), NULL)
-}
-
-# terms() would pass over the removal of a variable that is spelt otherwise, or is not there.
-check_removed <- function(change, updated) {
-  removed <- function(expr) {
-    terms <- signed_terms(expr)
-    terms[names(terms) == "-"]
-  }
-  if (!any(vapply(signed_terms(updated), expands_to_terms, NA))) {
-    for (term in Filter(is_variable, intersect(removed(change), removed(updated)))) {
-      abort_formula("{.code {key_code(term)}} is not among the fit's terms, as they were written.")
-    }
-  }
-}
-
-expands_to_terms <- function(term) {
-  rlang::is_call(term, c("*", "/", "(")) ||
-    rlang::is_call(term, "^") && rlang::is_call(term[[2]], "(")
-}
-
-# Fixed effects or instruments; NULL for none.
-update_set <- function(old, new, what) {
-  updated <- update_sum(if (!identical(old, 0)) old, new)
-  terms <- signed_terms(updated)
-  for (term in terms[names(terms) == "-"]) {
-    abort_formula("{.code {key_code(term)}} is not among the fit's {what}.")
-  }
-  if (!identical(updated, 0)) updated
 }

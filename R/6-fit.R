@@ -59,6 +59,7 @@
 #' @param notes Whether to print notes on the data and the fit. [summary()] shows them either way.
 #' @param multiplier If `TRUE`, each instrumented shock is summed from `t` to `t + h`, as the
 #'   outcome is by `outcome = "sum"`. The response is then a cumulative multiplier.
+#' @param cluster As in fixest, `cluster = ~ time` is another way to write `vcov = ~ time`.
 #' @param ... Must be empty.
 #'
 #' @return A fit of class `sdlp`. It is plain R data, and can be saved with [saveRDS()]. With
@@ -99,6 +100,7 @@ sdlp <- function(
   nthreads = NULL,
   notes = getOption("sdlp.notes", getOption("fixest_notes", TRUE)),
   multiplier = FALSE,
+  cluster = NULL,
   ...
 ) {
   call <- match.call()
@@ -106,27 +108,39 @@ sdlp <- function(
   if (missing(formula) || missing(data)) {
     abort_sdlp("{.fn sdlp} needs a {.arg formula} and {.arg data}.", "argument")
   }
-  for (arg in intersect(rows_arguments, names(call))) {
+  # A pipe puts the data first.
+  if (!inherits(formula, "formula") && inherits(data, "formula")) {
+    list2env(list(formula = data, data = formula), environment())
+    call[c("formula", "data")] <- call[c("data", "formula")]
+  }
+  for (arg in intersect(c(rows_arguments, "cluster"), names(call))) {
     check_rows_argument(get(arg), do.call(substitute, list(as.name(arg))), arg)
   }
-  vcov <- vcov_as_typed(rlang::enquo(vcov))
-  arguments <- Filter(Negate(is.null), mget(setdiff(names(call)[-1], c("formula", "data"))))
-  settings <- new_settings(horizons, outcome, select, vcov, lag, intermediate)
+  given <- setdiff(names(call)[-1], c("formula", "data", "cluster"))
+  if (is.null(cluster)) {
+    vcov <- vcov_as_typed(rlang::enquo(vcov))
+  } else {
+    vcov <- cluster_as_vcov(cluster, if (!missing(vcov)) vcov_as_typed(rlang::enquo(vcov)))
+    given <- union(given, "vcov")
+  }
+  arguments <- Filter(Negate(is.null), mget(given))
+  settings <- new_settings(horizons, outcome, select, vcov, lag, intermediate, multiplier)
   check_flag(lean)
   check_flag(notes)
   arguments$panel.id <- panel.id <- panel.id %||% fixest_panel_id(data)
   scope <- new_scope(data, panel.id, time.step, count_threads(nthreads))
+  columns <- names(scope$data$columns)
+  formula <- plain_formula(formula, columns)
 
   made <- with_notes(make_fits(formula, scope, settings, arguments), notes)$value
-  columns <- names(scope$data$columns)
   record <- list(
     call = without_values(call),
     arguments = lapply(arguments, detach_formula, columns),
+    stepwise = if (has_call(formula, stepwise_functions)) detach_formula(formula, columns),
     data = if (!lean) data
   )
   fits <- lapply(made$fits, function(fit) {
-    fit$formula <- detach_formula(fit$formula, columns)
-    replace(fit, names(record), record)
+    detach_fit(replace(fit, names(record), record), columns)
   })
   if (ncol(made$keys) == 0) fits[[1]] else new_multi(fits, made$keys)
 }

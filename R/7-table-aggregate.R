@@ -131,7 +131,7 @@ check_calendar <- function(fit, scope, data) {
   same <- if (is.null(fit$data)) {
     reproduces(fit, data)
   } else {
-    periods <- newdata_panel(fit, fit_scope(fit, NULL), scope$data)$period
+    periods <- calendar_panel(fit_blueprint(fit)$calendar, scope$data)$period
     length(unique(stats::na.omit(periods - scope$panel$period))) == 1
   }
   if (!same) {

@@ -119,19 +119,22 @@ predict_response <- function(fit, horizon, newdata, data) {
 
 predict_outcome <- function(fit, horizon, newdata, data) {
   old <- rebuild_horizon(fit, horizon, data)
-  new <- new_columns(fit, old, newdata)
+  new <- new_columns(fit, old$frame$blueprint, newdata)
+  new <- c(new, new$terms[[1]][c("points", "shock")])
+  new$observed <- !Reduce(`|`, lapply(new$points, is.na))
+  seen <- lapply(old$frame$effects, function(codes) unique(codes[old$used]))
   part <- model_part(horizon, "sieve")
   # The shock comes last, after the columns that have coefficients.
   design <- function(columns, rows, held) {
     basis <- part_basis(fit, part, slice_points(columns$points, rows), held = held)
     cbind(basis * columns$shock[rows], control_matrix(columns, rows), columns$shock[rows])
   }
+  groups <- list(
+    seen = Map(match, lapply(old$frame$effects, `[`, old$used), seen),
+    asked = Map(match, new$effects, seen)
+  )
   seen <- design(old$frame, old$used, held = TRUE)
   asked <- design(new, seq_along(new$shock), held = FALSE)
-  groups <- list(
-    seen = lapply(new$effects, `[[`, "seen"),
-    asked = lapply(new$effects, `[[`, "asked")
-  )
 
   complete <- Reduce(`&`, lapply(groups$asked, Negate(is.na)), new$observed)
   complete <- which(complete & is.finite(rowSums(asked[, -seq_along(part$mean), drop = FALSE])))

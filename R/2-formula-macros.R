@@ -1,0 +1,64 @@
+# From the formula as the user gave it to a plain one.
+
+# A Formula object counts its parts in length(), and fixest's macros stand for other text.
+plain_formula <- function(formula, columns) {
+  if (!inherits(formula, "formula")) {
+    return(formula)
+  }
+  attributes(formula) <- list(
+    class = "formula",
+    .Environment = environment(formula) %||% globalenv()
+  )
+  macros <- find_macros(formula, columns)
+  if (length(macros) == 0) {
+    return(formula)
+  }
+  expanded <- expand_macros(formula, macros[1], columns)
+  for (macro in find_macros(expanded, columns)) {
+    abort_formula(
+      "The macro {.code {macro}} is not defined.",
+      i = "Define it with {.fn fixest::setFixest_fml}."
+    )
+  }
+  # Left of `~`, fixest reads several names as several outcomes.
+  outcome <- formula_parts(formula, change = TRUE)$outcome
+  if (is_macro_call(outcome) || is.name(outcome) && endsWith(key_name(outcome), "..")) {
+    outcomes <- operands_of(formula_parts(expanded)$outcome, "+")
+    if (length(outcomes) > 1) {
+      expanded <- with_parts(expanded, outcome = as.call(c(quote(c), outcomes)))
+    }
+  }
+  expanded
+}
+
+# `.[x]`, `x.[1:3]`, `..("^x")` and `regex("^x")`.
+is_macro_call <- function(expr, columns = NULL) {
+  stem <- if (rlang::is_call(expr, "[") && is.name(expr[[2]])) key_name(expr[[2]]) else ""
+  endsWith(stem, ".") && !stem %in% columns || is_special(expr, c("..", "regex"))
+}
+
+# Those calls, `..name` and `name..`, as text.
+find_macros <- function(formula, columns) {
+  names <- all.names(formula)
+  if (!any(grepl("^[.][.]|[.]$|^regex$", names, useBytes = TRUE))) {
+    return(character())
+  }
+  calls <- Filter(function(call) is_macro_call(call, columns), calls_in(formula))
+  dotted <- grep("^[.][.].|.[.][.]$", all.vars(formula), value = TRUE, useBytes = TRUE)
+  c(vapply(calls, key_code, ""), setdiff(dotted, columns))
+}
+
+expand_macros <- function(formula, first, columns) {
+  if (!rlang::is_installed("fixest")) {
+    abort_formula(
+      "{.code {first}} is a macro of the fixest package, which is not installed.",
+      i = "Install it, or write the terms out."
+    )
+  }
+  env <- environment(formula)
+  expanded <- tryCatch(fixest::xpd(formula, data = columns, frame = env), error = function(error) {
+    abort_sdlp("Cannot expand the formula's macros.", "formula", parent = error)
+  })
+  environment(expanded) <- env
+  expanded
+}

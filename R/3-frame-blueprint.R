@@ -1,0 +1,104 @@
+# The blueprint: all that a fit learnt about coding its columns, as plain data.
+#
+# - `model`: the parsed formula (see parse_formula()), with one outcome. Its `env` holds the objects
+#   and functions that the formula names.
+# - `variables`: every expression that the model evaluates, frozen and named by its code: the `call`
+#   with centres, scales and knots written in, the `columns` that it reads, and whether it goes
+#   `row_by_row`, leads and lags aside. See freeze_variable().
+# - `calendar`: the panel's `index`, its distinct `times` and their `periods`. See learn_calendar().
+# - `terms`: each with its `label`, `states` (see describe_states()), `shock_name`, `shock_expr`,
+#   candidate `sizes`, and the flags `instrumented`, `default_sizes` and `state_control`.
+# - `controls`: the plans, with factor levels and knots (see plan_controls()); and `intercept`.
+# - `effects`: for each set, its levels' `keys` and `code`s. See learn_levels().
+#
+# Learning needs all the rows: evaluate_model(), usable_rows(), learn_blueprint(). Applying needs
+# only whole units: read_model(), then apply_blueprint() for the columns or new_frame() for all that
+# the core takes. Weights, `subset` and splits are arguments of the call, and no part of a blueprint.
+
+# A design that the `settings` would take past a limit is refused before any column is built.
+learn_blueprint <- function(model, evaluated, usable, settings) {
+  variables <- evaluated$variables
+  terms <- lapply(model$terms, learn_term, model, variables, usable, settings$select)
+  constant <- model$intercept || length(model$effects) > 0
+  controls <- plan_controls(model$controls, variables, usable, constant)
+  check_design(terms, length(model$instruments), sum(count_controls(controls)), settings)
+  list(
+    model = model,
+    variables = lapply(
+      variables[unique(vapply(model_inputs(model), key_code, ""))],
+      `[[`,
+      "frozen"
+    ),
+    calendar = evaluated$calendar,
+    terms = terms,
+    controls = controls,
+    intercept = model$intercept && length(model$effects) == 0,
+    effects = lapply(evaluated$groups, learn_levels)
+  )
+}
+
+learn_term <- function(term, model, variables, usable, select) {
+  inputs <- variables_of(term$states, variables)
+  states <- describe_states(inputs, term, usable)
+  list(
+    label = term$label,
+    states = states,
+    shock_name = key_name(term$shock),
+    shock_expr = term$shock,
+    instrumented = term$instrumented,
+    sizes = candidate_sizes(states, term, select),
+    default_sizes = is.null(term$sizes) && is.null(term$knots),
+    state_control = has_spline_control(inputs, model$controls, variables)
+  )
+}
+
+# Whether one s() among the controls is in all of the `states`.
+has_spline_control <- function(states, controls, variables) {
+  covers <- function(control) {
+    piece <- control$pieces[[1]][[1]]
+    length(control$pieces) == 1 &&
+      piece$kind == "spline" &&
+      all(is_among(values_of(states), values_of(piece_variables(piece, variables))))
+  }
+  length(states) == 0 || any(vapply(controls, covers, NA))
+}
+
+# From the terms, and the numbers of instruments and controls.
+check_design <- function(terms, instruments, controls, settings) {
+  largest <- vapply(terms, function(term) prod(largest_margins(term$states, term$sizes)), 0)
+  check_limit(sum(largest), limits$basis, "basis functions in all")
+  if (settings$select == "lasso" && length(terms) > 1) {
+    abort_sdlp("{.code select = \"lasso\"} needs a single {.fn s} term.", "unsupported")
+  }
+  if (isTRUE(settings$multiplier) && instruments == 0) {
+    abort_sdlp(
+      c(
+        "{.code multiplier = TRUE} needs an instrumented shock.",
+        i = "End the formula with {.code | {key_code(terms[[1]]$shock_expr)} ~ instrument}."
+      ),
+      "argument"
+    )
+  }
+  if (instruments > 0 && settings$intermediate != "none") {
+    abort_sdlp(
+      c(
+        "{.arg intermediate} cannot be used with instruments.",
+        i = "Later values of an endogenous shock are bad controls."
+      ),
+      "unsupported"
+    )
+  }
+  hint <- "Each instrument is multiplied by every basis function."
+  instrumented <- vapply(terms, `[[`, NA, "instrumented")
+  check_limit(
+    sum(largest[instrumented]) * instruments,
+    limits$basis,
+    "basis functions in all",
+    hint
+  )
+  if (settings$intermediate == "controls") {
+    hint <- "Each later shock adds J columns; `intermediate = \"recursive\"` adds none."
+    columns <- controls + sum(largest) * max(settings$horizons, 0)
+    check_limit(columns, limits$controls, "control columns", hint)
+  }
+}

@@ -1,0 +1,98 @@
+# Freezing a variable: writing into its call whatever it learnt from the data, so that it means
+# the same in other rows.
+
+# The `variables` that the expressions `inputs` give, named by their code. Each is also `frozen`.
+learn_variables <- function(inputs, scope, env) {
+  codes <- vapply(inputs, key_code, "")
+  learn <- function(j) {
+    # Only a control may be a matrix, so another role is the one to check.
+    roles <- names(inputs)[codes == codes[j]]
+    variable <- evaluate_one(inputs[[j]], scope, env, c(setdiff(roles, "control"), "control")[1])
+    c(variable, list(frozen = freeze_variable(variable, scope, env)))
+  }
+  first <- which(!duplicated(codes))
+  rlang::set_names(lapply(first, learn), codes[first])
+}
+
+# The variables that `frozen` ones give in the rows of `scope`.
+read_variables <- function(frozen, scope, env) {
+  lapply(frozen, function(frozen) {
+    variable <- compute_variable(frozen$expr, frozen$call, frozen$columns, scope, env)
+    c(variable, list(frozen = frozen))
+  })
+}
+
+# The `expr` as written, the `call` to evaluate and the `columns` that it sees. It goes `row_by_row`
+# if, leads and lags aside, no row's value depends on other rows.
+freeze_variable <- function(variable, scope, env) {
+  call <- variable$call
+  columns <- variable$columns
+  frozen <- list(expr = variable$expr, call = call, columns = columns, row_by_row = TRUE)
+  if (all(all.vars(call) %in% columns) && calls_only(call, row_by_row_functions, env)) {
+    return(frozen)
+  }
+  fixed <- freeze_calls(call, columns, scope, env, variable$given)
+  frozen$row_by_row <- is_row_by_row(fixed, variable, scope, env)
+  # A summary that was taken within groups, or of a function's own argument, is not a constant.
+  if (
+    frozen$row_by_row ||
+      identical(fixed, call) ||
+      same_values(try_call(fixed, columns, scope, env), variable$value)
+  ) {
+    frozen$call <- fixed
+  }
+  frozen
+}
+
+# A summary such as `mean(w)` becomes its value, and a call such as `poly(w, 2)` gets its settings.
+freeze_calls <- function(expr, columns, scope, env, value = try_call(expr, columns, scope, env)) {
+  if (
+    !is.call(expr) ||
+      !any(all.names(expr) %in% c(columns, "get")) ||
+      rlang::is_call(expr, c("function", "~", "$"))
+  ) {
+    return(expr)
+  }
+  if (calls_only(expr, row_by_row_functions, env)) {
+    return(expr)
+  }
+  if (is.atomic(value) && length(value) > 0 && NROW(value) != scope$data$n) {
+    return(value)
+  }
+  with_settings(map_arguments(expr, freeze_calls, columns, scope, env), value)
+}
+
+# The call that gave `value`, with the centre, knots or coefficients that it chose written in.
+with_settings <- function(expr, value) {
+  if (rlang::is_call(expr, "scale", ns = c("", "base"))) {
+    # makepredictcall() knows neither `base::` nor settings given by position.
+    expr <- match.call(scale, unqualified(expr))
+  }
+  if (rlang::is_call(expr, "poly") && !is.null(attr(value, "coefs")$alpha)) {
+    # Given its settings, poly() refuses the one-column matrix that scale() returns.
+    expr[[2]] <- call("c", expr[[2]])
+  }
+  # In `l(poly(w, 2))` the outer value is a "poly" too, and its method fails to find `l`.
+  tryCatch(stats::makepredictcall(value, expr), error = function(error) expr)
+}
+
+# Whether a few rows, each alone, give what `variable` has there. Leads and lags are left out.
+is_row_by_row <- function(call, variable, scope, env) {
+  lags <- rlang::rep_named(lag_functions, list(function(x, ...) x))
+  evaluate <- function(call, scope) try_call(call, variable$columns, scope, env, lags)
+  whole <- if (has_call(call, lag_functions)) evaluate(variable$call, scope) else variable$value
+  if (NROW(whole) != scope$data$n) {
+    return(FALSE)
+  }
+  whole <- name_missing_level(plain_column(whole))
+  observed <- which(if (is.matrix(whole)) !is.na(whole[, 1]) else !is.na(whole))
+  rows <- observed[round(seq(1, length(observed), length.out = min(7, length(observed))))]
+  agrees <- function(rows) {
+    alone <- evaluate(call, slice_scope(scope, rows))
+    if (is.null(alone)) NA else same_values(alone, vctrs::vec_slice(whole, rows), whole = among)
+  }
+  among <- vctrs::vec_slice(whole, rows)
+  # Some functions, such as relevel(), fail on few rows.
+  checks <- vapply(c(list(rows), rows), agrees, NA)
+  if (all(is.na(checks))) identical(call, variable$call) else all(checks, na.rm = TRUE)
+}

@@ -1,0 +1,126 @@
+# Catching a function whose result depends on the order of the rows, as other packages' leads,
+# lags, differences and growth rates do. The formula hands them bare columns, so they would run
+# from one unit into the next.
+#
+# Any function is tried on the rows in another order. The two lists here only spare that work.
+
+row_by_row_functions <- c(
+  c(
+    "(",
+    "I",
+    "+",
+    "-",
+    "*",
+    "/",
+    "^",
+    "%%",
+    "%/%",
+    "<",
+    ">",
+    "<=",
+    ">=",
+    "==",
+    "!=",
+    "!",
+    "&",
+    "|"
+  ),
+  c("log", "log1p", "log2", "log10", "exp", "sqrt", "abs", "sign", "asinh", "round", "floor"),
+  c("pmin", "pmax", "ifelse", "is.na")
+)
+
+order_free_functions <- c(
+  row_by_row_functions,
+  c("factor", "as.factor", "as.numeric", "paste", "paste0", "%in%", "c", ":", "cut"),
+  c("scale", "poly", "bs", "ns", "mean", "median", "sd", "quantile", "min", "max")
+)
+
+# Whether `expr` calls only l(), f(), d() and R's own `functions`.
+calls_only <- function(expr, functions, env) {
+  is_own <- function(call) {
+    name <- function_name(call)
+    found <- if (name %in% functions) {
+      if (is.name(call[[1]])) {
+        get0(name, env, mode = "function")
+      } else {
+        tryCatch(eval(call[[1]]), error = identity)
+      }
+    }
+    is_special(call, lag_functions) ||
+      is.function(found) &&
+        environmentName(environment(found) %||% baseenv()) %in% c("base", "stats", "splines")
+  }
+  all(vapply(calls_in(expr), is_own, NA))
+}
+
+# A function that keeps within units, on rows that are in time order, gives the same when the rows
+# are sorted by period and the units are reversed.
+check_row_order <- function(variable, call, scope, env) {
+  if (length(variable$columns) == 0 && identical(move_objects(call, 1, NULL, scope, env), call)) {
+    return(invisible())
+  }
+  panel <- scope$panel
+  survives <- function(rows) {
+    agrees <- function(call) {
+      moved <- try_call(call, names(scope$data$columns), slice_scope(scope, rows), env)
+      kept <- !is.na(panel$unit[rows])
+      is.null(moved) || same_values(moved, vctrs::vec_slice(variable$value, rows), kept)
+    }
+    # An object with one entry per row either goes with the rows, or is a table to look up in.
+    !is.unsorted(rows) ||
+      agrees(move_objects(call, rows, variable$columns, scope, env)) ||
+      agrees(call)
+  }
+  if (!survives(order(panel$period, -match(panel$unit, panel$unit)))) {
+    abort_sdlp(
+      c(
+        "{.code {key_code(variable$expr)}} changes with the order of the rows, so it does not follow
+         the panel's units and periods.",
+        i = "For leads, lags and differences use {.fn l}, {.fn f} and {.fn d}.",
+        i = "If it is what you mean, store it as a column of {.arg data} first."
+      ),
+      c("order", "formula")
+    )
+  }
+  if (panel$gaps > 0 && !survives(order(-panel$period))) {
+    note_sdlp(
+      c(
+        "{.code {key_code(variable$expr)}} goes from row to row, and so passes over the gaps in",
+        "{.var {panel$time_name}}. {.fn l}, {.fn f} and {.fn d} follow the calendar."
+      ),
+      "order"
+    )
+  }
+}
+
+# `call` with the objects that are not `columns`, but have one entry per row, taken at `rows`.
+move_objects <- function(call, rows, columns, scope, env) {
+  outside <- is.name(call) || rlang::is_call(call, c("$", "[["))
+  if (outside && !any(all.vars(call)[1] %in% columns)) {
+    value <- try_call(call, NULL, scope, env)
+    by_row <- (is.atomic(value) || is.data.frame(value)) && NROW(value) == scope$data$n
+    return(if (by_row) vctrs::vec_slice(value, rows) else call)
+  }
+  if (!is.call(call) || rlang::is_call(call, "function")) {
+    return(call)
+  }
+  map_arguments(call, move_objects, rows, columns, scope, env)
+}
+
+
+# Whether `found` is `expected` at the rows that are `kept`, up to the rounding of `whole`'s sums.
+same_values <- function(found, expected, kept = TRUE, whole = expected) {
+  if (!is.atomic(found) || length(found) != length(expected)) {
+    return(FALSE)
+  }
+  found <- name_missing_level(plain_column(found))
+  if (is_text(found) || is_text(expected)) {
+    return(identical(as.character(found)[kept], as.character(expected)[kept]))
+  }
+  found <- as.double(found)[kept]
+  expected <- as.double(expected)[kept]
+  sizes <- abs(as.double(whole))
+  margin <- 1e-7 * (abs(expected) + stats::median(c(0, sizes[is.finite(sizes) & sizes > 0])))
+  all(is.na(found) == is.na(expected)) &&
+    all(found == expected | abs(found - expected) < margin, na.rm = TRUE)
+}

@@ -1,0 +1,78 @@
+# The rows in which expressions are evaluated.
+
+# The panel is found when it is first needed. `read` collects the names of the columns used.
+new_scope <- function(data, panel_id, time_step, threads) {
+  scope <- rlang::env(
+    data = as_plain_data(data),
+    time_step = time_step,
+    threads = threads,
+    cache = rlang::env(),
+    read = character()
+  )
+  delayedAssign("panel", find_panel(scope$data, panel_id, time_step), assign.env = scope)
+  scope
+}
+
+# Some `rows` of a scope, in that order.
+slice_scope <- function(scope, rows) {
+  slice <- rlang::env(
+    data = list(columns = scope$data$columns, n = length(rows)),
+    rows = rows,
+    threads = scope$threads,
+    cache = rlang::env()
+  )
+  delayedAssign("panel", lapply(scope$panel[c("unit", "period")], `[`, rows), assign.env = slice)
+  slice
+}
+
+read_column <- function(scope, name) {
+  check_unique_columns(scope$data, name)
+  scope$read <- c(scope$read, name)
+  column <- plain_column(scope$data$columns[[name]])
+  if (is.null(scope$rows)) column else vctrs::vec_slice(column, scope$rows)
+}
+
+# Evaluates `call` with these `columns` in sight. Each is fetched only if the call asks for it,
+# which `get(name)` does without naming it. Returns the `value`, the `columns` that were asked for,
+# and the rows at the `edge` of a lead or lag.
+evaluate_call <- function(call, columns, scope, env, lags = new_lags(scope)) {
+  asked <- character()
+  # The comparisons stand behind the columns, so that they hide none.
+  mask <- new.env(parent = list2env(strict_comparisons, parent = env))
+  fetch <- function(name) {
+    asked <<- c(asked, name)
+    read_column(scope, name)
+  }
+  offer <- function(name) delayedAssign(name, fetch(name), assign.env = mask)
+  lapply(columns[nzchar(columns)], offer)
+  value <- eval(bind_specials(call, lags), mask)
+  list(value = value, columns = asked, edge = if (!is.null(lags$edge)) lags$edge())
+}
+
+# Puts the functions themselves into the call, so that they hide no variable of the same name and
+# no attached package hides them.
+bind_specials <- function(expr, lags) {
+  if (!has_call(expr, lag_functions)) {
+    return(expr)
+  }
+  if (is_special(expr, lag_functions)) {
+    expr[[1]] <- lags[[function_name(expr)]]
+  }
+  map_arguments(expr, bind_specials, lags)
+}
+
+# The value of a call, or NULL if it fails, as a part of a call may when it stands alone.
+try_call <- function(call, columns, scope, env, ...) {
+  tryCatch(
+    without_notes(suppressWarnings(evaluate_call(call, columns, scope, env, ...)$value)),
+    error = function(error) NULL
+  )
+}
+
+# addNA() makes a category of the missing values.
+name_missing_level <- function(value) {
+  if (is.factor(value) && anyNA(levels(value))) {
+    attr(value, "levels") <- make.unique(paste0(levels(value)))
+  }
+  value
+}

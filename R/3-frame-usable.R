@@ -1,0 +1,83 @@
+# Which rows can be shock dates, and why the others cannot.
+
+population_rows <- function(frame) {
+  which(frame$usable & is.finite(frame$outcome))
+}
+
+# The shock dates, and a table of the rows lost: each counts once, under its first cause. Rows
+# that lack only the outcome stay usable, since a horizon may not need it at the shock date.
+usable_rows <- function(model, evaluated, picked) {
+  outcome <- variables_of(model$outcomes, evaluated$variables)[[1]]
+  usable <- picked %||% rep(TRUE, length(outcome$value))
+  left <- sum(usable)
+  if (left == 0) {
+    abort_sdlp("{.arg subset} matches no row.", "empty")
+  }
+  panel <- evaluated$panel
+  index <- list(
+    name = paste(c(panel$unit_name, panel$time_name), collapse = " or "),
+    value = panel$unit
+  )
+  variables <- c(
+    list(index),
+    variables_of(model_inputs(model, c("terms", "instruments", "controls")), evaluated$variables),
+    unname(evaluated$groups)
+  )
+  if (!is.null(evaluated$weights)) {
+    variables <- c(variables, list(c(evaluated$weights, positive = TRUE)))
+  }
+
+  dropped <- vector("list", length(variables) + 1)
+  for (j in seq_along(dropped)) {
+    variable <- if (j > length(variables)) outcome else variables[[j]]
+    lost <- unobserved_rows(variable)
+    lost <- lost[usable[lost]]
+    if (length(lost) == 0) {
+      next
+    }
+    left <- left - length(lost)
+    if (left == 0) {
+      abort_emptied(variable, sparse_hint(c(variables, list(outcome)), panel))
+    }
+    dropped[[j]] <- count_causes(variable, lost)
+    if (j <= length(variables)) usable[lost] <- FALSE
+  }
+  none <- vctrs::data_frame(variable = character(), cause = character(), rows = integer())
+  list(usable = usable, dropped = vctrs::vec_rbind(none, !!!dropped))
+}
+
+unobserved_rows <- function(variable) {
+  value <- unclass(variable$value)
+  if (isTRUE(variable$positive)) {
+    return(which(!is.finite(value) | value == 0))
+  }
+  # Neither test allocates, and most columns pass. Sums of NA are slow, hence the order.
+  if (!anyNA(value) && (!is.double(value) || is.finite(sum(value)))) {
+    return(integer())
+  }
+  absent <- if (is.double(value)) !is.finite(value) else is.na(value)
+  which(if (is.matrix(absent)) rowSums(absent) > 0 else absent)
+}
+
+count_causes <- function(variable, lost) {
+  value <- if (is.matrix(variable$value)) NA else unclass(variable$value)[lost]
+  cause <- rep("missing", length(lost))
+  cause[is.infinite(value)] <- "infinite"
+  cause[!is.na(value) & value == 0] <- "zero"
+  cause[replace(logical(NROW(variable$value)), variable$edge, TRUE)[lost]] <- "edge"
+  counts <- vctrs::vec_count(cause, sort = "key")
+  vctrs::data_frame(variable = variable$name, cause = counts$key, rows = counts$count)
+}
+
+abort_emptied <- function(variable, hint) {
+  abort_sdlp(
+    c(
+      "No rows are left: {.var {variable$name}} is missing or {other} in every row that the other
+       variables and {.arg subset} allow.",
+      i = if (length(variable$edge) > 0) "Check its leads and lags against the panel's calendar.",
+      i = hint
+    ),
+    "empty",
+    .envir = rlang::env(other = if (isTRUE(variable$positive)) "zero" else "infinite")
+  )
+}

@@ -1,0 +1,86 @@
+# Reading new rows by a fit's blueprint.
+
+# The panel is found, on the fit's calendar, only if a lead or a lag asks for it.
+newdata_scope <- function(fit, calendar, newdata) {
+  scope <- tryCatch(
+    new_scope(newdata, NULL, NULL, count_threads(fit$arguments$nthreads)),
+    sdlp_error = function(error) abort_argument("newdata", "a data frame with rows", newdata)
+  )
+  scope$data <- respell_times(scope$data, calendar)
+  find <- function() {
+    index <- calendar$index
+    objects <- Filter(
+      function(name) exists(name, index$env, inherits = FALSE),
+      index_columns(index)
+    )
+    hint <- "Leads and lags need the panel. {.fn sdlp_irf} takes the states' values directly."
+    check_new_columns(
+      setdiff(index_columns(index), if (!identical(index$env, globalenv())) objects),
+      scope,
+      hint
+    )
+    calendar_panel(calendar, scope$data)
+  }
+  delayedAssign("panel", find(), assign.env = scope)
+  scope
+}
+
+# An object outside the data must not stand in for a column.
+check_new_columns <- function(columns, scope, hint) {
+  absent <- setdiff(columns, names(scope$data$columns))
+  if (length(absent) > 0) {
+    abort_sdlp(c("{.arg newdata} lacks {.var {absent}}.", i = hint), c("newdata", "variable"))
+  }
+}
+
+# The variables of the expressions `inputs` in `newdata`. `hint` is for a column that is missing.
+new_variables <- function(fit, blueprint, inputs, newdata, hint) {
+  scope <- newdata_scope(fit, blueprint$calendar, newdata)
+  frozen <- blueprint$variables[unique(vapply(inputs, key_code, ""))]
+  check_new_columns(unlist(lapply(frozen, `[[`, "columns")), scope, hint)
+  for (variable in frozen[!vapply(frozen, `[[`, NA, "row_by_row")]) {
+    warn_sdlp(
+      c(
+        "{.code {key_code(variable$expr)}} depends on other rows, so in {.arg newdata} it may not
+         mean what it meant in the fit.",
+        i = "Store it as a column before fitting."
+      ),
+      "newdata"
+    )
+  }
+  read_variables(frozen, scope, blueprint$model$env)
+}
+
+# The values of the states of the term in place `term`, at new rows.
+new_states <- function(fit, newdata, data, term = 1) {
+  blueprint <- fit$blueprint %||% bare_blueprint(fit, term) %||% fit_blueprint(fit, data)
+  states <- blueprint$terms[[term]]$states
+  hint <- "{.fn sdlp_irf} takes the states' values directly."
+  variables <- new_variables(fit, blueprint, lapply(states, `[[`, "expr"), newdata, hint)
+  encode_states(states, variables, function(value, state) value)
+}
+
+# States that are bare columns learn nothing from the data, so a lean fit in format 1 can read them.
+bare_blueprint <- function(fit, term) {
+  exprs <- without_notes(parse_formula(fit$formula))$terms[[term]]$states
+  if (all(vapply(exprs, is.name, NA))) {
+    freeze <- function(expr) {
+      list(expr = expr, call = expr, columns = key_name(expr), row_by_row = TRUE)
+    }
+    list(
+      model = list(env = environment(fit$formula)),
+      variables = rlang::set_names(lapply(exprs, freeze), vapply(exprs, key_code, "")),
+      terms = list(list(
+        states = Map(function(state, expr) replace(state, "expr", list(expr)), fit$states, exprs)
+      ))
+    )
+  }
+}
+
+# What apply_blueprint() gives at new rows.
+new_columns <- function(fit, blueprint, newdata) {
+  inputs <- model_inputs(blueprint$model, c("terms", "controls", "effects"))
+  hint <- "For the response at given states, use {.code type = \"irf\"} or {.fn sdlp_irf}."
+  variables <- new_variables(fit, blueprint, inputs, newdata, hint)
+  apply_blueprint(blueprint, variables, group_effects(blueprint$model, variables))
+}
