@@ -65,7 +65,11 @@ has_spline_control <- function(states, controls, variables) {
 
 # From the terms, and the numbers of instruments and controls.
 check_design <- function(terms, instruments, controls, settings) {
-  largest <- vapply(terms, function(term) prod(largest_margins(term$states, term$sizes)), 0)
+  largest <- vapply(
+    terms,
+    function(term) prod(vapply(term$states, largest_margin, 0, max(term$sizes))),
+    0
+  )
   check_limit(sum(largest), limits$basis, "basis functions in all")
   if (settings$select == "lasso" && length(terms) > 1) {
     abort_sdlp("{.code select = \"lasso\"} needs a single {.fn s} term.", "unsupported")

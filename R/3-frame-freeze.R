@@ -8,6 +8,9 @@ learn_variables <- function(inputs, scope, env) {
     # Only a control may be a matrix, so another role is the one to check.
     roles <- names(inputs)[codes == codes[j]]
     variable <- evaluate_one(inputs[[j]], scope, env, c(setdiff(roles, "control"), "control")[1])
+    if (all(roles == "control")) {
+      variable$name <- codes[[j]]
+    }
     c(variable, list(frozen = freeze_variable(variable, scope, env)))
   }
   first <- which(!duplicated(codes))
@@ -80,7 +83,7 @@ with_settings <- function(expr, value) {
 is_row_by_row <- function(call, variable, scope, env) {
   lags <- rlang::rep_named(lag_functions, list(function(x, ...) x))
   evaluate <- function(call, scope) try_call(call, variable$columns, scope, env, lags)
-  whole <- if (has_call(call, lag_functions)) evaluate(variable$call, scope) else variable$value
+  whole <- if (has_call(call, lag_functions)) evaluate(call, scope) else variable$value
   if (NROW(whole) != scope$data$n) {
     return(FALSE)
   }

@@ -148,19 +148,11 @@ candidate_sizes <- function(states, sieve, select) {
     4:20
   }
   sizes <- if ("quantiles" %in% kinds) sieve$sizes %||% default else 4L
-  largest <- max(largest_margins(states, sizes))
+  largest <- max(vapply(states, largest_margin, 0, max(sizes)))
   check_limit(largest, limits$basis_per_state, "basis functions per state")
   sizes
 }
 
-largest_margins <- function(states, sizes) {
-  largest <- function(state) {
-    switch(
-      state$kind,
-      quantiles = max(sizes),
-      knots = length(state$knots) + 4,
-      length(state$values)
-    )
-  }
-  vapply(states, largest, 0)
+largest_margin <- function(state, size) {
+  switch(state$kind, quantiles = size, knots = length(state$knots) + 4, length(state$values))
 }

@@ -110,7 +110,7 @@ unit_columns <- function(blocks) {
 # The columns go by names of our own, since a formula cannot hold every name of the user's.
 run_feols <- function(regression) {
   named <- function(matrix, prefix) {
-    if (!is.null(matrix)) matrix_to_columns(unname(matrix), prefix)
+    if (!is.null(matrix)) rlang::set_names(as_columns(matrix), column_names(unname(matrix), prefix))
   }
   role <- function(role) named(regression$columns[, regression$role == role, drop = FALSE], role)
   parts <- list(

@@ -29,7 +29,7 @@ test_that("a difference of integers does not overflow", {
 test_that("a lag that makes no sense is refused", {
   refusal <- function(rest, ...) expect_refusal(fit_panel(cubic_formula(rest), data), ...)
   refusal("l(w, 0.5)", "formula", "whole numbers")
-  refusal("l(w, lag = 2)", "formula", "`k`")
+  refusal("l(w, n = 2)", "formula", "`k`")
   refusal("l(k = 2)", "formula", "names no variable")
   refusal("I(l(w, 1:2) * l(z, 1:2))", "formula", "more than one vector of lags")
   refusal("d(region)", "variable", "only numbers can be differenced")
