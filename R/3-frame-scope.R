@@ -1,15 +1,16 @@
 # The rows in which expressions are evaluated.
 
-# The panel is found when it is first needed. `read` collects the names of the columns used.
+# The `panel` and its `calendar` are found when they are first needed.
+# `read` collects the names of the columns used.
 new_scope <- function(data, panel_id, time_step, threads) {
   scope <- rlang::env(
     data = as_plain_data(data),
-    time_step = time_step,
     threads = threads,
     cache = rlang::env(),
     read = character()
   )
   delayedAssign("panel", find_panel(scope$data, panel_id, time_step), assign.env = scope)
+  delayedAssign("calendar", learn_calendar(scope$panel, time_step), assign.env = scope)
   scope
 }
 
@@ -22,6 +23,7 @@ slice_scope <- function(scope, rows) {
     cache = rlang::env()
   )
   delayedAssign("panel", lapply(scope$panel[c("unit", "period")], `[`, rows), assign.env = slice)
+  delayedAssign("calendar", scope$calendar, assign.env = slice)
   slice
 }
 
@@ -29,6 +31,10 @@ read_column <- function(scope, name) {
   check_unique_columns(scope$data, name)
   scope$read <- c(scope$read, name)
   column <- plain_column(scope$data$columns[[name]])
+  if (is_text(column)) {
+    alone <- list(columns = rlang::set_names(list(column), name))
+    column <- respell_times(alone, scope$calendar)$columns[[1]]
+  }
   if (is.null(scope$rows)) column else vctrs::vec_slice(column, scope$rows)
 }
 

@@ -3,7 +3,6 @@
 # A model's `variables` in all the rows, its fixed effects' `groups`, the `weights`, the `panel` and
 # its `calendar`. The variables are evaluated for the first time, and so are checked and frozen.
 evaluate_model <- function(model, scope, weights) {
-  scope$data <- respell_times(scope$data, scope$panel)
   variables <- learn_variables(model_inputs(model), scope, model$env)
   lapply(variables_of(flatten(lapply(model$terms, `[[`, "states")), variables), as_state)
   numbers_of(model_shocks(model), variables, "shock")
@@ -21,13 +20,12 @@ evaluate_model <- function(model, scope, weights) {
     groups = groups,
     weights = evaluate_weights(weights, scope),
     panel = scope$panel,
-    calendar = learn_calendar(scope)
+    calendar = scope$calendar
   )
 }
 
 # The same, for a model that has its blueprint.
 read_model <- function(blueprint, scope, weights) {
-  scope$data <- respell_times(scope$data, blueprint$calendar)
   variables <- read_variables(blueprint$variables, scope, blueprint$model$env)
   list(
     variables = variables,

@@ -6,7 +6,7 @@ newdata_scope <- function(fit, calendar, newdata) {
     new_scope(newdata, NULL, NULL, count_threads(fit$arguments$nthreads)),
     sdlp_error = function(error) abort_argument("newdata", "a data frame with rows", newdata)
   )
-  scope$data <- respell_times(scope$data, calendar)
+  scope$calendar <- calendar
   find <- function() {
     index <- calendar$index
     objects <- Filter(

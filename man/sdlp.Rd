@@ -24,6 +24,7 @@ sdlp(
   nthreads = NULL,
   notes = getOption("sdlp.notes", getOption("fixest_notes", TRUE)),
   multiplier = FALSE,
+  cluster = NULL,
   ...
 )
 }
@@ -94,6 +95,8 @@ Results do not depend on it.}
 
 \item{multiplier}{If \code{TRUE}, each instrumented shock is summed from \code{t} to \code{t + h}, as the
 outcome is by \code{outcome = "sum"}. The response is then a cumulative multiplier.}
+
+\item{cluster}{As in fixest, \code{cluster = ~ time} is another way to write \code{vcov = ~ time}.}
 
 \item{...}{Must be empty.}
 }

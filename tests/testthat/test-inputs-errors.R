@@ -59,7 +59,7 @@ test_that("a slip in the call gets its fix, with the nearest valid name", {
   expect_refusal(fit_panel(y ~ s(z):x + l(sise), data), "variable", "Did you mean `size`?")
   expect_refusal(fit_panel(y ~ s(z):x | Sector, data), "variable", "Did you mean `sector`?")
   expect_refusal(fit_panel(model, data, wieghts = ~size), "argument", "Did you mean `weights`?")
-  expect_refusal(fit_panel(model, data, se = "cluster"), "argument", "set by `vcov`")
+  expect_refusal(fit_panel(model, data, cluster = ~region), "vcov", "by period")
   expect_refusal(fit_panel(model, data, outcome = "chnage"), "argument", "Did you mean `change`?")
   expect_refusal(fit_panel(model, data, weights = size), "argument", "weights = ~ size")
   expect_refusal(fit_panel(model, data, weights = ~w), "weights", "negative", "`w`")
