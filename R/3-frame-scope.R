@@ -30,11 +30,8 @@ slice_scope <- function(scope, rows) {
 read_column <- function(scope, name) {
   check_unique_columns(scope$data, name)
   scope$read <- c(scope$read, name)
-  column <- plain_column(scope$data$columns[[name]])
-  if (is_text(column)) {
-    alone <- list(columns = rlang::set_names(list(column), name))
-    column <- respell_times(alone, scope$calendar)$columns[[1]]
-  }
+  alone <- list(columns = scope$data$columns[name])
+  column <- plain_column(respell_times(alone, scope$calendar)$columns[[1]])
   if (is.null(scope$rows)) column else vctrs::vec_slice(column, scope$rows)
 }
 
