@@ -79,3 +79,16 @@ escape_braces <- function(text) {
 fill_bullet <- function(template, .envir = parent.frame()) {
   escape_braces(cli::format_inline(gsub("\\s+", " ", template), .envir = .envir))
 }
+
+# Among several fits, a condition names the one that it concerns.
+with_job <- function(condition, job) {
+  condition$message[1] <- paste0(job, ": ", condition$message[1])
+  condition
+}
+
+name_warning <- function(job) {
+  function(warning) {
+    warning(with_job(warning, job))
+    invokeRestart("muffleWarning")
+  }
+}

@@ -1,39 +1,19 @@
 # The models' bases at given states.
-#
-# A *margin* is the basis of one state: its `points` are knots, or the values if it is `discrete`.
-
-# Cubic splines number two more than their knots, the boundaries included.
-margin_size <- function(margin) {
-  length(margin$points) + if (margin$discrete) 0L else 2L
-}
-
-basis_size <- function(margins) {
-  as.integer(prod(vapply(margins, margin_size, 0L)))
-}
-
-# The matrix of a tensor basis at `points`, a list of coded states. The last state's index runs
-# fastest. With `deriv = 1` it holds the slopes in the first state.
-basis_matrix <- function(margins, points, deriv = 0) {
-  one <- function(j) from_core(core_basis(margins[[j]], points[[j]], deriv == 1 && j == 1))
-  Reduce(row_products, lapply(seq_along(margins), one))
-}
-
-row_products <- function(a, b) {
-  a[, rep(seq_len(ncol(a)), each = ncol(b)), drop = FALSE] *
-    b[, rep(seq_len(ncol(b)), ncol(a)), drop = FALSE]
-}
 
 # 1, then each state less its centre. A categorical state has no centre, and gives the indicators
 # of all its values but the first.
 linear_basis <- function(part, points, deriv) {
-  term <- function(z, margin, centre) {
+  if (length(part$margins) == 0) {
+    return(basis_matrix(list(), points, deriv))
+  }
+  slope <- function(z, margin, centre) {
     if (!is.na(centre) && !margin$discrete) {
       return(z - centre)
     }
     indicators <- basis_matrix(list(margin), list(z))
-    if (is.na(centre)) indicators[, -1, drop = FALSE] else indicators %*% (margin$points - centre)
+    if (is.na(centre)) indicators[, -1, drop = FALSE] else indicators %*% (margin$knots - centre)
   }
-  basis <- unname(do.call(cbind, c(1, Map(term, points, part$margins, part$centres))))
+  basis <- unname(do.call(cbind, c(1, Map(slope, points, part$margins, part$centres))))
   if (deriv == 1) {
     basis[] <- col(basis) == 2
   }
@@ -47,6 +27,25 @@ model_basis <- function(part, points, deriv = 0) {
     part$model,
     sieve = basis_matrix(part$margins, points, deriv),
     linear = linear_basis(part, points, deriv),
-    scalar = matrix(1 - deriv, length(points[[1]]))
+    scalar = basis_matrix(list(), points, deriv)
   )
+}
+
+# The places of one term's coefficients among an estimate's.
+term_block <- function(estimate, term) {
+  sum(estimate$sizes[seq_len(term - 1)]) + seq_len(estimate$sizes[term])
+}
+
+# The linear model is stored with centred states, and reported with the user's. This upper
+# triangular matrix takes a model's coefficients from the one to the other.
+uncentring <- function(result, model) {
+  estimate <- result[[model]]
+  map <- diag(length(estimate$coefficients))
+  offset <- function(centre, margin) if (is.na(centre)) numeric(margin_size(margin) - 1) else centre
+  for (k in seq_along(if (model == "linear") result$terms)) {
+    block <- term_block(estimate, k)
+    term <- result$terms[[k]]
+    map[block[1], block[-1]] <- -as.double(unlist(Map(offset, term$centres, term$margins)))
+  }
+  map
 }

@@ -1,34 +1,29 @@
 # The fit: plain R data, in a versioned format.
 #
-# Version 1 holds
-# - `call`, `formula` (with one outcome), `arguments` (the others that the user gave), `part`
-#   (which sample of a split it is) and `data` (NULL if lean);
-# - `settings`, `labels`, `states` and the `controls`' names;
-# - `population`: the states' `quantiles`, and for several states the `cells` that have data;
-# - `reference`: NULL, "mean", or a coded value for each state;
-# - `horizons`: one list each, as the binding writes it, with its `horizon` and `lag`;
-# - `dropped` rows, `shock` checks and `notes`.
+# Version 2 holds
+# - `call`, `formula` (with one outcome), `arguments` (the others that the user gave), `sample`
+#   (its label in a split), `data` (NULL if lean) and `blueprint` (NULL if migrated);
+# - `settings`, `inference`, `labels` and the `controls`' names;
+# - `terms`, each with its `label`, `states`, shock, candidate `sizes`, `population`, `reference`
+#   (NULL, "mean", or a coded value for each state) and the `checks` of its shock;
+# - `horizons`: a *result* for each, as the binding writes it, with its `horizon` and `lag`;
+# - `dropped` rows and `notes`.
 #
 # A change to this layout needs a new version, a migration in `check_fit()` and a saved fixture.
 
-format_version <- 1L
-
-state_names <- function(fit) {
-  names_of(fit$states)
-}
+format_version <- 2L
 
 fit_horizons <- function(fit) {
   vapply(fit$horizons, `[[`, 0L, "horizon")
-}
-
-is_absorbed <- function(fit) {
-  any(vapply(fit$horizons, `[[`, NA, "absorbed"))
 }
 
 # Every function that takes a fit begins here.
 check_fit <- function(fit) {
   if (!inherits(fit, "sdlp")) {
     abort_argument("fit", "the result of sdlp()", fit)
+  }
+  if (identical(fit$version, 1L)) {
+    fit <- migrate_from_1(fit)
   }
   if (!identical(fit$version, format_version)) {
     abort_sdlp(
@@ -50,10 +45,21 @@ pick_horizons <- function(fit, horizons, arg = "horizons") {
   fit$horizons[fit_horizons(fit) %in% horizons]
 }
 
-# The results of one horizon, the first by default.
+# The result of one horizon, the first by default.
 pick_horizon <- function(fit, horizon) {
   if (!is.null(horizon)) {
     check_whole(horizon)
   }
   pick_horizons(fit, horizon, "horizon")[[1]]
+}
+
+# The horizons whose results pass `test`, in words; NULL if there are none.
+horizons_where <- function(fit, test) {
+  horizons <- fit_horizons(fit)[vapply(fit$horizons, test, NA)]
+  if (length(horizons) > 0) show_horizons(horizons)
+}
+
+# The user's `notes` argument, or else the options that sdlp() reads.
+shows_notes <- function(fit) {
+  fit$arguments$notes %||% getOption("sdlp.notes", getOption("fixest_notes", TRUE))
 }

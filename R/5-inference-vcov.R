@@ -10,7 +10,7 @@ vcov_as_typed <- function(quosure) {
 }
 
 # Returns the `type` and `lag`. A request that must still be checked against the panel also has
-# the `time` variable that it named, or is for `one_series` only.
+# the `groups` that it named, or is for `one_series` only. Until then, clusters count as "hac".
 parse_vcov <- function(vcov, lag) {
   request <- if (is.null(vcov)) {
     list(type = "hac")
@@ -30,6 +30,14 @@ parse_vcov <- function(vcov, lag) {
   request
 }
 
+check_lag <- function(lag) {
+  if (is.character(lag)) {
+    check_choice(lag, "horizon")
+  } else if (!is.null(lag)) {
+    check_whole(lag, min = 0)
+  }
+}
+
 vcov_name <- function(name) {
   switch(
     tolower(name),
@@ -39,16 +47,18 @@ vcov_name <- function(name) {
     jackknife = list(type = "jackknife"),
     nw = ,
     newey_west = list(type = "hac", one_series = TRUE),
-    if (tolower(name) %in% unit_covariances) {
+    twoway = list(type = "twoway"),
+    cluster = list(type = "unit"),
+    if (tolower(name) %in% other_covariances) {
       abort_not_by_period(quote_text(name))
     } else {
-      check_choice(name, c("hac", "jackknife", "DK"), arg = "vcov")
+      check_choice(name, c("hac", "jackknife", "twoway", "DK"), arg = "vcov")
     }
   )
 }
 
-unit_covariances <- c(
-  c("cluster", "twoway", "threeway", "fourway", "conley"),
+other_covariances <- c(
+  c("threeway", "fourway", "conley"),
   c("iid", "standard", "normal", "hetero", "white", "hc1", "hc2", "hc3")
 )
 
@@ -70,17 +80,22 @@ vcov_formula <- function(formula) {
   if (any(vapply(variables, rlang::is_call, NA, "ssc"))) {
     abort_small_sample()
   }
-  time <- variables[[length(variables)]]
-  if (name != "cluster") {
+  if (name %in% c("cluster", "twoway")) {
+    # fixest writes `twoway ~ 1` for the panel's own unit and time.
+    if (identical(variables, list(1)) && length(formula) == 3) {
+      return(vcov_name(name))
+    }
+    if (length(variables) > 2 || !all(vapply(variables, is.language, NA)) || !is.name(kind)) {
+      abort_not_by_period(deparse1(formula))
+    }
+    request <- list(type = "hac", lag = 0L, clustered = TRUE)
+  } else {
     request <- vcov_name(name)
     request$lag <- vcov_lag(kind, env)
-  } else if (length(variables) == 1 && is.language(time) && is.name(kind)) {
-    request <- list(type = "hac", lag = 0L)
-  } else {
-    abort_not_by_period(deparse1(formula))
+    variables <- Filter(is.language, variables[length(variables)])
   }
-  # fixest writes `DK ~ 1` for the panel's own time.
-  request$time <- if (!identical(time, 1)) rlang::new_formula(NULL, time, env)
+  request$groups <- lapply(variables, function(variable) rlang::new_formula(NULL, variable, env))
+  request$written <- deparse1(formula)
   request
 }
 
@@ -99,10 +114,11 @@ abort_small_sample <- function() {
   abort_sdlp("{.fn ssc} is not supported: no small-sample factor is applied.", "vcov")
 }
 
-# `time` may be any variable that groups the rows just as the panel's periods do.
-check_vcov_panel <- function(request, scope) {
-  panel <- scope$panel
-  if (isTRUE(request$one_series) && panel$n_units > 1) {
+# The `settings` with the covariance that their request means on this panel. `scope` is not touched
+# where `panel`, with its `unit_name` and `time_name`, is enough.
+resolve_vcov <- function(settings, scope, panel = scope$panel) {
+  request <- settings$covariance
+  if (isTRUE(request$one_series) && scope$panel$n_units > 1) {
     abort_sdlp(
       c(
         "fixest's Newey-West errors treat units as independent, which they are not under a common
@@ -112,14 +128,43 @@ check_vcov_panel <- function(request, scope) {
       "vcov"
     )
   }
-  if (is.null(request$time) || key_name(request$time[[2]]) == panel$time_name) {
-    return(invisible())
+  roles <- sort(vapply(request$groups, function(group) group_role(group, scope, panel), ""))
+  if (isTRUE(request$clustered) && identical(roles, "unit")) {
+    settings$vcov <- "unit"
+  } else if (isTRUE(request$clustered) && identical(roles, c("period", "unit"))) {
+    settings$vcov <- "twoway"
+  } else if (length(roles) > 0 && !identical(roles, "period")) {
+    abort_not_by_period(request$written)
   }
-  groups <- group_codes(values_of(formula_variables(request$time, scope, "vcov", "^")))
-  count <- function(codes) vctrs::vec_unique_count(codes[!is.na(panel$period)])
-  both <- count(group_codes(list(groups, panel$period)))
-  if (count(groups) != both || count(panel$period) != both) {
-    abort_not_by_period(deparse1(request$time))
+  settings$clusters <- settings$vcov %in% c("twoway", "unit")
+  if (settings$clusters) {
+    if (!is.null(settings$lag) && !identical(settings$lag, 0L)) {
+      abort_sdlp("Clustered errors have no {.arg lag}.", "vcov")
+    }
+    settings$lag <- 0L
+  }
+  settings$covariance <- NULL
+  settings
+}
+
+# Any variable that groups the rows just as the panel's periods or units do may stand for them.
+group_role <- function(group, scope, panel) {
+  name <- key_name(group[[2]])
+  if (name %in% c(panel$time_name, panel$unit_name)) {
+    return(if (name == panel$time_name) "period" else "unit")
+  }
+  groups <- group_codes(values_of(formula_variables(group, scope, "vcov", "^")))
+  count <- function(codes) vctrs::vec_unique_count(codes[!is.na(scope$panel$period)])
+  same_as <- function(codes) {
+    both <- count(group_codes(list(groups, codes)))
+    count(groups) == both && count(codes) == both
+  }
+  if (same_as(scope$panel$period)) {
+    "period"
+  } else if (same_as(scope$panel$unit)) {
+    "unit"
+  } else {
+    "other"
   }
 }
 
@@ -127,10 +172,10 @@ abort_not_by_period <- function(request) {
   abort_sdlp(
     c(
       "{.code vcov = {request}} is not available.",
-      i = "Every unit sees the same shock, so the errors that matter are by period. Any other
-           grouping makes the bands too narrow.",
-      i = "Use {.val hac} (Driscoll-Kraay), the time variable as in {.code ~ time}, or
-           {.val jackknife}."
+      i = "When every unit sees the same shock, a period's rows do not count as independent, so the
+           errors must be grouped by period.",
+      i = "Use {.val hac} (Driscoll-Kraay), the time variable as in {.code ~ time}, {.val twoway}
+           (by unit and period) or {.val jackknife}."
     ),
     "vcov"
   )

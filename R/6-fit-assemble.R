@@ -1,59 +1,86 @@
 # From a frame and the core's results to a fit.
 
 new_fit <- function(frame, settings, reference, threads) {
-  settings$sizes <- frame$sizes
-  reference <- encode_reference(reference, frame$states)
-  if (settings$vcov == "jackknife" && is.null(settings$lag)) {
-    # Scores are serially uncorrelated only when the outcome's past is controlled for.
-    controlled <- has_lag_among(frame$controls, frame$outcome, frame$panel, frame$usable)
-    settings$lag <- if (controlled) 0L else "horizon"
+  references <- encode_references(reference, frame$terms)
+  lag <- settings$lag %||% if (settings$vcov == "jackknife") jackknife_lag(frame)
+  inference <- new_inference(settings$vcov, lag)
+  settings$lag <- NULL
+  output <- from_old_core(fit_frame(frame, settings, frame$terms[[1]]$sizes, threads))
+  results <- fitted_results(as_results(output$horizons, settings, inference), settings, frame)
+  fitted_term <- function(k) {
+    term <- frame$terms[[k]]
+    absorbed <- any(vapply(results, function(result) result$terms[[k]]$absorbed, NA))
+    c(
+      term[c("label", "states", "shock_name", "shock_expr")],
+      term[c("instrumented", "sizes", "default_sizes")],
+      list(
+        population = new_population(frame, term, output$quantiles[[k]]),
+        reference = references[[k]] %||% if (absorbed) "mean",
+        checks = shock_statistics(output$shocks[[k]])
+      )
+    )
   }
-  result <- fit_frame(frame, settings, settings$sizes, threads)
-  horizons <- fitted_horizons(result$horizons, settings, frame)
-  settings$covariance <- NULL
   fit <- structure(
     list(
       version = format_version,
       settings = settings,
-      labels = frame$labels,
-      states = frame$states,
+      inference = inference,
+      blueprint = frame$blueprint,
+      labels = frame$labels[names(frame$labels) != "shock"],
+      terms = lapply(seq_along(frame$terms), fitted_term),
       controls = c(if (frame$intercept) "(Intercept)", names(frame$controls)),
-      population = new_population(frame, result$quantiles),
-      reference = reference %||% if (any(vapply(horizons, `[[`, NA, "absorbed"))) "mean",
-      horizons = horizons,
-      dropped = frame$dropped,
-      shock = shock_statistics(result$shocks)
+      horizons = results,
+      dropped = frame$dropped
     ),
     class = "sdlp"
   )
-  check_reference(fit)
+  lapply(each_view(fit), check_reference)
+  check_inference(fit)
   note_fit(fit, frame)
   fit
 }
 
-# The horizons that have results. The others cost a warning, or an error if none is left.
-fitted_horizons <- function(results, settings, frame) {
-  failures <- vapply(results, function(result) result$failure %||% NA_character_, "")
-  names <- rlang::env(shock = frame$labels$shock, states = state_names(frame))
-  if (!anyNA(failures)) {
-    reason <- failures[which.min(abs(settings$horizons))]
-    abort_sdlp(failure_message(reason), "estimation", .envir = names)
-  }
-  for (reason in unique(stats::na.omit(failures))) {
-    names$lost <- show_horizons(settings$horizons[failures %in% reason])
-    problem <- c("There is no result at {lost}.", x = unname(failure_message(reason)[1]))
-    warn_sdlp(problem, "horizon", .envir = names)
-  }
-  kept <- is.na(failures)
-  Map(
-    function(result, horizon) {
-      result$rows <- NULL
-      c(
-        list(horizon = horizon, lag = horizon_lag(settings$lag, horizon, length(result$periods))),
-        result
-      )
-    },
-    results[kept],
-    settings$horizons[kept]
+# The core's one-term output, in the layout of format version 2.
+from_old_core <- function(output) {
+  migrate <- function(result) if (is.null(result$failure)) migrate_result_from_1(result) else result
+  list(
+    quantiles = list(output$quantiles),
+    shocks = list(output$shocks),
+    horizons = lapply(output$horizons, migrate)
   )
+}
+
+check_inference <- function(fit) {
+  if (inference_method(fit) == "unit") {
+    lapply(each_view(fit), check_unit_clusters)
+  }
+  if (inference_method(fit) == "twoway" && any(vapply(fit$horizons, `[[`, 0L, "units") < 2)) {
+    abort_sdlp(
+      c("Two-way clustering needs several units.", i = "For one series use {.val hac}."),
+      "vcov"
+    )
+  }
+}
+
+# The results of the horizons that have one. The others cost a warning, or an error if none is left.
+fitted_results <- function(results, settings, frame) {
+  failures <- vapply(results, function(result) result$failure %||% NA_character_, "")
+  named <- function(j) {
+    rlang::env(
+      shock = unique(vapply(frame$terms, `[[`, "", "shock_name")),
+      states = unique(unlist(lapply(frame$terms, function(term) names_of(term$states)))),
+      terms = term_labels(frame),
+      culprit = if (!is.null(results[[j]]$culprit)) names(frame$controls)[results[[j]]$culprit],
+      lost = show_horizons(settings$horizons[failures %in% failures[j]])
+    )
+  }
+  if (!anyNA(failures)) {
+    j <- which.min(abs(settings$horizons))
+    abort_sdlp(failure_message(failures[j]), "estimation", .envir = named(j))
+  }
+  for (j in which(!is.na(failures) & !duplicated(failures))) {
+    problem <- c("There is no result at {lost}.", x = unname(failure_message(failures[j])[1]))
+    warn_sdlp(problem, "horizon", .envir = named(j))
+  }
+  results[is.na(failures)]
 }

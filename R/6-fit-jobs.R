@@ -18,7 +18,7 @@ step_jobs <- function(formula, step_keys, scope, settings, arguments) {
   shared <- with_notes(show = TRUE, {
     model <- parse_formula(formula, names(scope$data$columns))
     evaluated <- evaluate_model(model, scope, arguments$weights)
-    check_vcov_panel(settings$covariance, scope)
+    settings <- resolve_vcov(settings, scope)
     samples <- pick_samples(arguments, scope)
     note_columns(c(formula, arguments[rows_arguments]), scope$data, scope$panel)
   })
@@ -42,8 +42,7 @@ step_jobs <- function(formula, step_keys, scope, settings, arguments) {
     }
     extra <- list(
       formula = with_parts(formula, outcome = outcome),
-      part = sample$label,
-      blueprint = frame$blueprint,
+      sample = sample$label,
       notes = c(shared$notes, made$notes)
     )
     list(fit = replace(made$value, names(extra), extra), keys = keys)
@@ -68,18 +67,6 @@ within_job <- function(job, optional, code) {
     note_sdlp("{job}: {made$notes[[j]]}", names(made$notes)[j])
   }
   made
-}
-
-with_job <- function(condition, job) {
-  condition$message[1] <- paste0(job, ": ", condition$message[1])
-  condition
-}
-
-name_warning <- function(job) {
-  function(warning) {
-    warning(with_job(warning, job))
-    invokeRestart("muffleWarning")
-  }
 }
 
 # Failed jobs cost one warning for each cause, or an error if `all` have failed.

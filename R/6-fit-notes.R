@@ -1,25 +1,25 @@
 # What a user should know about a new fit. Each note is short and names a remedy where there is one.
 
-# With fewer effective periods than this, the paper's bands cover far less than they claim.
-few_periods <- 10
-
 weak_first_stage <- 10
 
 note_fit <- function(fit, frame) {
+  views <- each_view(fit)
   note_dropped(fit)
   note_collinear(fit)
-  note_basis(fit)
-  note_periods(fit)
-  note_lone_values(fit, frame)
-  note_lag(fit)
-  note_shock(fit, frame)
-  warn_weak(fit)
+  lapply(views, note_basis)
+  lapply(views, note_mass_points)
+  lapply(views, note_periods)
+  note_pivotal(fit)
+  lapply(views, note_lone_values, frame)
+  note_covariance(fit)
+  lapply(views, note_shock, frame)
+  note_one_series(fit)
+  lapply(views, warn_weak)
 }
 
-# The horizons at which `test` holds, in words; NULL if there are none.
-horizons_where <- function(fit, test) {
-  horizons <- fit_horizons(fit)[vapply(fit$horizons, test, NA)]
-  if (length(horizons) > 0) show_horizons(horizons)
+# Among several terms, a note names the one that it concerns.
+for_term <- function(fit) {
+  if (length(fit$terms) > 1) paste0(" for `", view_label(fit), "`") else ""
 }
 
 # The `most` largest causes by name, in the order in which they apply, and the others together.
@@ -56,7 +56,7 @@ note_collinear <- function(fit) {
     note_sdlp(
       c(
         "Dropped as collinear or absorbed, at",
-        "{horizons_where(fit, function(horizon) !all(horizon$kept_controls))}: {.var {dropped}}."
+        "{horizons_where(fit, function(result) !all(result$kept_controls))}: {.var {dropped}}."
       ),
       "collinear"
     )
@@ -64,27 +64,27 @@ note_collinear <- function(fit) {
 }
 
 note_basis <- function(fit) {
-  merged <- horizons_where(fit, function(horizon) {
-    basis_size(horizon$margins) < prod(vapply(fit$states, largest_margin, 0, horizon$requested))
+  merged <- horizons_where(fit, function(result) {
+    basis_size(result$margins) < prod(vapply(fit$states, largest_margin, 0, result$requested))
   })
   if (!is.null(merged)) {
     note_sdlp(
       c(
-        "At {merged}, J is smaller than asked for: tied knots were merged, or knots or values with",
-        "no data left out. See {.fn sdlp_diagnostics}."
+        "At {merged}, J{for_term(fit)} is smaller than asked for: tied knots were merged,",
+        "or knots or values with no data left out. See {.fn sdlp_diagnostics}."
       ),
       "knots"
     )
   }
-  capped <- horizons_where(fit, function(horizon) {
-    tried <- horizon$profile$requested
-    length(tried) > 1 && horizon$requested == max(tried)
+  capped <- horizons_where(fit, function(result) {
+    tried <- result$profile$requested
+    length(tried) > 1 && result$requested == max(tried)
   })
   if (!is.null(capped)) {
     note_sdlp(
       c(
-        "The largest candidate J was chosen at {capped}. Try a wider range, as in",
-        "{.code s(z, J = 4:{max(fit$settings$sizes) + if (length(fit$states) > 1) 2 else 10})}",
+        "The largest candidate J{for_term(fit)} was chosen at {capped}. Try a wider range, as in",
+        "{.code s(z, J = 4:{largest_tried(fit) + if (length(fit$states) > 1) 2 else 10})}",
         if (fit$settings$select == "cv") "for the state." else "or {.code select = \"cv\"}."
       ),
       "largest"
@@ -92,18 +92,40 @@ note_basis <- function(fit) {
   }
 }
 
+note_mass_points <- function(fit) {
+  for (j in seq_along(fit$states)) {
+    mass <- mass_points(fit, j)
+    curved <- function(result) !is_line(result$margins[[j]])
+    if (nrow(mass) > 0 && any(vapply(fit$horizons, curved, NA))) {
+      note_sdlp(
+        c(
+          "{.var {fit$states[[j]]$name}} is exactly {value} in {round(100 * max(mass$share))}% of",
+          "the rows. If those rows respond differently, the curve will bend sharply beside that",
+          "value. Check the result without them, using {.arg subset}."
+        ),
+        "mass",
+        .envir = rlang::env(value = show_values(mass$value[which.max(mass$share)]))
+      )
+    }
+  }
+}
+
 note_periods <- function(fit) {
-  effective <- min(vapply(fit$horizons, `[[`, 0, "effective_periods"))
-  if (effective < few_periods && fit$settings$vcov == "hac") {
+  if (under_covers(fit)) {
     note_sdlp(
       c(
-        "The shock gives as few as {round(effective, 1)} effective periods, so the bands will",
+        if (fit$terms[[fit$focus]]$instrumented) "The instrument" else "The shock",
+        if (length(sibling_terms(fit)) < length(fit$terms)) "({.var {checked_shock(fit)}})",
+        "gives as few as {round(effective_periods(fit), 1)} effective periods, so the bands will",
         "under-cover. Use {.code vcov = \"jackknife\"}."
       ),
       "periods"
     )
   }
-  pivotal <- horizons_where(fit, function(horizon) horizon$pivotal_periods > 0)
+}
+
+note_pivotal <- function(fit) {
+  pivotal <- horizons_where(fit, function(result) result$pivotal_periods > 0)
   if (!is.null(pivotal)) {
     note_sdlp(
       c(
@@ -115,9 +137,36 @@ note_periods <- function(fit) {
   }
 }
 
-# The scores sum to zero, so the covariance vanishes as the lag outgrows the sample.
-note_lag <- function(fit) {
-  long <- horizons_where(fit, function(horizon) horizon$lag >= length(horizon$periods))
+note_one_series <- function(fit) {
+  one_unit <- all(vapply(fit$horizons, `[[`, 0L, "units") == 1)
+  if (one_unit && any(lengths(lapply(fit$terms, `[[`, "states")) > 0)) {
+    note_sdlp(
+      c(
+        "With one series the state is an aggregate, which the shock itself may move. The paper",
+        "doubts that the outcome is then linear in the shock, as a causal reading needs."
+      ),
+      "series"
+    )
+  }
+}
+
+note_covariance <- function(fit) {
+  root <- covariance_method(fit$inference)$root
+  repaired <- if (!is.null(root)) {
+    horizons_where(fit, function(result) root(result, "sieve")$repaired)
+  }
+  if (!is.null(repaired)) {
+    note_sdlp(
+      c(
+        "At {repaired}, the two-way covariance had negative eigenvalues, which were set to zero as",
+        "in fixest. There are few periods for so many coefficients: compare with",
+        "{.code vcov = \"jackknife\"}."
+      ),
+      "covariance"
+    )
+  }
+  # The scores sum to zero, so the covariance vanishes as the lag outgrows the sample.
+  long <- horizons_where(fit, function(result) result$lag >= length(result$periods))
   if (!is.null(long)) {
     note_sdlp(
       c(
@@ -133,13 +182,14 @@ note_lag <- function(fit) {
 # period, the jackknife has its own note.
 note_lone_values <- function(fit, frame) {
   for (j in which(vapply(fit$states, is_discrete, NA))) {
-    rows <- which(frame$usable & frame$shock != 0)
-    seen <- vctrs::data_frame(code = frame$points[[j]][rows], period = frame$panel$period[rows])
+    term <- frame$terms[[fit$focus]]
+    rows <- which(frame$usable & term$shock != 0)
+    seen <- vctrs::data_frame(code = term$points[[j]][rows], period = frame$panel$period[rows])
     seen <- vctrs::vec_unique(seen)
-    lone_at <- function(horizon) {
-      periods <- vctrs::vec_count(seen$code[seen$period %in% horizon$periods], sort = "key")
-      lone <- periods$key[periods$count == 1 & periods$key %in% horizon$margins[[j]]$points]
-      if (horizon$pivotal_periods == 0) lone
+    lone_at <- function(result) {
+      periods <- vctrs::vec_count(seen$code[seen$period %in% result$periods], sort = "key")
+      lone <- periods$key[periods$count == 1 & periods$key %in% result$margins[[j]]$knots]
+      if (result$pivotal_periods == 0) lone
     }
     lone <- decode_state(sort(unique(unlist(lapply(fit$horizons, lone_at)))), fit$states[[j]])
     if (length(lone) > 0) {
@@ -156,22 +206,26 @@ note_lone_values <- function(fit, frame) {
 }
 
 warn_weak <- function(fit) {
-  if (length(fit$labels$instruments) == 0) {
+  if (!fit$terms[[fit$focus]]$instrumented) {
     return(invisible())
   }
-  weak <- horizons_where(fit, function(horizon) !isTRUE(first_stage_f(horizon) >= weak_first_stage))
+  pooled <- horizons_where(fit, function(result) !isTRUE(first_stage_f(result) >= weak_first_stage))
+  weak <- horizons_where(fit, function(result) {
+    !isTRUE(
+      min(first_stage_f(result), stats::na.omit(weakest_stage_f(fit, result))) >= weak_first_stage
+    )
+  })
   if (!is.null(weak)) {
     warn_sdlp(
       c(
-        "The instrument is weak: the first-stage F is below {weak_first_stage} at {weak}.",
+        paste0(
+          "The instrument is weak{for_term(fit)}: the first-stage F is below {weak_first_stage} ",
+          if (!identical(weak, pooled)) "in part of the range of {.var {state_names(fit)}}, ",
+          "at {weak}."
+        ),
         i = "The bands are unreliable. The reduced form, with the instrument as the shock, is not."
       ),
       "weak"
     )
   }
-}
-
-# The user's `notes` argument, or else the option.
-shows_notes <- function(fit) {
-  fit$arguments$notes %||% eval(formals(sdlp)$notes)
 }

@@ -25,11 +25,11 @@ rebuild_frame <- function(fit, data = NULL) {
     blueprint <- if (is.null(data)) fit$blueprint
     model <- blueprint$model %||% parse_formula(fit$formula, names(scope$data$columns))
     sample <- Find(
-      function(sample) identical(sample$label, fit$part),
+      function(sample) identical(sample$label, fit$sample),
       pick_samples(fit$arguments, scope)
     )
     if (is.null(sample)) {
-      abort_sdlp("{.arg data} has no rows of the sample {.val {fit$part}}.", "data")
+      abort_sdlp("{.arg data} has no rows of the sample {.val {fit$sample}}.", "data")
     }
     evaluated <- if (is.null(blueprint)) {
       evaluate_model(model, scope, fit$arguments$weights)
@@ -55,7 +55,7 @@ horizon_rows <- function(fit, frame, horizons) {
   # The covariance does not change the estimates.
   settings$vcov <- "hac"
   threads <- count_threads(fit$arguments$nthreads)
-  again <- fit_frame(frame, settings, settings$sizes, threads, keep_rows = TRUE)$horizons
+  again <- fit_frame(frame, settings, fit$terms[[1]]$sizes, threads, keep_rows = TRUE)$horizons
   Map(
     function(again, horizon) {
       same <- all.equal(again$sieve$coefficients, horizon$sieve$coefficients, tolerance = 1e-6)

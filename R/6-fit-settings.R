@@ -36,26 +36,6 @@ cluster_as_vcov <- function(cluster, vcov) {
   rlang::new_formula(NULL, join_terms(lapply(cluster, as.name)), baseenv())
 }
 
-check_lag <- function(lag) {
-  if (is.character(lag)) {
-    check_choice(lag, "horizon")
-  } else if (!is.null(lag)) {
-    check_whole(lag, min = 0)
-  }
-}
-
-# The Bartlett lag of one horizon with this many periods.
-horizon_lag <- function(lag, horizon, periods) {
-  if (is.null(lag)) {
-    # The margin keeps an exact power, as at 100 periods, from being rounded down.
-    as.integer(4 * (periods / 100)^(2 / 9) + 1e-9)
-  } else if (identical(lag, "horizon")) {
-    abs(horizon)
-  } else {
-    lag
-  }
-}
-
 # As in fixest, 0 means every processor and a fraction means that share of them.
 count_threads <- function(nthreads = NULL) {
   processors <- core_processors()

@@ -1,5 +1,5 @@
 # Checks that the shock looks like one: mean zero, unpredictable, and common to all units.
-# With instruments they concern the first instrument.
+# For an instrumented shock they concern the first instrument.
 
 # From the shock's `mean` by `period`, and its variance `within` periods.
 shock_statistics <- function(shocks) {
@@ -21,14 +21,15 @@ varies_within_periods <- function(shock) {
 }
 
 checked_shock <- function(fit) {
-  c(fit$labels$instruments, fit$labels$shock)[1]
+  if (fit$terms[[fit$focus]]$instrumented) fit$labels$instruments[1] else fit$labels$shock
 }
 
 note_shock <- function(fit, frame) {
   shock <- fit$shock
+  term <- frame$terms[[fit$focus]]
   # Both significant and sizeable, so that neither a short nor a long clean series earns a note.
   stands_out <- function(value) isTRUE(abs(value) > max(3 / sqrt(shock$periods), 0.2))
-  if (stands_out(shock$mean / shock$sd) && !has_state_control(fit)) {
+  if (stands_out(shock$mean / shock$sd) && !term$state_control) {
     note_sdlp(
       c(
         "{.var {checked_shock(fit)}} has mean {signif(shock$mean, 3)}, far from zero, which can",
@@ -38,7 +39,7 @@ note_shock <- function(fit, frame) {
       "shock"
     )
   }
-  series <- c(frame$instruments, list(frame$shock))[[1]]
+  series <- if (term$instrumented) frame$instruments[[1]] else term$shock
   if (
     stands_out(shock$autocorrelation) &&
       !has_lag_among(frame$controls, series, frame$panel, frame$usable)
@@ -62,8 +63,17 @@ note_shock <- function(fit, frame) {
   }
 }
 
-has_state_control <- function(fit) {
-  prefix <- paste0("s(", toString(state_names(fit)))
-  controls <- gsub("`", "", as.character(fit$controls), fixed = TRUE)
-  any(startsWith(controls, paste0(prefix, ")")) | startsWith(controls, paste0(prefix, ",")))
+# Clustering by unit alone takes a period's rows as independent, which needs their shocks to be.
+check_unit_clusters <- function(fit) {
+  if (!varies_within_periods(fit$shock)) {
+    abort_sdlp(
+      c(
+        "Errors cannot be clustered by unit alone.",
+        i = "Every unit sees the same shock, {.var {checked_shock(fit)}}, so a period's rows do not
+             count as independent.",
+        i = "Use {.code vcov = \"twoway\"} to cluster by unit and by period."
+      ),
+      "vcov"
+    )
+  }
 }

@@ -62,11 +62,11 @@ update.sdlp <- function(
   call <- without_values(as.call(Filter(Negate(is.null), call)))
   fits <- lapply(each_fit(refit), replace, "call", list(call))
   keys <- attr(refit, "keys")
-  if (!is_multi(object) && !is.null(fit$part) && !any(splits %in% names(changes))) {
-    fits <- fits[keys$sample == fit$part]
-    keys <- keys[keys$sample == fit$part, names(keys) != "sample", drop = FALSE]
+  if (!is_multi(object) && !is.null(fit$sample) && !any(splits %in% names(changes))) {
+    fits <- fits[keys$sample == fit$sample]
+    keys <- keys[keys$sample == fit$sample, names(keys) != "sample", drop = FALSE]
     if (length(fits) == 0) {
-      abort_sdlp("There is no fit for {.val {fit$part}}.", "empty")
+      abort_sdlp("There is no fit for {.val {fit$sample}}.", "empty")
     }
   }
   if (length(keys) == 0) fits[[1]] else new_multi(fits, keys)

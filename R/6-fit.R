@@ -140,6 +140,7 @@ sdlp <- function(
     data = if (!lean) data
   )
   fits <- lapply(made$fits, function(fit) {
+    fit$labels$variables <- column_labels(data, fit$formula)
     detach_fit(replace(fit, names(record), record), columns)
   })
   if (ncol(made$keys) == 0) fits[[1]] else new_multi(fits, made$keys)

@@ -8,6 +8,8 @@
 #' lacks gets the nearest one's response. A period with a category that the horizon lacks is `NA`,
 #' with a warning.
 #'
+#' With several terms, the aggregate sums all those on the same shock as `term`.
+#'
 #' Aggregates depend on the fit's `reference`. When the level is absorbed they show how the
 #' distribution of states moves the aggregate response, not its level, and a note says so.
 #'
@@ -40,6 +42,9 @@ sdlp_aggregate <- function(
   level = 0.95,
   shock = 1,
   model = "sieve",
+  term = NULL,
+  vcov = NULL,
+  lag = NULL,
   ...
 ) {
   check_no_dots(...)
@@ -47,49 +52,101 @@ sdlp_aggregate <- function(
   level <- check_levels(level)
   shock <- check_number(shock)
   model <- check_choice(model, model_names, several = TRUE)
-  with_notes(
-    show = TRUE,
-    tabulate_fits(fit, function(fit) {
-      picked <- pick_horizons(fit, horizons)
-      shares <- period_shares(fit, weights, data)
-      reference <- reference_label(fit)
-      if (!is.null(reference) && shows_notes(fit)) {
-        note_sdlp(
-          "The response is relative to {reference}, and so are these aggregates.",
-          "reference"
-        )
-      }
-      share_mean <- function(part) {
-        by_period <- function(rows) {
-          shares$weights[rows] %*%
-            part_basis(fit, part, slice_points(shares$points, rows), held = TRUE)
+  fit <- with_inference(
+    fit,
+    vcov_as_typed(rlang::enquo(vcov)),
+    lag,
+    if (is.null(each_fit(fit)[[1]]$data)) data
+  )
+  aggregate <- function(fit) {
+    picked <- pick_horizons(fit, horizons)
+    views <- lapply(sibling_terms(fit), term_view, fit = fit)
+    population <- weighted_population(views, weights, data)
+    reference <- aggregate_reference(views)
+    if (!is.na(reference) && shows_notes(fit)) {
+      note_sdlp(
+        "The response is relative to {reference}, and so are these aggregates.",
+        "reference"
+      )
+    }
+    share_mean <- function(part) {
+      sums <- lapply(population$shards, function(shard) period_sums(views, part, shard))
+      total_response(views, part, add_period_sums(sums))
+    }
+    stack_rows(model, function(model) {
+      estimates <- lapply(picked, function(result) {
+        part <- terms_part(result, model, sibling_terms(fit))
+        estimates <- estimate_functional(part, share_mean, length(population$time))
+        if (!is.null(part) && anyNA(estimates$estimate)) {
+          estimates$lacking <- result$horizon
         }
-        less_reference(fit, part, do.call(rbind, lapply(shares$rows, by_period)))
+        scale_estimates(estimates, shock)
+      })
+      if (model == warned) {
+        warn_support(fit, unlist(lapply(estimates, `[[`, "lacking")))
       }
-      table <- pointwise_table(picked, model, level, function(horizon, part) {
-        list(
-          keys = list(time = shares$time, horizon = horizon$horizon),
-          result = scale_result(estimate_functional(part, share_mean, length(shares$rows)), shock),
-          more = list(
-            reference = if (is.null(reference) || identical(part$model, "scalar")) {
+      stack_rows(level, function(level) {
+        stack_rows(seq_along(picked), function(j) {
+          vctrs::data_frame(
+            time = population$time,
+            horizon = picked[[j]]$horizon,
+            !!!pointwise_columns(estimates[[j]], level),
+            reference = if (identical(estimates[[j]]$part$model, "scalar")) {
               NA_character_
             } else {
               reference
-            }
+            },
+            level = level,
+            model = model
           )
-        )
+        })
       })
-      # The loadings cost a pass over the rows, so the table tells where they had no answer.
-      fitted <- table$model != "scalar" | !is_absorbed(fit)
-      warn_support(fit, table$horizon[fitted & is.na(table$estimate)])
-      table
     })
-  )$value
+  }
+  # Every model lacks the same categories.
+  warned <- c(setdiff(model, "scalar"), "scalar")[1]
+  with_notes(tabulate_fits(fit, aggregate, term), show = TRUE)$value
 }
 
-# The population's `rows` in each period, with its `time`; and for every row its coded `points`
-# and `weights`, which sum to one in a period.
-period_shares <- function(fit, weights, data) {
+# What the sum of the `views`' responses is relative to, in words; or NA.
+aggregate_reference <- function(views) {
+  labels <- unique(unlist(lapply(views, reference_label)))
+  if (length(labels) > 0) paste(labels, collapse = " and ") else NA_character_
+}
+
+# For one shard of rows, a row for each of its periods: the sum of the weights, and then the
+# weighted sums of the basis functions of the part's members.
+period_sums <- function(views, part, shard) {
+  bases <- Map(part_basis, views, part$members, shard$points, held = TRUE)
+  sums <- rowsum(shard$weights * do.call(cbind, c(1, bases)), shard$period, reorder = FALSE)
+  list(period = unique(shard$period), sums = sums)
+}
+
+# The mean basis in each period, in the calendar's order, from the sums of any shards.
+add_period_sums <- function(shards) {
+  periods <- unlist(lapply(shards, `[[`, "period"))
+  sums <- unname(rowsum(do.call(rbind, lapply(shards, `[[`, "sums")), periods))
+  sums[, -1, drop = FALSE] / sums[, 1]
+}
+
+# Every term's block holds the mean response to the shock. So each is taken less its reference or
+# its mean, and the mean counts once if no term has a reference.
+total_response <- function(views, part, means) {
+  references <- Map(reference_loadings, views, part$members)
+  subtracted <- Map(function(own, member) own %||% member$mean, references, part$members)
+  if (all(lengths(references) == 0)) {
+    subtracted[[1]][] <- 0
+  }
+  means - rep(unlist(subtracted), each = nrow(means))
+}
+
+# A basis is evaluated on this many rows at a time.
+shard_rows <- 50000L
+
+# The `time` of each of the population's periods, and its rows in `shards`. A shard has each row's
+# `period` and `weights`, and its `points` for each of the `views`.
+weighted_population <- function(views, weights, data) {
+  fit <- views[[1]]
   own <- is.null(data) || identical(data, fit$data)
   if (!own) {
     check_positions(fit, data)
@@ -106,20 +163,38 @@ period_shares <- function(fit, weights, data) {
     abort_sdlp("{.arg weights} is missing or zero in every row.", "empty")
   }
   # Other data may have other categories, centres and scales, and the fit's own must hold.
-  values <- if (own || is.null(fit$data)) {
-    Map(decode_state, frame$points, frame$states)
-  } else {
-    new_states(fit, data, NULL)
+  view_states <- function(view) {
+    if (length(view$states) == 0) {
+      return(list(rep(NA_real_, length(rows))))
+    }
+    term <- frame$terms[[view$focus]]
+    values <- if (own || is.null(fit$data)) {
+      Map(decode_state, term$points, term$states)
+    } else {
+      new_states(view, data, NULL)
+    }
+    encode_points(slice_points(values, rows), view$states, "data")
   }
-  points <- encode_points(slice_points(values, rows), fit$states, "data")
+  points <- lapply(views, view_states)
   period <- frame$panel$period[rows]
-  groups <- unname(split(seq_along(rows), period))
+  shard <- function(first) {
+    places <- first:min(first + shard_rows - 1L, length(rows))
+    list(
+      period = period[places],
+      weights = weights[rows[places]],
+      points = lapply(points, slice_points, places)
+    )
+  }
   list(
-    rows = groups,
-    time = plain_column(take_rows(frame$panel$time, rows[vapply(groups, `[`, 0L, 1)])),
-    points = points,
-    weights = weights[rows] / stats::ave(weights[rows], period, FUN = sum)
+    time = period_times(frame$panel$time, rows[match(sort(unique(period)), period)]),
+    shards = lapply(seq(1L, length(rows), shard_rows), shard)
   )
+}
+
+# tsibble's classes of time are vctrs vectors, and lose their methods if that class is taken off.
+period_times <- function(time, rows) {
+  times <- take_rows(time, rows)
+  if (inherits(time, c("yearquarter", "yearmonth", "yearweek"))) times else plain_column(times)
 }
 
 # Read alone, the times of every fourth quarter would make `l()` go back a year.

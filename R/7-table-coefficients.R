@@ -4,11 +4,17 @@
 #' that was dropped as collinear is left out. When the level is absorbed, the response that these
 #' coefficients describe averages zero over the population; a `reference` does not change them.
 #'
+#' With several terms, each has its own B-spline coefficients, which give its response with the
+#' other terms on its shock at their mean. In the linear and scalar models the terms on one shock
+#' share one coefficient on it, as in [lm()].
+#'
 #' @param object The result of [sdlp()].
 #' @param horizon One horizon; the first by default.
 #' @param model `"sieve"`, `"linear"` or `"scalar"`.
 #' @param parm The coefficients, by name or place; all by default.
 #' @param level The confidence level.
+#' @param complete If `TRUE`, controls that were dropped are included, as `NA`.
+#' @inheritParams sdlp_irf
 #' @param ... Must be empty.
 #'
 #' @return `coef()` gives a named vector, `vcov()` its covariance matrix, `confint()` a matrix of
@@ -24,32 +30,52 @@ NULL
 #' @rdname sdlp-coefficients
 #' @importFrom stats coef
 #' @export
-coef.sdlp <- function(object, horizon = NULL, model = "sieve", ...) {
+coef.sdlp <- function(object, horizon = NULL, model = "sieve", complete = FALSE, ...) {
   check_no_dots(...)
-  result <- coefficient_results(object, pick_horizon(check_fit(object), horizon), model)
-  stats::setNames(result$estimate, result$term)
+  fit <- term_view(object)
+  estimates <- coefficient_results(fit, pick_horizon(fit, horizon), model, check_flag(complete))
+  stats::setNames(estimates$estimate, estimates$term)
 }
 
 #' @rdname sdlp-coefficients
 #' @importFrom stats vcov
 #' @export
-vcov.sdlp <- function(object, horizon = NULL, model = "sieve", ...) {
+vcov.sdlp <- function(
+  object,
+  horizon = NULL,
+  model = "sieve",
+  complete = FALSE,
+  vcov = NULL,
+  lag = NULL,
+  ...
+) {
   check_no_dots(...)
-  coefficient_results(object, pick_horizon(check_fit(object), horizon), model)$covariance
+  fit <- term_view(with_inference(object, vcov_as_typed(rlang::enquo(vcov)), lag))
+  coefficient_results(fit, pick_horizon(fit, horizon), model, check_flag(complete))$covariance
 }
 
 #' @rdname sdlp-coefficients
 #' @importFrom stats confint
 #' @export
-confint.sdlp <- function(object, parm = NULL, level = 0.95, horizon = NULL, model = "sieve", ...) {
+confint.sdlp <- function(
+  object,
+  parm = NULL,
+  level = 0.95,
+  horizon = NULL,
+  model = "sieve",
+  vcov = NULL,
+  lag = NULL,
+  ...
+) {
   check_no_dots(...)
   level <- check_levels(level, several = FALSE)
-  result <- coefficient_results(object, pick_horizon(check_fit(object), horizon), model)
-  limits <- do.call(cbind, confidence_limits(result, pointwise_value(level)))
-  dimnames(limits) <- list(result$term, paste(signif(50 * (1 + c(-level, level)), 6), "%"))
+  fit <- term_view(with_inference(object, vcov_as_typed(rlang::enquo(vcov)), lag))
+  estimates <- coefficient_results(fit, pick_horizon(fit, horizon), model)
+  limits <- do.call(cbind, pointwise_limits(estimates, level))
+  dimnames(limits) <- list(estimates$term, paste(signif(50 * (1 + c(-level, level)), 6), "%"))
   if (is.character(parm)) {
-    check_choice(parm, result$term, several = TRUE)
-  } else if (!is.null(parm) && !(is_whole(parm) && all(parm %in% seq_along(result$term)))) {
+    check_choice(parm, estimates$term, several = TRUE)
+  } else if (!is.null(parm) && !(is_whole(parm) && all(parm %in% seq_along(estimates$term)))) {
     abort_argument("parm", "the names or places of coefficients", parm)
   }
   limits[parm %||% TRUE, , drop = FALSE]
@@ -70,7 +96,7 @@ nobs.sdlp <- function(object, horizon = NULL, ...) {
 coef.sdlp_multi <- function(object, ...) lapply(each_fit(object), coef, ...)
 
 #' @export
-vcov.sdlp_multi <- function(object, ...) lapply(each_fit(object), vcov, ...)
+vcov.sdlp_multi <- function(object, ...) lapply(each_fit(object), vcov.sdlp, ...)
 
 #' @export
 confint.sdlp_multi <- function(object, ...) lapply(each_fit(object), confint, ...)
@@ -78,68 +104,87 @@ confint.sdlp_multi <- function(object, ...) lapply(each_fit(object), confint, ..
 #' @export
 nobs.sdlp_multi <- function(object, ...) vapply(each_fit(object), nobs, 0L, ...)
 
-# The `term`, `estimate`, `std.error` and `df` of every coefficient, and their `covariance`.
-coefficient_results <- function(fit, horizon, model) {
+# The estimates of every coefficient in a view's `result`, with their names in `term`, their
+# `covariance`, and the terms that are the `owners` of each.
+coefficient_results <- function(fit, result, model, complete = FALSE) {
   model <- check_choice(model, model_names)
-  terms <- c(response_terms(fit, horizon, model), fit$controls[horizon$kept_controls])
-  count <- length(terms)
-  part <- model_part(horizon, model)
-  missing <- rep(NA_real_, count)
-  result <- list(term = terms, estimate = missing, df = missing, covariance = missing %o% missing)
+  layout <- coefficient_layout(fit, result, model, complete)
+  count <- length(layout$term)
+  part <- model_part(result, model, whole = TRUE)
+  covariance <- matrix(NA_real_, count, count, dimnames = list(layout$term, layout$term))
+  loadings <- NULL
   if (!is.null(part)) {
-    size <- length(part$mean)
-    loadings <- coefficient_loadings(horizon, part)
-    result$estimate <- drop(loadings %*% part$coefficients)
-    result$covariance <- from_core(core_covariance(core_set(part, loadings), part$lag))
-    result$df <- coefficient_df(
-      part,
-      loadings[seq_len(size), seq_len(size), drop = FALSE],
-      horizon$kept_controls
-    )
+    loadings <- coefficient_loadings(fit, result, model, complete)
+    unknown <- rowSums(loadings[, -part$block, drop = FALSE] != 0) > 0
+    loadings <- loadings[, part$block, drop = FALSE]
+    loadings[unknown | layout$dropped, ] <- NA
+    rows <- answered(loadings)
+    set <- core_set(part, loadings[rows, , drop = FALSE])
+    covariance[rows, rows] <- from_core(core_covariance(set, part$lag))
   }
-  result$std.error <- sqrt(diag(result$covariance))
-  dimnames(result$covariance) <- list(terms, terms)
-  result
+  c(layout, estimate_loadings(part, loadings, count), list(covariance = covariance))
 }
 
-# From a part's stored coefficients to the reported ones.
-coefficient_loadings <- function(horizon, part) {
-  size <- length(part$mean)
-  reported <- c(rep(TRUE, size), horizon$kept_controls)
-  loadings <- diag(length(reported))[reported, , drop = FALSE]
-  if (part$model == "linear") {
-    loadings[1, seq_len(size)] <- c(1, -linear_offsets(horizon))
+# For each of the terms' coefficients in a model, the term that it is stored with and the one that
+# it is reported with. Outside the sieve, the first term on a shock reports their common level.
+coefficient_owners <- function(fit, result, model) {
+  names <- Map(response_names, fit$terms, result$terms, model)
+  stored <- rep(seq_along(names), lengths(names))
+  shocks <- vapply(fit$terms, `[[`, "", "shock_name")
+  level <- model != "sieve" & !duplicated(stored)
+  reported <- ifelse(level, match(shocks, shocks)[stored], stored)
+  list(
+    term = unlist(names, use.names = FALSE),
+    stored = stored,
+    level = level,
+    shown = reported == stored,
+    shock = shocks[stored]
+  )
+}
+
+coefficient_layout <- function(fit, result, model, complete) {
+  own <- coefficient_owners(fit, result, model)
+  controls <- result$kept_controls | complete
+  owners <- function(j) if (own$level[j]) own$stored[own$shock == own$shock[j]] else own$stored[j]
+  list(
+    term = c(own$term[own$shown], fit$controls[controls]),
+    owners = c(lapply(which(own$shown), owners), vector("list", sum(controls))),
+    dropped = c(logical(sum(own$shown)), !result$kept_controls[controls])
+  )
+}
+
+# From a model's stored coefficients to the reported ones.
+coefficient_loadings <- function(fit, result, model, complete = FALSE) {
+  own <- coefficient_owners(fit, result, model)
+  loadings <- uncentring(result, model)
+  # Every term's block holds the mean response to its shock, which must count once.
+  for (j in which(!own$shown)) {
+    first <- match(own$shock[j], own$shock)
+    block <- which(own$stored == own$stored[j])
+    loadings[first, block] <- loadings[j, block] - result[[model]]$mean[block]
   }
-  loadings
+  loadings[c(own$shown, result$kept_controls | complete), , drop = FALSE]
 }
 
-# The linear model is stored with centred states, and reported with the user's.
-linear_offsets <- function(horizon) {
-  offset <- function(centre, margin) if (is.na(centre)) numeric(margin_size(margin) - 1) else centre
-  unlist(Map(offset, horizon$centres, horizon$margins))
-}
-
-coefficient_df <- function(part, response, kept) {
-  if (is.null(part$leverage)) {
-    return(rep(Inf, nrow(response) + sum(kept)))
+# The names of one `term`'s coefficients, as `fitted` at some horizon.
+response_names <- function(term, fitted, model) {
+  states <- term$states
+  if (length(states) == 0 || model == "scalar") {
+    return(term$shock_name)
   }
-  shares <- part$leverage[, ncol(part$leverage) - length(kept) + which(kept), drop = FALSE]
-  periods <- from_core(core_effective_periods(response, part$leverage))
-  jackknife_df(part, c(periods, colSums(shares)^2 / colSums(shares^2)))
-}
-
-response_terms <- function(fit, horizon, model) {
-  shock <- fit$labels$shock
-  indicators <- function(state, margin) paste0(state$name, "::", decode_state(margin$points, state))
+  indicators <- function(state, margin) paste0(state$name, "::", decode_state(margin$knots, state))
   slopes <- function(state, margin) {
     if (state$kind == "categories") indicators(state, margin)[-1] else state$name
   }
   functions <- if (model == "linear") {
-    unlist(Map(slopes, fit$states, horizon$margins))
-  } else if (model == "sieve" && length(fit$states) == 1 && is_discrete(fit$states[[1]])) {
-    indicators(fit$states[[1]], horizon$margins[[1]])
-  } else if (model == "sieve") {
-    paste0("s(", toString(state_names(fit)), ")", seq_len(basis_size(horizon$margins)))
+    unlist(Map(slopes, states, fitted$margins))
+  } else if (length(states) == 1 && is_discrete(states[[1]])) {
+    indicators(states[[1]], fitted$margins[[1]])
+  } else {
+    paste0("s(", toString(names_of(states)), ")", seq_len(basis_size(fitted$margins)))
   }
-  c(if (model != "sieve") shock, paste0(functions, ":", shock, recycle0 = TRUE))
+  c(
+    if (model == "linear") term$shock_name,
+    paste0(functions, ":", term$shock_name, recycle0 = TRUE)
+  )
 }

@@ -2,16 +2,19 @@
 #'
 #' \eqn{g_h(a) - g_h(b)} by horizon, with pointwise intervals, as in Section 6.1 of the paper. It
 #' does not depend on the fit's `reference`, and is identified even when the level is absorbed.
+#' Where each value of a discrete state has its own level absorbed, `a` and `b` must share that
+#' value. The band, which holds over all of `horizons` at once, is this package's extension.
 #'
 #' @inheritParams sdlp_irf
 #' @param a,b The two states. For several states, a value for each.
 #' @param quantiles If `TRUE`, `a` and `b` are probabilities, and stand for the population's
 #'   quantiles.
-#' @param data For a lean fit, the data. Only quantiles finer than 0.001 need them.
+#' @param data For a lean fit, the data. Only quantiles finer than 0.001 need them, or a `vcov`
+#'   that runs the regressions again.
 #' @param ... Must be empty.
 #'
 #' @return A data frame with columns `horizon`, `estimate`, `std.error`, `conf.low`, `conf.high`,
-#'   `p.value`, `level` and `model`. `plot(fit, type = "contrast")` draws it.
+#'   `p.value`, `level`, `model`, `band.low` and `band.high`. `plot(fit, type = "contrast")` draws it.
 #' @examples
 #' panel <- sdlp_simulate(seed = 1)
 #' fit <- sdlp(y ~ s(z):x + l(y), panel, horizons = 0:2, panel.id = ~ id + time)
@@ -27,6 +30,12 @@ sdlp_contrast <- function(
   shock = 1,
   model = "sieve",
   data = NULL,
+  term = NULL,
+  vcov = NULL,
+  lag = NULL,
+  average = FALSE,
+  draws = 10000,
+  seed = 1,
   ...
 ) {
   check_no_dots(...)
@@ -37,22 +46,39 @@ sdlp_contrast <- function(
   level <- check_levels(level)
   shock <- check_number(shock)
   model <- check_choice(model, model_names, several = TRUE)
-  tabulate_fits(fit, function(fit) {
+  check_flag(average)
+  simulation <- check_simulation(draws, seed)
+  fit <- with_inference(fit, vcov_as_typed(rlang::enquo(vcov)), lag, data)
+  tabulate_fits(fit, term = term, function(fit) {
+    check_has_state(fit, "contrast")
     points <- Map(
       c,
       one_point(fit, a, "a", quantiles, data),
       one_point(fit, b, "b", quantiles, data)
     )
-    difference <- function(part) -diff(part_basis(fit, part, points))
     picked <- pick_horizons(fit, horizons)
+    check_one_regime(fit, picked, "{.arg a} and {.arg b} cannot differ in it", points)
+    difference <- function(part) -diff(part_basis(fit, part, points))
     warn_outside(fit, lapply(picked, model_part, "sieve"), difference)
-    pointwise_table(picked, model, level, function(horizon, part) {
-      result <- scale_result(estimate_functional(part, difference, 1), shock)
-      list(
-        keys = list(horizon = horizon$horizon),
-        result = result,
-        more = list(p.value = p_values(result))
-      )
+    stack_rows(model, function(model) {
+      reported <- reported_parts(picked, model, average)
+      functional <- reported$over(difference)
+      estimates <- lapply(reported$parts, function(part) {
+        scale_estimates(estimate_functional(part, functional, 1), shock)
+      })
+      critical <- band_critical(fit, reported$parts, functional, level, simulation)
+      stack_rows(seq_along(level), function(k) {
+        stack_rows(seq_along(estimates), function(j) {
+          vctrs::data_frame(
+            horizon = reported$horizons[j],
+            !!!pointwise_columns(estimates[[j]], level[k]),
+            p.value = p_values(estimates[[j]]),
+            level = level[k],
+            model = model,
+            !!!band_columns(estimates[[j]], critical[k])
+          )
+        })
+      })
     })
   })
 }
@@ -64,17 +90,38 @@ one_point <- function(fit, value, arg, quantiles, data) {
       abort_argument(arg, "a probability", value)
     }
     numeric_states <- lapply(fit$states, replace, "kind", "values")
-    probabilities <- encode_points(value, numeric_states, arg)
+    probabilities <- view_points(fit, value, arg, numeric_states)
     point <- Map(
       function(p, j) state_quantiles(fit, p, j, data),
       probabilities,
       seq_along(probabilities)
     )
   } else {
-    point <- encode_points(value, fit$states, arg)
+    point <- view_points(fit, value, arg)
   }
   if (length(point[[1]]) != 1) {
     abort_argument(arg, "one state", value)
   }
   point
+}
+
+# Exact quantiles of state `j`; at finer probabilities than the fit keeps, from the rows.
+state_quantiles <- function(fit, probabilities, j = 1, data = NULL) {
+  state <- fit$states[[j]]
+  if (state$kind == "categories") {
+    abort_sdlp("{.var {state$name}} is categorical and has no quantiles.", "argument")
+  }
+  quantiles <- if (is_whole(round(probabilities * quantile_steps, 9))) {
+    tabled_quantiles(fit, probabilities, j)
+  } else {
+    frame <- rebuild_frame(fit, data)$frame
+    values <- frame$terms[[fit$focus]]$points[[j]][population_rows(frame)]
+    tabled <- stats::quantile(values, 0:quantile_steps / quantile_steps, names = FALSE)
+    if (!isTRUE(all.equal(tabled, fit$population$quantiles[[j]]))) {
+      abort_other_data()
+    }
+    stats::quantile(values, probabilities, names = FALSE)
+  }
+  # A discrete state has no response between its values.
+  if (is_discrete(state)) state$values[findInterval(quantiles, state$values)] else quantiles
 }

@@ -9,12 +9,15 @@
 #' * `nobs`, `units`, `periods`: what the regression used, once `singletons` were dropped.
 #' * `effective.periods`: \eqn{(\sum_t v_t)^2 / \sum_t v_t^2}{(sum v_t)^2 / sum v_t^2}, with
 #'   \eqn{v_t} the weighted sum of squared shocks in period \eqn{t}. A normal shock gives about a
-#'   third of the periods.
+#'   third of the periods. For an instrumented shock they are the instruments'.
 #' * `lag`: the Bartlett lag.
 #' * `rmse`: the root of the weighted mean squared residual.
 #' * `first.stage.F`, with instruments: their Wald statistic over their number, with the fit's
 #'   by-period covariance, in the first stage of the scalar model. When the level is absorbed it
 #'   is that of the linear interaction.
+#' * `weakest.F`, with instruments: the smallest such statistic at any one state, between the 5th
+#'   and 95th percentiles or among the values of a discrete state. It comes from a first stage in
+#'   which the instruments' effect varies with the state.
 #'
 #' With `profile = TRUE`, a row per horizon and candidate, with `J`, the `criterion` (`NA` for a
 #' candidate that was singular or left too few degrees of freedom) and whether it was `chosen`.
@@ -26,55 +29,43 @@
 #' sdlp_diagnostics(fit)
 #' head(sdlp_diagnostics(fit, profile = TRUE))
 #' @export
-sdlp_diagnostics <- function(fit, profile = FALSE, ...) {
+sdlp_diagnostics <- function(fit, profile = FALSE, term = NULL, vcov = NULL, lag = NULL, ...) {
   check_no_dots(...)
   check_flag(profile)
-  tabulate_fits(fit, function(fit) {
-    instrumented <- length(fit$labels$instruments) > 0
-    stack_rows(fit$horizons, function(horizon) {
-      if (profile) profile_rows(horizon) else diagnostics_row(horizon, instrumented)
+  fit <- with_inference(fit, vcov_as_typed(rlang::enquo(vcov)), lag)
+  tabulate_fits(fit, term = term, function(fit) {
+    stack_rows(fit$horizons, function(result) {
+      if (profile) profile_rows(result) else diagnostics_row(fit, result)
     })
   })
 }
 
-diagnostics_row <- function(horizon, instrumented) {
+diagnostics_row <- function(fit, result) {
+  instrumented <- fit$terms[[fit$focus]]$instrumented
   vctrs::data_frame(
-    horizon = horizon$horizon,
-    J = basis_size(horizon$margins),
-    nobs = horizon$nobs,
-    units = horizon$units,
-    periods = length(horizon$periods),
-    effective.periods = horizon$effective_periods,
-    lag = horizon$lag,
-    rmse = horizon$rmse,
-    singletons = horizon$singletons,
-    first.stage.F = if (instrumented) first_stage_f(horizon)
+    horizon = result$horizon,
+    J = basis_size(result$margins),
+    nobs = result$nobs,
+    units = result$units,
+    periods = length(result$periods),
+    effective.periods = result$effective_periods,
+    lag = result$lag,
+    rmse = result$rmse,
+    singletons = result$singletons,
+    first.stage.F = if (instrumented) first_stage_f(result),
+    weakest.F = if (instrumented) weakest_stage_f(fit, result)
   )
 }
 
-profile_rows <- function(horizon) {
-  profile <- horizon$profile
+profile_rows <- function(result) {
+  profile <- result$profile
   lasso <- !anyNA(profile$penalty)
-  chosen <- if (lasso) which.min(profile$criterion) else match(horizon$requested, profile$requested)
+  chosen <- if (lasso) which.min(profile$criterion) else match(result$requested, profile$requested)
   vctrs::data_frame(
-    horizon = horizon$horizon,
+    horizon = result$horizon,
     J = profile$size,
     criterion = replace(profile$criterion, is.nan(profile$criterion), NA),
     chosen = seq_along(profile$size) == chosen,
     penalty = if (lasso) profile$penalty
   )
-}
-
-first_stage_f <- function(horizon) {
-  part <- model_part(horizon, "first_stage")
-  if (is.null(part)) {
-    return(NA_real_)
-  }
-  count <- length(part$coefficients)
-  covariance <- from_core(core_covariance(core_set(part, diag(count)), part$lag))
-  if (any(diag(covariance) == 0)) {
-    return(Inf)
-  }
-  t <- part$coefficients / sqrt(diag(covariance))
-  sum(t * qr.coef(qr(stats::cov2cor(covariance)), t)) / count
 }

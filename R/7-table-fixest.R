@@ -35,6 +35,7 @@ sdlp_fixest <- function(fit, horizon = NULL, model = "sieve", data = NULL, ...) 
     abort_sdlp("{.fn sdlp_fixest} needs the package {.pkg fixest}.", "package")
   }
   models <- lapply(each_fit(fit), function(fit) {
+    fit <- term_view(fit)
     picked <- pick_horizon(fit, horizon)
     part <- model_part(picked, model)
     if (is.null(part)) {
@@ -92,7 +93,7 @@ dense_regression <- function(fit, horizon, part, old) {
     weights = frame$weights[rows],
     panel = lapply(frame$panel[c("unit", "period")], `[`, rows),
     panel_names = c(fit$labels$unit %||% "unit", fit$labels$time),
-    map = sweep(coefficient_loadings(horizon, part) %*% to_stored, 2, lengths, "/"),
+    map = sweep(coefficient_loadings(fit, horizon, part$model) %*% to_stored, 2, lengths, "/"),
     free = setdiff(seq_len(size + sum(kept)), if (horizon$absorbed) anchor)
   )
 }

@@ -8,7 +8,8 @@
 #' @param fit The result of [sdlp()].
 #' @param at The states at which to report. For several states, a data frame with a column for
 #'   each. The default is a grid over `range`, or every value of a discrete state. Outside the
-#'   state's support the answer is `NA`, with a warning.
+#'   state's support the answer is `NA`, with a warning, unless the response is a line or a
+#'   constant (`J` of 2 or 1). A term with no state, `s(1):x`, has one row, with `state` `NA`.
 #' @param horizons The horizons to report; all by default.
 #' @param level One or more confidence levels.
 #' @param shock The size of the shock, which multiplies the response.
@@ -21,6 +22,13 @@
 #' @param deriv 0 for the response, or 1 for its slope in the (first) state.
 #' @param draws,seed The size and seed of the simulation that gives the band's critical value. It
 #'   does not touch R's random numbers.
+#' @param term Which `s(state):shock` of the formula to report, by place or by label, as in
+#'   `"s(z):x"`. The default is the first. Several add a leading column `term`. Other terms on the
+#'   same shock are held at their population mean.
+#' @param vcov,lag Another covariance or lag than the fit's, as in [sdlp()]. The result is that of
+#'   [update()]. A change to or from the jackknife, or to clusters by unit, runs the regressions
+#'   again, and may choose another J.
+#' @param average If `TRUE`, report the mean over `horizons`, with `horizon` `NA`.
 #' @param ... Must be empty.
 #'
 #' @return A data frame with columns `horizon`, `state` (then `state2`, `state3`), `estimate`,
@@ -44,6 +52,10 @@ sdlp_irf <- function(
   deriv = 0,
   draws = 10000,
   seed = 1,
+  term = NULL,
+  vcov = NULL,
+  lag = NULL,
+  average = FALSE,
   ...
 ) {
   check_no_dots(...)
@@ -51,12 +63,14 @@ sdlp_irf <- function(
     level = check_levels(level),
     shock = check_number(shock),
     uniform = check_choice(uniform, c("state", "horizon", "both")),
-    simulation = check_simulation(draws, seed)
+    simulation = check_simulation(draws, seed),
+    average = check_flag(average)
   )
   model <- check_choice(model, model_names, several = TRUE)
   range <- check_range(range)
-  tabulate_fits(fit, function(fit) {
-    points <- if (is.null(at)) state_grid(fit, range) else encode_points(at, fit$states)
+  fit <- with_inference(fit, vcov_as_typed(rlang::enquo(vcov)), lag)
+  tabulate_fits(fit, term = term, function(fit) {
+    points <- if (is.null(at)) state_grid(fit, range) else view_points(fit, at)
     grid <- band_grid(fit, range, points)
     request <- c(common, list(deriv = check_deriv(deriv, fit), points = points, grid = grid))
     picked <- pick_horizons(fit, horizons)
@@ -68,6 +82,9 @@ sdlp_irf <- function(
 check_deriv <- function(deriv, fit) {
   if (!is_whole(deriv) || length(deriv) != 1 || !deriv %in% 0:1) {
     abort_argument("deriv", "0 or 1", deriv)
+  }
+  if (deriv == 1) {
+    check_has_state(fit, "slope")
   }
   if (deriv == 1 && is_discrete(fit$states[[1]])) {
     abort_sdlp(
@@ -81,23 +98,22 @@ check_deriv <- function(deriv, fit) {
   deriv
 }
 
-irf_table <- function(fit, horizons, model, request) {
-  parts <- lapply(horizons, model_part, model)
+irf_table <- function(fit, results, model, request) {
+  reported <- reported_parts(results, model, request$average)
+  response <- function(points) reported$over(response_at(fit, points, request$deriv))
   states <- decode_points(request$points, fit$states)
-  functional <- response_at(fit, request$points, request$deriv)
-  results <- lapply(parts, function(part) {
-    scale_result(estimate_functional(part, functional, nrow(states)), request$shock)
+  estimates <- lapply(reported$parts, function(part) {
+    unscaled <- estimate_functional(part, response(request$points), nrow(states))
+    scale_estimates(unscaled, request$shock)
   })
-  critical <- band_values(fit, parts, request)
+  critical <- band_values(fit, reported$parts, response, request)
   stack_rows(seq_along(request$level), function(k) {
-    stack_rows(seq_along(parts), function(j) {
-      band <- confidence_limits(results[[j]], critical[[j]][k, ])
+    stack_rows(seq_along(estimates), function(j) {
       vctrs::data_frame(
-        horizon = horizons[[j]]$horizon,
+        horizon = reported$horizons[j],
         states,
-        !!!pointwise_columns(results[[j]], request$level[k]),
-        band.low = band$low,
-        band.high = band$high,
+        !!!pointwise_columns(estimates[[j]], request$level[k]),
+        !!!band_columns(estimates[[j]], critical[[j]][k, ]),
         level = request$level[k],
         model = model
       )
@@ -106,14 +122,10 @@ irf_table <- function(fit, horizons, model, request) {
 }
 
 # For each part, a matrix of critical values with a row per level, and a column for each point or
-# one for them all.
-band_values <- function(fit, parts, request) {
+# one for them all. `response(points)` is the functional.
+band_values <- function(fit, parts, response, request) {
   over <- function(parts, points) {
-    functional <- response_at(fit, points, request$deriv)
-    cbind(critical_values(
-      simulate_maxima(fit, parts, functional, request$simulation),
-      request$level
-    ))
+    cbind(band_critical(fit, parts, response(points), request$level, request$simulation))
   }
   if (request$uniform == "state") {
     return(lapply(parts, function(part) over(list(part), request$grid)))

@@ -50,7 +50,7 @@ predict.sdlp <- function(
   ...
 ) {
   check_no_dots(...)
-  fit <- check_fit(object)
+  fit <- term_view(object)
   picked <- pick_horizon(fit, horizon)
   check_choice(type, c("outcome", "irf"))
   check_flag(se.fit)
@@ -58,7 +58,7 @@ predict.sdlp <- function(
   level <- check_levels(level, several = FALSE)
   if (type == "irf") {
     result <- predict_response(fit, picked, newdata, data)
-    limits <- confidence_limits(result, pointwise_value(level))
+    limits <- pointwise_limits(result, level)
     values <- result$estimate
     if (interval == "confidence") {
       values <- cbind(fit = values, lwr = limits$low, upr = limits$high)
@@ -79,7 +79,8 @@ predict.sdlp <- function(
 #' @export
 fitted.sdlp <- function(object, horizon = NULL, data = NULL, ...) {
   check_no_dots(...)
-  rows <- rebuild_horizon(object, pick_horizon(check_fit(object), horizon), data)$rows
+  fit <- check_fit(object)
+  rows <- rebuild_horizon(fit, pick_horizon(fit, horizon), data)$rows
   rows$outcome - rows$residual
 }
 
@@ -88,7 +89,8 @@ fitted.sdlp <- function(object, horizon = NULL, data = NULL, ...) {
 #' @export
 residuals.sdlp <- function(object, horizon = NULL, data = NULL, ...) {
   check_no_dots(...)
-  rebuild_horizon(object, pick_horizon(check_fit(object), horizon), data)$rows$residual
+  fit <- check_fit(object)
+  rebuild_horizon(fit, pick_horizon(fit, horizon), data)$rows$residual
 }
 
 #' @export
@@ -143,7 +145,7 @@ predict_outcome <- function(fit, horizon, newdata, data) {
   asked <- asked[rows, , drop = FALSE]
   groups$asked <- lapply(groups$asked, `[`, rows)
 
-  coefficients <- c(part$coefficients, 0)
+  coefficients <- c(horizon$sieve$coefficients, 0)
   explained <- (old$rows$outcome - old$rows$residual - old$rows$later)[old$used]
   values <- asked %*% coefficients + carry_effects(explained - seen %*% coefficients, groups)$asked
   redundant <- c(logical(length(part$mean)), !horizon$kept_controls, horizon$absorbed)

@@ -10,7 +10,8 @@
 #' The weights integrate to one. With controls or fixed effects, which the lemma does not cover,
 #' the identity still holds in the sample but a weight can be negative.
 #'
-#' The identity fails for instrumented, intermediate, tensor and discrete fits, which are refused.
+#' The identity fails for instrumented, intermediate, tensor and discrete fits, and with several
+#' terms. These are refused.
 #'
 #' @inheritParams sdlp_contrast
 #' @param at The states at which to report; by default a fine grid over each horizon's support.
@@ -25,9 +26,9 @@
 #' with(projection, sum(diff(state) * (weight * slope)[-1]))
 #' coef(fit, model = "linear")
 #' @export
-sdlp_projection <- function(fit, horizons = NULL, at = NULL, data = NULL, ...) {
+sdlp_projection <- function(fit, horizons = NULL, at = NULL, data = NULL, term = NULL, ...) {
   check_no_dots(...)
-  tabulate_fits(fit, function(fit) {
+  tabulate_fits(fit, term = term, function(fit) {
     check_projectable(fit)
     picked <- pick_horizons(fit, horizons)
     if (!is.null(at)) {
@@ -36,10 +37,10 @@ sdlp_projection <- function(fit, horizons = NULL, at = NULL, data = NULL, ...) {
     }
     frame <- rebuild_frame(fit, data)$frame
     tables <- Map(
-      function(horizon, rows) {
-        grid <- at[[1]] %||% support_grid(fit, horizon)
+      function(result, rows) {
+        grid <- at[[1]] %||% support_grid(fit, result)
         slope <- estimate_functional(
-          model_part(horizon, "sieve"),
+          model_part(result, "sieve"),
           response_at(fit, list(grid), 1),
           length(grid)
         )
@@ -49,7 +50,7 @@ sdlp_projection <- function(fit, horizons = NULL, at = NULL, data = NULL, ...) {
           NA
         )
         vctrs::data_frame(
-          horizon = horizon$horizon,
+          horizon = result$horizon,
           state = grid,
           weight = weight,
           slope = slope$estimate
@@ -63,7 +64,9 @@ sdlp_projection <- function(fit, horizons = NULL, at = NULL, data = NULL, ...) {
 }
 
 check_projectable <- function(fit) {
+  check_has_state(fit, "slope")
   refused <- c(
+    "several terms" = length(fit$terms) > 1,
     "instruments" = length(fit$labels$instruments) > 0,
     "intermediate shocks" = fit$settings$intermediate != "none",
     "several states" = length(fit$states) > 1,
@@ -78,8 +81,8 @@ check_projectable <- function(fit) {
 }
 
 # Equal steps in the state and in probability, so that long tails and dense centres both show.
-support_grid <- function(fit, horizon) {
-  ends <- range(horizon$margins[[1]]$points)
+support_grid <- function(fit, result) {
+  ends <- range(result$margins[[1]]$knots)
   quantiles <- fit$population$quantiles[[1]]
   grid <- c(
     seq(ends[1], ends[2], length.out = 1001),
@@ -90,9 +93,9 @@ support_grid <- function(fit, horizon) {
 
 projection_weights <- function(frame, interaction, grid) {
   rows <- which(!is.na(interaction))
-  rows <- rows[order(frame$points[[1]][rows])]
+  rows <- rows[order(frame$terms[[1]]$points[[1]][rows])]
   weighted <- (frame$weights[rows] %||% 1) * interaction[rows]
-  from_above <- c(rev(cumsum(rev(weighted * frame$shock[rows]))), 0)
-  below <- findInterval(grid, frame$points[[1]][rows], left.open = TRUE)
+  from_above <- c(rev(cumsum(rev(weighted * frame$terms[[1]]$shock[rows]))), 0)
+  below <- findInterval(grid, frame$terms[[1]]$points[[1]][rows], left.open = TRUE)
   from_above[below + 1] / sum(weighted * interaction[rows])
 }

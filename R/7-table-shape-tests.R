@@ -13,7 +13,14 @@
 #' * `"linear"`: \eqn{g(z)} equals its least-squares line over the grid.
 #' * `"increasing"`, `"decreasing"`: \eqn{g'(z) \ge 0}{g'(z) >= 0} or
 #'   \eqn{g'(z) \le 0}{g'(z) <= 0}, in the first state; for a discrete state, the steps between
-#'   neighbouring values. The test is one-sided, and calibrated at a flat response.
+#'   neighbouring values. The test is one-sided, and set at a flat response.
+#' * `"equal"`: two terms in the same state have one response. For
+#'   `s(z):pmax(x, 0) + s(z):pmin(x, 0)` this is the paper's assumption that the outcome is linear
+#'   in the shock. Give both as `term`, unless the fit has no others. If a level is absorbed, only
+#'   the shapes are compared.
+#'
+#' Where each value of a discrete state has its own level absorbed, every hypothesis allows each
+#' value its own constant.
 #'
 #' Under the jackknife each t-statistic is first put on the normal scale by its degrees of
 #' freedom. The p-value is `(1 + k) / (1 + draws)`, with `k` the draws that reach the statistic.
@@ -37,41 +44,69 @@ sdlp_test <- function(
   range = c(0.05, 0.95),
   draws = 10000,
   seed = 1,
+  term = NULL,
+  vcov = NULL,
+  lag = NULL,
   ...
 ) {
   check_no_dots(...)
-  hypothesis <- check_choice(hypothesis, hypotheses, several = TRUE)
+  hypothesis <- check_choice(hypothesis, c(hypotheses, "equal"), several = TRUE)
   check_flag(joint)
   range <- check_range(range)
   simulation <- check_simulation(draws, seed)
-  tabulate_fits(fit, function(fit) {
-    parts <- lapply(pick_horizons(fit, horizons), model_part, "sieve")
-    grid <- band_grid(fit, range)
-    stack_rows(hypothesis, function(hypothesis) {
-      two_sided <- !hypothesis %in% c("increasing", "decreasing")
-      functional <- restrictions(fit, hypothesis, grid)
-      statistics <- vapply(parts, largest_statistic, 0, functional, two_sided)
-      test <- function(horizon, parts, statistic) {
-        maxima <- simulate_maxima(fit, parts, functional, simulation, two_sided)
-        # A restriction with no variance has a t-statistic of zero in every draw.
-        maxima[maxima == -Inf] <- 0
-        p_value <- (1 + sum(maxima >= statistic)) / (1 + length(maxima))
-        vctrs::data_frame(
-          horizon = horizon,
-          hypothesis = hypothesis,
-          statistic = statistic,
-          p.value = p_value
-        )
+  fit <- with_inference(fit, vcov_as_typed(rlang::enquo(vcov)), lag)
+  request <- list(horizons = horizons, joint = joint, range = range, simulation = simulation)
+  single <- setdiff(hypothesis, "equal")
+  if ("equal" %in% hypothesis) {
+    return(stack_fits(fit, function(fit) {
+      views <- equal_views(fit, term)
+      labelled <- function(view) {
+        vctrs::data_frame(term = view_label(view), shape_tests(view, single, request))
       }
       vctrs::vec_rbind(
-        stack_rows(seq_along(parts), function(j) test(parts[[j]]$horizon, parts[j], statistics[j])),
-        if (joint && length(parts) > 1) test(NA_integer_, parts, max(statistics))
+        if (length(single) > 0) stack_rows(views, labelled),
+        equality_test(views, request)
       )
-    })
+    }))
+  }
+  tabulate_fits(fit, term = term, function(fit) shape_tests(fit, single, request))
+}
+
+# The hypotheses on one term.
+hypotheses <- c("zero", "constant", "linear", "increasing", "decreasing")
+
+shape_tests <- function(fit, hypothesis, request) {
+  picked <- pick_horizons(fit, request$horizons)
+  parts <- lapply(picked, model_part, "sieve")
+  grid <- band_grid(fit, request$range)
+  stack_rows(hypothesis, function(hypothesis) {
+    two_sided <- !hypothesis %in% c("increasing", "decreasing")
+    if (!two_sided && 1 %in% regime_states(picked)) {
+      check_one_regime(fit, picked, "its values cannot be put in order")
+    }
+    test_rows(fit, parts, restrictions(fit, hypothesis, grid), hypothesis, two_sided, request)
   })
 }
 
-hypotheses <- c("zero", "constant", "linear", "increasing", "decreasing")
+# A row for each of `parts`, and the joint one.
+test_rows <- function(fit, parts, functional, hypothesis, two_sided, request) {
+  statistics <- vapply(parts, largest_statistic, 0, functional, two_sided)
+  simulation <- on_threads(request$simulation, fit)
+  row <- function(horizon, places) {
+    statistic <- max(statistics[places])
+    critical <- fit$inference$critical
+    vctrs::data_frame(
+      horizon = horizon,
+      hypothesis = hypothesis,
+      statistic = statistic,
+      p.value = uniform_p(critical, parts[places], functional, statistic, simulation, two_sided)
+    )
+  }
+  vctrs::vec_rbind(
+    stack_rows(seq_along(parts), function(j) row(parts[[j]]$horizon, j)),
+    if (request$joint && length(parts) > 1) row(NA_integer_, seq_along(parts))
+  )
+}
 
 # A functional that is zero under the null hypothesis, or for monotonicity at most zero.
 restrictions <- function(fit, hypothesis, grid) {
@@ -87,39 +122,83 @@ restrictions <- function(fit, hypothesis, grid) {
     switch(
       hypothesis,
       zero = basis,
-      constant = deviations(basis, matrix(1, nrow(basis))),
-      linear = deviations(basis, linear_basis(part, grid, 0)),
+      constant = deviations(basis, grid, part$regimes),
+      linear = deviations(basis, grid, part$regimes, linear_basis(part, grid, 0)),
       increasing = -rises(fit, part, grid, basis),
       decreasing = rises(fit, part, grid, basis)
     )
   }
 }
 
-# A restriction that holds for every response, like linearity at two values, becomes exactly zero.
-deviations <- function(basis, regressors) {
-  residuals <- qr.resid(qr(regressors), basis)
-  residuals * (rowSums(abs(residuals)) > 1e-10)
+# The `basis` net of a constant in each of the `regimes`, and of any `slopes`. A restriction that
+# holds for every response, like linearity at two values, becomes exactly zero. Each function is
+# judged on its own scale, since one far state makes some of them tiny over the whole grid.
+deviations <- function(basis, grid, regimes, slopes = NULL) {
+  regime <- if (length(regimes) > 0) vctrs::vec_group_id(points_table(grid[regimes])) else 1L
+  regime <- rep_len(regime, nrow(basis))
+  centred <- function(columns) {
+    columns - (rowsum(columns, regime) / tabulate(regime))[regime, , drop = FALSE]
+  }
+  exceeds_rounding <- function(values, columns) {
+    abs(values) > 1e-10 * rep(apply(abs(columns), 2, max), each = nrow(values))
+  }
+  residuals <- centred(basis)
+  if (!is.null(slopes)) {
+    varying <- colSums(exceeds_rounding(centred(slopes), slopes)) > 0
+    residuals <- qr.resid(qr(centred(slopes)[, varying, drop = FALSE]), residuals)
+  }
+  unname(residuals * (rowSums(exceeds_rounding(residuals, basis)) > 0))
 }
 
 rises <- function(fit, part, grid, basis) {
-  if (!part$margins[[1]]$discrete) {
+  if (length(part$margins) == 0 || !part$margins[[1]]$discrete) {
     return(part_basis(fit, part, grid, deriv = 1))
   }
-  values <- part$margins[[1]]$points
+  values <- part$margins[[1]]$knots
   grid[[1]] <- values[match(grid[[1]], values) + 1]
   part_basis(fit, part, grid) - basis
 }
 
-# NA if the horizon has no data on the grid.
-largest_statistic <- function(part, functional, two_sided) {
-  loadings <- functional(part)
-  result <- estimate_functional(part, function(part) loadings, nrow(loadings))
-  rounding <- 1e-9 * rowSums(abs(loadings)) * max(abs(part$coefficients[seq_len(ncol(loadings))]))
-  result$estimate[which(result$std.error == 0 & abs(result$estimate) <= rounding)] <- 0
-  t <- t_statistics(result)
-  normal <- -stats::qnorm(stats::pt(-abs(t), result$df, log.p = TRUE), log.p = TRUE)
-  if (!two_sided) {
-    normal <- sign(t) * normal
+# The views of the two terms to compare.
+equal_views <- function(fit, term) {
+  terms <- if (is.null(term)) seq_along(fit$terms) else pick_terms(fit, term)
+  if (length(terms) != 2) {
+    abort_sdlp(
+      c(
+        "The test of {.val equal} needs two terms, as in {.code term = 1:2}.",
+        i = "The fit has {.code {term_labels(fit)}}."
+      ),
+      "argument"
+    )
   }
-  if (all(is.na(normal))) NA_real_ else max(normal, na.rm = TRUE)
+  views <- lapply(terms, term_view, fit = fit)
+  if (!identical(state_names(views[[1]]), state_names(views[[2]]))) {
+    abort_sdlp(
+      "{.code {term_labels(fit)[terms]}} must have the same states, in one order, to be compared.",
+      "argument"
+    )
+  }
+  views
+}
+
+equality_test <- function(views, request) {
+  terms <- vapply(views, `[[`, 0L, "focus")
+  parts <- lapply(pick_horizons(views[[1]], request$horizons), terms_part, "sieve", terms)
+  grids <- lapply(views, function(view) points_table(band_grid(view, request$range)))
+  grid <- unname(as.list(vctrs::vec_sort(vctrs::vec_unique(vctrs::vec_rbind(!!!grids)))))
+  absorbed <- any(vapply(views, is_absorbed, NA))
+  difference <- function(part) {
+    bases <- Map(part_basis, views, part$members, list(grid))
+    loadings <- cbind(bases[[1]], -bases[[2]])
+    shared <- answered(loadings)
+    if (!absorbed || !any(shared)) {
+      return(loadings)
+    }
+    regimes <- regime_states(part$members)
+    deviations(loadings[shared, , drop = FALSE], slice_points(grid, shared), regimes)
+  }
+  vctrs::data_frame(
+    term = paste(vapply(views, view_label, ""), collapse = " = "),
+    test_rows(views[[1]], parts, difference, "equal", TRUE, request)
+  )
 }

@@ -18,8 +18,8 @@ generics::glance
 #' * It cannot pass on `model`, a name that it uses itself. For the linear model, give it
 #'   `structure(list(tidy = tidy(fit, model = "linear"), glance = glance(fit)["nobs"]),
 #'   class = "modelsummary_list")`.
-#' * Leave out its `vcov`. With `vcov = "iid"` it keeps the fit's standard errors but labels them
-#'   IID.
+#' * Leave out its `vcov`, and use [update()] for another covariance. With `vcov = "iid"` it keeps
+#'   the fit's standard errors but labels them IID.
 #'
 #' @param x The result of [sdlp()].
 #' @param type `"irf"` for responses, relative to the fit's `reference`; or `"coefficients"` for
@@ -28,8 +28,11 @@ generics::glance
 #' @param conf.int,conf.level Whether to add pointwise intervals, and their level.
 #' @param model `"sieve"`, `"linear"` or `"scalar"`.
 #' @param shock The size of the shock, which multiplies the responses.
+#' @param term Which `s(state):shock` to report, by place or label; the first by default. Several
+#'   add the column `response`. For coefficients the default is all of them, with the controls.
+#' @inheritParams sdlp_irf
 #' @param ... Ignored, because table packages pass their own arguments on. A near miss of an
-#'   argument's name is an error, and so is a `vcov`: the covariance is set in [sdlp()].
+#'   argument's name is an error.
 #'
 #' @return `tidy()` gives a data frame with columns `term`, `horizon`, for responses `state` (then
 #'   `state2`, `state3`), `estimate`, `std.error`, `statistic`, `p.value`, and on request `conf.low`
@@ -37,8 +40,8 @@ generics::glance
 #'   the horizon if the table has several.
 #'
 #'   `glance()` gives one row for each fit, with the columns of [sdlp_diagnostics()], `select`,
-#'   `vcov.type` and `reference` (in words, or `NA`). `effective.periods` and `first.stage.F` are
-#'   rounded to one decimal.
+#'   `vcov.type` and `reference` (in words, or `NA`). `effective.periods` and the first stage's
+#'   statistics are rounded to one decimal.
 #' @examples
 #' panel <- sdlp_simulate(seed = 1)
 #' fit <- sdlp(y ~ s(z, J = 4):x + l(y), panel, horizons = 0:1, panel.id = ~ id + time)
@@ -54,6 +57,9 @@ tidy.sdlp <- function(
   conf.level = 0.95,
   model = "sieve",
   shock = 1,
+  term = NULL,
+  vcov = NULL,
+  lag = NULL,
   ...
 ) {
   check_passed_on(list(...), names(formals(tidy.sdlp)))
@@ -63,41 +69,51 @@ tidy.sdlp <- function(
   if (check_number(shock) != 1 && type == "coefficients") {
     abort_sdlp("{.arg shock} scales responses, not coefficients.", "argument")
   }
-  table <- tabulate_fits(x, function(fit) {
+  views <- term_views(with_inference(x, table_vcov(rlang::enquo(vcov)), lag), term)
+  table <- stack_fits(views, function(fit) {
     picked <- pick_horizons(fit, horizons)
-    stack_rows(picked, function(horizon) {
-      result <- if (type == "irf") {
-        scale_result(typical_results(fit, horizon, model), shock)
+    stack_rows(picked, function(result) {
+      estimates <- if (type == "irf") {
+        scale_estimates(typical_estimates(fit, result, model), shock)
       } else {
-        coefficient_results(fit, horizon, model)
+        coefficient_results(fit, result, model)
       }
-      vctrs::data_frame(
-        term = paste0(if (length(picked) > 1) paste0("h = ", horizon$horizon, ", "), result$term),
-        horizon = horizon$horizon,
-        result$states,
-        !!!lapply(test_columns(result, level), unname)
+      rows <- vctrs::data_frame(
+        name = paste0(if (length(picked) > 1) paste0("h = ", result$horizon, ", "), estimates$term),
+        horizon = result$horizon,
+        estimates$states,
+        !!!lapply(test_columns(estimates, level), unname)
       )
+      owned <- function(owners) fit$focus %in% owners
+      whole <- type == "irf" || is.null(term)
+      if (whole) rows else vctrs::vec_slice(rows, vapply(estimates$owners, owned, NA))
     })
   })
-  keys <- names(attr(x, "keys"))
-  table$term <- make.unique(do.call(paste, c(unname(table[c(keys, "term")]), sep = ", ")))
-  table
+  keys <- names(attr(views, "keys"))
+  table$name <- make.unique(do.call(paste, c(unname(table[c(keys, "name")]), sep = ", ")))
+  rename_columns(table, c(term = "response", name = "term"))
+}
+
+rename_columns <- function(table, new) {
+  old <- names(table)
+  rlang::set_names(table, ifelse(old %in% names(new), new[old], old))
 }
 
 #' @rdname tidy.sdlp
 #' @export
-glance.sdlp <- function(x, horizons = NULL, ...) {
-  check_passed_on(list(...), "horizons")
-  tabulate_fits(x, function(fit) {
-    horizon <- pick_horizons(fit, horizons)[[1]]
-    row <- diagnostics_row(horizon, length(fit$labels$instruments) > 0)
+glance.sdlp <- function(x, horizons = NULL, term = NULL, vcov = NULL, lag = NULL, ...) {
+  check_passed_on(list(...), names(formals(glance.sdlp)))
+  x <- with_inference(x, table_vcov(rlang::enquo(vcov)), lag)
+  tabulate_fits(x, term = term, function(fit) {
+    result <- pick_horizons(fit, horizons)[[1]]
+    row <- diagnostics_row(fit, result)
     # modelsummary prints every digit of a statistic that it does not know.
-    long <- intersect(c("effective.periods", "first.stage.F"), names(row))
+    long <- intersect(c("effective.periods", "first.stage.F", "weakest.F"), names(row))
     row[long] <- lapply(row[long], round, 1)
     vctrs::data_frame(
       row,
       select = fit$settings$select,
-      vcov.type = covariance_label(fit, horizon),
+      vcov.type = covariance_label(fit, result),
       reference = reference_label(fit) %||% NA_character_
     )
   })
@@ -110,37 +126,46 @@ tidy.sdlp_multi <- tidy.sdlp
 glance.sdlp_multi <- glance.sdlp
 
 # With no `level` there are no intervals.
-test_columns <- function(result, level) {
+test_columns <- function(estimates, level) {
   c(
-    result[c("estimate", "std.error")],
-    list(statistic = t_statistics(result), p.value = p_values(result)),
-    if (!is.null(level)) pointwise_columns(result, level)[c("conf.low", "conf.high")]
+    estimates[c("estimate", "std.error")],
+    list(statistic = t_statistics(estimates), p.value = p_values(estimates)),
+    if (!is.null(level)) pointwise_columns(estimates, level)[c("conf.low", "conf.high")]
   )
 }
 
-# modelsummary hands each method its own arguments, such as `vcov = NULL`, and all of its user's.
-check_passed_on <- function(dots, valid) {
-  if (!is.null(dots[["vcov"]])) {
+# Table packages may pass on a matrix, which says nothing of the responses at other horizons.
+table_vcov <- function(quosure) {
+  vcov <- vcov_as_typed(quosure)
+  if (is.matrix(vcov) || is.function(vcov)) {
     abort_sdlp(
-      c("A table cannot change the covariance.", i = "Refit with {.code update(fit, vcov = )}."),
+      c(
+        "{.arg vcov} must name a covariance, not give one.",
+        i = "It takes what {.fn sdlp} and {.fn update} take, such as {.val jackknife}."
+      ),
       "argument"
     )
   }
+  vcov
+}
+
+# modelsummary hands each method its own arguments, and all of its user's.
+check_passed_on <- function(dots, valid) {
   names <- rlang::names2(dots)
   near <- rowSums(utils::adist(names, setdiff(valid, c("x", "..."))) <= 2) > 0
   do.call(check_no_dots, c(dots[near | !nzchar(names)], list(.valid = valid)), quote = TRUE)
 }
 
-# The response at the typical points, with their `term`s and `states`.
-typical_results <- function(fit, horizon, model) {
+# The response at the typical points, with their names in `term` and their `states`.
+typical_estimates <- function(fit, result, model) {
   typical <- typical_points(fit)
-  term <- typical$terms
-  if (is_discrete(fit$states[[1]])) {
-    term <- paste(state_names(fit)[1], "=", term)
+  names <- typical$names
+  if (length(fit$states) > 0 && !has_slope(fit)) {
+    names <- paste(state_names(fit)[1], "=", names)
   }
   functional <- response_at(fit, typical$points)
   c(
-    list(term = term, states = decode_points(typical$points, fit$states)),
-    estimate_functional(model_part(horizon, model), functional, length(term))
+    list(term = names, states = decode_points(typical$points, fit$states)),
+    estimate_functional(model_part(result, model), functional, length(names))
   )
 }

@@ -143,7 +143,7 @@ plot_projection <- function(fit, ..., horizons = NULL) {
   )
   linear <- tabulate_fits(fit, function(fit) {
     stack_rows(pick_horizons(fit, horizons), function(horizon) {
-      inside <- horizon$margins[[1]]$points[1]
+      inside <- horizon$margins[[1]]$knots[1]
       sdlp_irf(fit, inside, horizon$horizon, model = "linear", deriv = 1, draws = 100)
     })
   })

@@ -56,7 +56,7 @@
 #'   ggplot2::theme_classic()
 #' @export
 plot.sdlp <- function(x, type = "state", ...) {
-  each_fit(x)
+  x <- term_views(x)
   draw <- list(
     state = plot_state,
     horizon = plot_horizon,

@@ -2,36 +2,70 @@
 #'
 #' `print()` spells out the regression and its timing. `summary()` adds the response at five
 #' percentiles of the state, the sample at each horizon, checks of the shock, the fit's notes,
-#' and the answer to whether a linear interaction is enough (from [sdlp_test()]).
+#' and a verdict on whether a linear interaction is enough.
+#'
+#' The verdict is the joint test of `"linear"` from [sdlp_test()]. Under the default covariance
+#' that test rejects far too often on real shocks, so the verdict never uses it. It comes from the
+#' fit's calibration if there is one, and otherwise from the jackknife, for which the regressions
+#' are run again. A lean fit needs `data` for that.
+#'
+#' Printed names follow `fixest::setFixest_dict()`, and the `label` attributes of the data's
+#' columns.
 #'
 #' @param x,object The result of [sdlp()].
+#' @inheritParams sdlp_irf
+#' @param data For a lean fit, the data that it was made from.
 #' @param ... For `summary()`, must be empty.
 #'
-#' @return `summary()` gives a list with the data frames `responses` (from [tidy.sdlp()]),
-#'   `diagnostics`, `linearity` and `dropped` (rows lost, by cause), the `shock`'s checks, and the
-#'   `notes`. For several fits, a list of these.
+#' @return `summary()` gives a list with these data frames:
+#' * `responses`, from [tidy.sdlp()], and `diagnostics`, from [sdlp_diagnostics()];
+#' * `linearity`: the tests of linearity under the fit's own covariance;
+#' * `verdict`: one row with the `p.value` and its `method`, which is `"calibration"`,
+#'   `"jackknife"` or `"none"`, and in that last case the `reason`;
+#' * `dropped`: the rows lost, by cause.
+#'
+#' It also has the `shock`'s checks and the `notes`. For several fits or terms, a list of such
+#' summaries.
 #' @examples
 #' panel <- sdlp_simulate(seed = 1)
 #' fit <- sdlp(y ~ s(z, J = 4):x + l(y), panel, horizons = 0:2, panel.id = ~ id + time)
 #' fit
 #' summary(fit)
 #' @export
-summary.sdlp <- function(object, ...) {
+summary.sdlp <- function(object, term = NULL, vcov = NULL, lag = NULL, data = NULL, ...) {
   check_no_dots(...)
-  fit <- check_fit(object)
+  fits <- with_inference(object, vcov_as_typed(rlang::enquo(vcov)), lag, data)
+  summaries <- flatten(over_fits(fits, function(fit) {
+    views <- lapply(pick_terms(fit, term), term_view, fit = fit)
+    # The terms share one jackknife, which is not run unless one of them asks for it.
+    delayedAssign("judge", verdict_fit(fit, data))
+    lapply(views, function(view) new_summary(view, judge))
+  }))
+  views <- term_views(fits, term)
+  if (!is_multi(views)) {
+    return(summaries[[1]])
+  }
+  structure(summaries, names = names(views), class = "summary.sdlp_multi")
+}
+
+new_summary <- function(fit, judge) {
+  linearity <- sdlp_test(fit, "linear")
   structure(
     list(
       description = describe_fit(fit),
-      responses = tidy(fit, conf.int = TRUE),
-      points = typical_points(fit)$terms,
+      responses = tidy.sdlp(fit, conf.int = TRUE),
+      points = typical_points(fit)$names,
       diagnostics = sdlp_diagnostics(fit),
-      linearity = sdlp_test(fit, "linear"),
+      linearity = linearity,
+      verdict = linearity_verdict(fit, linearity, judge),
       dropped = fit$dropped,
       shock = c(name = checked_shock(fit), fit$shock),
       notes = unname(fit$notes),
-      states = state_names(fit),
+      states = state_labels(fit),
       reference = reference_label(fit),
-      vcov = fit$settings$vcov
+      vcov = inference_method(fit),
+      terms = term_labels(fit),
+      focus = fit$focus
     ),
     class = "summary.sdlp"
   )
@@ -40,9 +74,14 @@ summary.sdlp <- function(object, ...) {
 #' @rdname summary.sdlp
 #' @export
 print.sdlp <- function(x, ...) {
-  print_description(describe_fit(check_fit(x)))
+  fit <- check_fit(x)
+  print_description(describe_fit(fit))
   cat("\n")
-  print_table(sdlp_diagnostics(x)[c("horizon", "J", "nobs", "units", "periods", "lag")])
+  tables <- lapply(each_view(fit), sdlp_diagnostics)
+  sizes <- lapply(tables, `[[`, "J")
+  names(sizes) <- paste0("J", if (length(sizes) > 1) seq_along(sizes))
+  counts <- tables[[1]][c("nobs", "units", "periods", "lag")]
+  print_table(vctrs::data_frame(horizon = fit_horizons(fit), !!!sizes, counts))
   invisible(x)
 }
 
@@ -53,9 +92,7 @@ print.sdlp_multi <- function(x, ...) {
 }
 
 #' @export
-summary.sdlp_multi <- function(object, ...) {
-  structure(lapply(each_fit(object), summary, ...), class = "summary.sdlp_multi")
-}
+summary.sdlp_multi <- summary.sdlp
 
 #' @export
 print.summary.sdlp_multi <- function(x, ...) {
@@ -77,13 +114,20 @@ print.summary.sdlp <- function(x, ...) {
   print(noquote(response_matrix(x$responses, x$points)), right = TRUE)
   cat("\n")
   print_table(horizon_table(x))
-  print_paragraph("Is a linear interaction enough? ", linearity_verdict(x))
+  if (length(x$states) > 0) {
+    print_paragraph("Is a linear interaction enough? ", describe_verdict(x))
+  }
   print_paragraph(describe_shock(x$shock))
   if (nrow(x$dropped) > 0) {
     print_paragraph("Rows dropped: ", describe_dropped(x$dropped), ".")
   }
   for (note in x$notes[!startsWith(as.character(x$notes), "Rows dropped")]) {
     print_paragraph("Note: ", note)
+  }
+  others <- seq_along(x$terms)[-x$focus]
+  if (length(others) > 0) {
+    calls <- sprintf("`summary(fit, term = %d)` for %s", others, x$terms[others])
+    print_paragraph("Other terms: ", toString(calls), ".")
   }
   invisible(x)
 }
@@ -113,8 +157,11 @@ response_title <- function(summary) {
   others <- summary$responses[1, state_columns[seq_along(summary$states)][-1], drop = FALSE]
   held <- paste(summary$states[-1], "=", lapply(others, format, digits = 3), recycle0 = TRUE)
   paste0(
-    "Response to a unit shock by ",
-    summary$states[1],
+    if (length(summary$terms) > 1) {
+      sprintf("Term %d, %s. ", summary$focus, summary$terms[summary$focus])
+    },
+    "Response to a unit shock",
+    if (length(summary$states) > 0) paste(" by", summary$states[1]),
     if (length(held) > 0) paste(" at", toString(held)),
     if (!is.null(summary$reference)) paste(", minus", summary$reference),
     " (standard errors):"
@@ -158,16 +205,18 @@ common_digits <- function(values, scales) {
 horizon_table <- function(summary) {
   table <- summary$diagnostics
   table$effective.periods <- sprintf("%.1f", table$effective.periods)
-  table$p.linear <- format_p(summary$linearity$p.value[seq_len(nrow(table))])
+  if (length(summary$states) > 0) {
+    table$p.linear <- format_p(summary$linearity$p.value[seq_len(nrow(table))])
+  }
   names(table) <- sub("effective", "eff", names(table))
-  table[names(table) != "singletons"]
+  table[names(table) != "singletons" & !vapply(table, function(column) all(is.na(column)), NA)]
 }
 
-linearity_verdict <- function(summary) {
-  tests <- summary$linearity
-  p <- tests$p.value[nrow(tests)]
-  if (is.na(p) || all(tests$statistic == 0)) {
-    return("There is nothing to test: this fit cannot depart from it.")
+describe_verdict <- function(summary) {
+  verdict <- summary$verdict
+  p <- verdict$p.value
+  if (verdict$method == "none") {
+    return(verdict$reason)
   }
   paste0(
     if (p < 0.05) "No: linearity is rejected" else "Linearity is not rejected",
@@ -175,10 +224,12 @@ linearity_verdict <- function(summary) {
     if (p >= 0.001) " =",
     " ",
     sub("<", "< ", format_p(p)),
-    if (nrow(tests) > 1) ", jointly over the horizons",
+    " by the ",
+    verdict$method,
+    if (nrow(summary$linearity) > 1) ", jointly over the horizons",
     ").",
-    if (summary$vcov == "hac" && p < 0.05) {
-      " This covariance rejects too often; confirm with vcov = \"jackknife\"."
+    if (verdict$method == "jackknife" && summary$vcov != "jackknife") {
+      " The column p.linear uses the fit's own covariance, which rejects too often."
     }
   )
 }

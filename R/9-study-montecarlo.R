@@ -109,7 +109,7 @@ replicate_once <- function(seed, study) {
   }
   tryCatch(
     suppressWarnings(classes = "sdlp_warning", {
-      fit <- do.call(sdlp, c(list(data = data), study$fit))
+      fit <- term_views(do.call(sdlp, c(list(data = data), study$fit)))
       if (is_multi(fit) || length(fit$states) > 1) {
         abort_sdlp("A study needs one fit with one state.", "unsupported")
       }

@@ -5,7 +5,7 @@ test_that("the basis equals splines::bs() for any knots", {
     at <- c(knots, runif(20, knots[1], max(knots)))
     expected <- splines::bs(at, knots = knots[-c(1, count + 2)], intercept = TRUE)
     expect_equal(
-      basis_matrix(list(list(points = knots, discrete = FALSE)), list(at)),
+      basis_matrix(list(list(knots = knots, discrete = FALSE, degree = 3L)), list(at)),
       expected,
       ignore_attr = TRUE
     )

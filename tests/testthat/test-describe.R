@@ -1,7 +1,7 @@
 test_that("names are dated as the formula dates them", {
   expect_identical(
     vapply(
-      c("z", "l(z)", "f(l(z, 3))", "l(a/b)", "l(z, fill = 0)", "a b"),
+      alist(z, l(z), f(l(z, 3)), l(a / b), l(z, fill = 0), `a b`),
       timed,
       "",
       USE.NAMES = FALSE

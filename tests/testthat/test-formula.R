@@ -32,9 +32,9 @@ test_that("terms that the sieve spans are merged, with a note", {
 
 test_that("the order of terms does not change what the response means", {
   first <- fit_panel(y ~ s(z, J = 4):x + region:x, data, 0)
-  expect_identical(first$reference, "mean")
+  expect_identical(term_view(first)$reference, "mean")
   expect_same_irf(fit_panel(y ~ region:x + s(z, J = 4):x, data, 0), first)
-  expect_null(fit_panel(y ~ s(z, J = 4):x + region * x, data, 0)$reference)
+  expect_null(term_view(fit_panel(y ~ s(z, J = 4):x + region * x, data, 0))$reference)
 })
 
 test_that("unsupported syntax is refused by name", {

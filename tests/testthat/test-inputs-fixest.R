@@ -5,7 +5,7 @@ data <- transform(example_panel(), q2 = x - q + sin(time) / 3)
 # fixest's fit of horizon 2, with the basis on the rows that `fit` used. `rest` and `instruments`
 # are text.
 fixest_fit <- function(fit, rest, instruments, weights) {
-  points <- pick_horizon(fit, 2)$margins[[1]]$points
+  points <- pick_horizon(term_view(fit), 2)$margins[[1]]$knots
   ends <- range(points)
   data$lead <- ahead(data, data$y, 2)
   state <- replace(data$z, data$z < ends[1] | data$z > ends[2], NA)

@@ -157,7 +157,7 @@ test_that("time indicators absorb the level as time effects do", {
   for (others in c("", "id + region")) {
     with_others <- function(joint) if (nzchar(others)) paste(joint, others)
     absorbed <- fit_panel(cubic_formula(paste("w | time", with_others("+"))), data, horizons = 1)
-    expect_identical(absorbed$reference, "mean")
+    expect_identical(term_view(absorbed)$reference, "mean")
     for (dummies in c("w + i(time)", "w + factor(time)")) {
       fit <- fit_panel(cubic_formula(paste(dummies, with_others("|"))), data, horizons = 1)
       expect_same_irf(fit, absorbed)

@@ -52,9 +52,8 @@ test_that("the sup-t value equals an independent simulation", {
 
 test_that("for a scalar response the sup-t value is the normal quantile", {
   fit <- fit_panel(y ~ s(z):x, horizons = 0)
-  part <- model_part(fit$horizons[[1]], "scalar")
+  part <- model_part(term_view(fit)$horizons[[1]], "scalar")
   maxima <- simulate_maxima(
-    fit,
     list(part),
     response_at(fit, list(c(-1, 0, 1))),
     list(draws = 1e6L, seed = 1L)

@@ -17,7 +17,7 @@ test_that("up to ten numbers are discrete, unless a spline is asked for", {
   expect_identical(size(y ~ s(id %% 10):x), 10L)
   expect_identical(size(y ~ s(id %% 10, J = 5):x), 5L)
   expect_identical(size(y ~ s(sector, J = 5):x), 3L)
-  expect_identical(fit_panel(y ~ s(id %% 11):x, data, 0)$states[[1]]$kind, "quantiles")
+  expect_identical(fit_panel(y ~ s(id %% 11):x, data, 0)$terms[[1]]$states[[1]]$kind, "quantiles")
 })
 
 test_that("text that factor() declares to be categories is a state", {

@@ -39,7 +39,7 @@ test_that("Newey-West is for one series only", {
 })
 
 test_that("errors that are not by period are refused, with the reason", {
-  others <- list("cluster", "twoway", "iid", "HC1", ~id, ~ id + time, ~ sector^time, DK(2) ~ id)
+  others <- list("cluster", "iid", "HC1", ~id, ~ sector^time, DK(2) ~ id)
   for (vcov in others) {
     expect_refusal(covariance(vcov = vcov), "vcov", "same shock")
   }

@@ -4,15 +4,22 @@
 describe_fit <- function(fit) {
   labels <- fit$labels
   settings <- fit$settings
-  listed <- function(names) if (length(names) > 0) toString(names, width = 300)
+  views <- each_view(fit)
+  listed <- function(names) if (length(names) > 0) toString(name_labels(fit, names), width = 300)
+  # Among several terms, each sentence names its own.
+  by_term <- function(describe) {
+    sentences <- lapply(views, describe)
+    said <- lengths(sentences) > 0
+    if (length(unique(sentences)) == 1) {
+      sentences[[1]]
+    } else {
+      paste0("g", which(said), ": ", sentences[said], collapse = "; ")
+    }
+  }
   c(
     Outcome = describe_outcome(fit),
-    Response = sprintf(
-      "g_h(%s) * %s",
-      toString(vapply(state_names(fit), timed, "")),
-      timed(labels$shock)
-    ),
-    Reference = describe_reference(fit),
+    Response = paste(vapply(views, describe_response, ""), collapse = " + "),
+    Reference = by_term(describe_reference),
     Instruments = listed(labels$instruments),
     Controls = listed(fit$controls),
     `Fixed effects` = listed(labels$effects),
@@ -21,42 +28,39 @@ describe_fit <- function(fit) {
       controls = "controlled for, each with its own sieve",
       recursive = "subtracted recursively"
     ),
-    Weights = labels$weights,
+    Weights = listed(labels$weights),
     Panel = paste0(
-      if (is.null(labels$unit)) "one series" else labels$unit,
+      if (is.null(labels$unit)) "one series" else listed(labels$unit),
       " by ",
-      labels$time,
+      listed(labels$time),
       if (labels$step != "period") paste("; a period is", sub("^([a-z])", "1 \\1", labels$step))
     ),
     Sample = describe_sample(fit),
-    Basis = describe_basis(fit),
-    Errors = switch(
-      settings$vcov,
-      hac = "HAC by period (Driscoll-Kraay)",
-      jackknife = "jackknife, leaving out one period at a time"
-    )
+    Basis = by_term(describe_basis),
+    Errors = covariance_method(fit$inference)$description,
+    `Critical values` = source_label(fit$inference$critical)
   )
 }
 
-# The name of a variable with its date: `l(z)` is `z[t-1]`.
-timed <- function(name, date = "t", shift = 0) {
-  expr <- tryCatch(str2lang(name), error = function(error) NULL)
-  if (is_special(expr, c("l", "f"))) {
-    call <- match_lag(expr)
-    k <- tryCatch(eval(call[["k"]] %||% 1, baseenv()), error = function(error) NULL)
-    if (is.numeric(k) && is.null(call[["fill"]])) {
-      return(timed(key_name(call[["x"]]), date, shift + if (is_special(expr, "l")) -k else k))
-    }
+describe_response <- function(fit) {
+  states <- vapply(fit$states, function(state) timed(state$expr, fit), "")
+  shock <- timed(fit$labels$shock_expr, fit)
+  if (isTRUE(fit$settings$multiplier) && fit$terms[[fit$focus]]$instrumented) {
+    shock <- sprintf("(%s + ... + %s)", shock, timed(fit$labels$shock_expr, fit, "t+h"))
   }
-  if (rlang::is_call(expr, formula_operators)) {
-    name <- paste0("(", name, ")")
-  }
-  paste0(name, "[", date, if (shift != 0) sprintf("%+d", shift), "]")
+  paste0(
+    "g",
+    if (length(fit$terms) > 1) fit$focus,
+    "_h",
+    if (length(states) > 0) paste0("(", toString(states), ")"),
+    " * ",
+    shock
+  )
 }
 
 # The left-hand side at one `horizon`, or at any.
 describe_outcome <- function(fit, horizon = NULL) {
-  y <- function(...) timed(fit$labels$outcome, ...)
+  y <- function(...) timed(fit$labels$outcome_expr, fit, ...)
   ahead <- if (is.null(horizon)) y("t+h") else y(shift = horizon)
   sum_of <- function(first, last) paste(unique(c(first, last)), collapse = " + ... + ")
   forward <- sum_of(y(), ahead)
@@ -76,12 +80,6 @@ describe_outcome <- function(fit, horizon = NULL) {
   )
 }
 
-# One horizon's covariance, short enough for a table's cell.
-covariance_label <- function(fit, horizon) {
-  name <- c(hac = "Driscoll-Kraay", jackknife = "Period jackknife")[[fit$settings$vcov]]
-  sprintf("%s (L=%d)", name, horizon$lag)
-}
-
 describe_sample <- function(fit) {
   written <- function(value, otherwise) {
     if (rlang::is_formula(value)) {
@@ -93,14 +91,14 @@ describe_sample <- function(fit) {
     }
   }
   arguments <- fit$arguments
-  split <- if (!identical(fit$part, full_sample)) {
+  split <- if (!identical(fit$sample, full_sample)) {
     written(arguments$split %||% arguments$fsplit, NULL)
   }
-  parts <- c(
-    if (!is.null(fit$part)) paste(c(split, fit$part), collapse = " = "),
+  phrases <- c(
+    if (!is.null(fit$sample)) paste(c(split, fit$sample), collapse = " = "),
     if (!is.null(arguments$subset)) written(arguments$subset, "a subset of the rows")
   )
-  if (length(parts) > 0) paste(parts, collapse = "; ")
+  if (length(phrases) > 0) paste(phrases, collapse = "; ")
 }
 
 describe_reference <- function(fit) {
@@ -114,7 +112,10 @@ describe_reference <- function(fit) {
 }
 
 describe_basis <- function(fit) {
-  sizes <- fit$settings$sizes
+  if (length(fit$states) == 0) {
+    return("a constant")
+  }
+  sizes <- fit$terms[[fit$focus]]$sizes
   kinds <- state_kinds(fit$states)
   select <- c(aic = "AIC", gcv = "GCV", bic = "BIC", cv = "cross-validation")
   choice <- if (fit$settings$select == "lasso") {
@@ -122,10 +123,11 @@ describe_basis <- function(fit) {
   } else if (length(sizes) == 1) {
     paste("J =", sizes)
   } else {
-    paste("J from", min(sizes), "to", max(sizes), "by", select[[fit$settings$select]])
+    paste("J from", min(sizes), "to", largest_tried(fit), "by", select[[fit$settings$select]])
   }
+  shapes <- c("a constant", "a line", "a parabola", "cubic splines")[unique(pmin(sizes, 4))]
   words <- c(
-    quantiles = paste("cubic splines,", choice),
+    quantiles = paste0(paste(shapes, collapse = " or "), ", ", choice),
     knots = "cubic splines with fixed knots",
     values = "one response per value",
     categories = "one response per value"

@@ -1,0 +1,58 @@
+# Opening fits that were saved in an older format.
+
+# Version 1 had one term, whose fields lay in the fit and in each result.
+migrate_from_1 <- function(old) {
+  # It kept names but not expressions. A name that the formula has as a variable is no call.
+  as_written <- function(name) {
+    if (name %in% all.vars(old$formula)) as.name(name) else str2lang(name)
+  }
+  states <- lapply(old$states, function(state) c(state, list(expr = as_written(state$name))))
+  shock <- as_written(old$labels$shock)
+  written <- vapply(states, function(state) key_code(state$expr), "")
+  term <- list(
+    label = sprintf("s(%s):%s", toString(written), key_code(shock)),
+    states = states,
+    shock_name = old$labels$shock,
+    shock_expr = shock,
+    instrumented = length(old$labels$instruments) > 0,
+    sizes = as.vector(old$settings$sizes),
+    default_sizes = FALSE,
+    population = old$population,
+    reference = old$reference,
+    checks = old$shock
+  )
+  fit <- old
+  fit[c("states", "population", "reference", "shock", "part")] <- NULL
+  fit$version <- 2L
+  fit["sample"] <- list(old$part)
+  fit$terms <- list(term)
+  fit$inference <- list(method = old$settings$vcov, lag = old$settings$lag, critical = NULL)
+  fit$settings[c("sizes", "lag", "multiplier", "clusters")] <- list(NULL, NULL, FALSE, FALSE)
+  fit$labels$shock <- NULL
+  fit$labels$outcome_expr <- as_written(old$labels$outcome)
+  fit$horizons <- lapply(old$horizons, migrate_result_from_1)
+  fit
+}
+
+migrate_result_from_1 <- function(result) {
+  with_knots <- function(owner) {
+    owner$margins <- lapply(owner$margins, function(margin) {
+      list(knots = margin$points, discrete = margin$discrete, degree = 3L)
+    })
+    owner
+  }
+  own <- c(
+    c("margins", "requested", "centres", "absorbed", "effective_periods"),
+    c("profile", "rivals", "first_stage")
+  )
+  term <- c(with_knots(result[own]), list(regimes = integer(), local_first_stage = NULL))
+  term$rivals <- lapply(term$rivals, with_knots)
+  result[own] <- NULL
+  result$terms <- list(term)
+  for (model in c("sieve", "linear", "scalar")) {
+    if (!is.null(result[[model]])) {
+      result[[model]]$sizes <- length(result[[model]]$mean)
+    }
+  }
+  result
+}

@@ -1,0 +1,79 @@
+# Critical values and p-values, all on the normal scale.
+#
+# Each generic dispatches on the `source`, which is an inference's `critical`. The defaults take
+# the estimates to be normal. A pointwise method gives one value, or one for each row of the
+# `functional`, which is NULL for coefficients since they mean nothing in another basis.
+
+pointwise_critical <- function(source, part, functional, level) {
+  UseMethod("pointwise_critical")
+}
+
+#' @export
+pointwise_critical.default <- function(source, part, functional, level) {
+  pointwise_value(level)
+}
+
+pointwise_p <- function(source, part, functional, statistic) {
+  UseMethod("pointwise_p")
+}
+
+#' @export
+pointwise_p.default <- function(source, part, functional, statistic) {
+  2 * stats::pnorm(-abs(statistic))
+}
+
+# For each `level`, the value that holds at once for every row in all of `parts`.
+uniform_critical <- function(source, parts, functional, level, simulation) {
+  UseMethod("uniform_critical")
+}
+
+#' @export
+uniform_critical.default <- function(source, parts, functional, level, simulation) {
+  maxima <- simulate_maxima(parts, functional, simulation)
+  # Simulation error must not take it below the pointwise value.
+  pmax(stats::quantile(maxima, level, names = FALSE), pointwise_value(level))
+}
+
+# The p-value of the largest `statistic` over every row in all of `parts`.
+uniform_p <- function(source, parts, functional, statistic, simulation, two_sided) {
+  UseMethod("uniform_p")
+}
+
+#' @export
+uniform_p.default <- function(source, parts, functional, statistic, simulation, two_sided) {
+  maxima <- simulate_maxima(parts, functional, simulation, two_sided)
+  # A restriction with no variance has a t-statistic of zero in every draw.
+  maxima[maxima == -Inf] <- 0
+  (1 + sum(maxima >= statistic)) / (1 + length(maxima))
+}
+
+# Where the critical values come from, for a printed fit; NULL if that goes without saying.
+source_label <- function(source) {
+  UseMethod("source_label")
+}
+
+#' @export
+source_label.default <- function(source) {
+  NULL
+}
+
+pointwise_value <- function(level) {
+  stats::qnorm((1 + level) / 2)
+}
+
+# Draws of the largest t-statistic of `functional` over all of `parts`. It also runs over any
+# rival candidates, which allows for the choice among them.
+simulate_maxima <- function(parts, functional, simulation, two_sided = TRUE) {
+  candidates <- flatten(lapply(parts, function(part) c(list(part), rival_parts(part))))
+  sets <- lapply(candidates, function(part) {
+    loadings <- functional(part)
+    core_set(part, loadings[answered(loadings), , drop = FALSE])
+  })
+  sets <- Filter(function(set) nrow(set$loadings) > 0, sets)
+  if (length(sets) == 0) {
+    return(0)
+  }
+  lag <- max(vapply(parts, `[[`, 0L, "lag"))
+  threads <- simulation$threads %||% count_threads()
+  from_core(core_sup_t(sets, lag, simulation$draws, simulation$seed, two_sided, threads))
+}

@@ -1,0 +1,48 @@
+# The jackknife over periods. A period's influence is the change from leaving it out, and its
+# leverage gives each functional its own degrees of freedom.
+
+jackknife_method <- list(
+  description = "jackknife, leaving out one period at a time",
+  label = function(lag) sprintf("Period jackknife (L=%d)", lag),
+  df = function(part, loadings) jackknife_df(part, loadings),
+  joins_horizons = TRUE,
+  small_sample = TRUE
+)
+
+# Scores are serially uncorrelated only when the outcome's past is controlled for.
+jackknife_lag <- function(frame) {
+  if (has_lag_among(frame$controls, frame$outcome, frame$panel, frame$usable)) 0L else "horizon"
+}
+
+# The effective number of periods, less what the Bartlett lag costs.
+jackknife_df <- function(part, loadings) {
+  periods <- informing_periods(part$result[[part$model]], part$block, loadings)
+  periods[is.na(periods)] <- Inf
+  1 / (1 / periods + 2 * part$lag / (3 * length(part$periods)))
+}
+
+# (sum a_t)^2 / sum a_t^2 for `loadings` on the coefficients in `block`. The leverage holds the
+# lower triangle of all the terms' coefficients, and then only the diagonal of the controls', so a
+# row may load on the terms or on one control.
+informing_periods <- function(estimate, block, loadings) {
+  size <- sum(estimate$sizes)
+  own <- block <= size
+  leverage <- estimate$leverage
+  if (!identical(block[own], seq_len(size))) {
+    leverage <- leverage[, triangle_places(block[own], size), drop = FALSE]
+  }
+  periods <- from_core(core_effective_periods(loadings[, own, drop = FALSE], leverage))
+  controls <- which(loadings[, !own, drop = FALSE] != 0, arr.ind = TRUE)
+  columns <- size * (size - 1) / 2 + block[!own][controls[, 2]]
+  shares <- estimate$leverage[, columns, drop = FALSE]
+  shares <- shares / rep(colSums(shares), each = nrow(shares))
+  replace(periods, controls[, 1], 1 / colSums(shares^2))
+}
+
+# Where the lower triangle of a `block` of a symmetric matrix lies in that of the whole.
+triangle_places <- function(block, size) {
+  places <- matrix(0L, size, size)
+  places[lower.tri(places, diag = TRUE)] <- seq_len(size * (size + 1) / 2)
+  places <- pmax(places, t(places))[block, block, drop = FALSE]
+  places[lower.tri(places, diag = TRUE)]
+}

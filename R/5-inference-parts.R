@@ -1,0 +1,145 @@
+# A *part* is one model's coefficients for one term at one horizon, with all that inference on
+# them needs. A *joint* part has several such `members`: terms, or horizons, side by side.
+
+model_names <- c("sieve", "linear", "scalar")
+
+# The part of a view's `result` for one `model`, or NULL if it has none. With `whole`, it has the
+# coefficients of every term and control.
+model_part <- function(result, model, whole = FALSE) {
+  estimate <- result[[model]]
+  if (is.null(estimate)) {
+    return(NULL)
+  }
+  own <- term_block(estimate, result$focus)
+  block <- if (whole) which(!is.na(estimate$coefficients)) else own
+  if (anyNA(estimate$coefficients[block])) {
+    return(NULL)
+  }
+  root <- covariance_method(result$inference)$root
+  root <- if (is.null(root)) c(estimate["influence"], result["periods"]) else root(result, model)
+  list(
+    model = model,
+    horizon = result$horizon,
+    result = result,
+    inference = result$inference,
+    block = block,
+    coefficients = estimate$coefficients[block],
+    influence = root$influence[, block, drop = FALSE],
+    periods = root$periods,
+    lag = result$lag,
+    mean = estimate$mean[own],
+    margins = result$margins,
+    centres = result$centres,
+    regimes = result$regimes,
+    rivals = if (model == "sieve" && !whole) result$rivals,
+    whole = whole
+  )
+}
+
+# The parts of several `terms` in one result, as one.
+terms_part <- function(result, model, terms) {
+  own <- function(term) model_part(result_view(result, term, result$inference), model)
+  joint_part(lapply(terms, own))
+}
+
+# NULL if a member is. Its r-th rival has each member's r-th largest rival, or else the member.
+joint_part <- function(members) {
+  if (any(vapply(members, is.null, NA))) {
+    return(NULL)
+  }
+  first <- members[[1]]
+  horizons <- unique(vapply(members, `[[`, 0L, "horizon"))
+  periods <- sort(unique(unlist(lapply(members, `[[`, "periods"))))
+  side_by_side <- function(members) {
+    on_calendar <- function(member) {
+      influence <- matrix(0, length(periods), ncol(member$influence))
+      influence[match(member$periods, periods), ] <- member$influence
+      influence
+    }
+    list(members = members, influence = do.call(cbind, lapply(members, on_calendar)))
+  }
+  rivals <- lapply(members, function(member) rev(rival_parts(member)))
+  rival <- function(r) {
+    side_by_side(Map(
+      function(own, member) c(own, list(member))[[min(r, length(own) + 1)]],
+      rivals,
+      members
+    ))
+  }
+  c(
+    first[c("model", "inference")],
+    side_by_side(members),
+    list(
+      horizon = if (length(horizons) == 1) horizons else NA_integer_,
+      coefficients = unlist(lapply(members, `[[`, "coefficients")),
+      periods = periods,
+      lag = max(vapply(members, `[[`, 0L, "lag")),
+      rivals = lapply(seq_len(max(lengths(rivals))), rival)
+    ),
+    if (length(horizons) == 1) {
+      list(result = first$result, block = unlist(lapply(members, `[[`, "block")))
+    }
+  )
+}
+
+# The part under each other candidate basis. These have an influence but no estimate.
+rival_parts <- function(part) {
+  lapply(part$rivals, function(rival) replace(part, names(rival), rival))
+}
+
+# The same part in other `results` for the same model, such as a placebo draw's; or NULL.
+redrawn_part <- function(part, results) {
+  if (!is.null(part$members)) {
+    return(joint_part(lapply(part$members, redrawn_part, results)))
+  }
+  result <- Find(function(result) identical(result$horizon, part$horizon), results)
+  if (!is.null(result)) {
+    result$lag <- part$lag
+    model_part(result_view(result, part$result$focus, part$inference), part$model, part$whole)
+  }
+}
+
+# What a table reports on: the `parts` of `results` with their `horizons`, or with `average` one
+# joint part. `over(functional)` is the functional for those parts.
+reported_parts <- function(results, model, average = FALSE) {
+  parts <- lapply(results, model_part, model)
+  if (!average) {
+    return(list(parts = parts, horizons = vapply(results, `[[`, 0L, "horizon"), over = identity))
+  }
+  method <- covariance_method(results[[1]]$inference)
+  if (length(results) > 1 && !method$joins_horizons) {
+    abort_sdlp(
+      c(
+        "An average needs the covariance between horizons, which errors {method$description} lack.",
+        i = "Use {.code vcov = \"hac\"} or {.code \"jackknife\"}, or fit {.code outcome = \"sum\"}."
+      ),
+      "unsupported"
+    )
+  }
+  over <- function(functional) {
+    force(functional)
+    function(part) do.call(cbind, lapply(part$members, functional)) / length(part$members)
+  }
+  list(parts = list(joint_part(parts)), horizons = NA_integer_, over = over)
+}
+
+# Each row's degrees of freedom. Over several horizons they are the fewest of any.
+part_df <- function(part, loadings) {
+  if (!is.na(part$horizon)) {
+    return(covariance_method(part$inference)$df(part, loadings))
+  }
+  owners <- rep(seq_along(part$members), lengths(lapply(part$members, `[[`, "block")))
+  own <- function(member, j) {
+    part_df(replace(member, "lag", part$lag), loadings[, owners == j, drop = FALSE])
+  }
+  do.call(pmin, Map(own, part$members, seq_along(part$members)))
+}
+
+# What the core needs to know of some loadings on a part.
+core_set <- function(part, loadings) {
+  list(loadings = loadings, influence = part$influence, periods = part$periods)
+}
+
+answered <- function(loadings) {
+  if (anyNA(loadings)) stats::complete.cases(loadings) else rep(TRUE, NROW(loadings))
+}

@@ -1,0 +1,84 @@
+# How a fit's uncertainty is measured.
+#
+# An *inference* is plain data: the `method` of its covariance, its `lag` (NULL for the paper's
+# rule, a number, or "horizon"), and the source of its `critical` values (NULL for the normal and t
+# distributions). Each method has a file, with a list of
+# - `description` and `label(lag)`: its name in a sentence and in a table's cell;
+# - `df(part, loadings)`: the degrees of freedom of each row;
+# - `root(result, model)`, if the influence by period is not its covariance's root: an `influence`
+#   and `periods` that stand in for the estimate's;
+# - `joins_horizons`: whether it knows the covariance between horizons;
+# - `small_sample`: whether it holds up with few periods.
+
+new_inference <- function(method, lag) {
+  list(method = method, lag = lag, critical = NULL)
+}
+
+inference_method <- function(fit) {
+  fit$inference$method
+}
+
+covariance_method <- function(inference) {
+  switch(
+    inference$method,
+    hac = hac_method,
+    jackknife = jackknife_method,
+    twoway = twoway_method,
+    unit = unit_method
+  )
+}
+
+is_calibrated <- function(fit) {
+  !is.null(fit$inference$critical)
+}
+
+# The Bartlett lag of one horizon with this many periods.
+horizon_lag <- function(lag, horizon, periods) {
+  if (is.null(lag)) {
+    paper_lag(periods)
+  } else if (identical(lag, "horizon")) {
+    abs(horizon)
+  } else {
+    lag
+  }
+}
+
+# The core's output for the horizons of `settings`, each with its `horizon` and `lag`.
+as_results <- function(outputs, settings, inference) {
+  complete <- function(result, horizon) {
+    if (!is.null(result$failure)) {
+      return(result)
+    }
+    result$rows <- NULL
+    with_lag(c(list(horizon = horizon, lag = 0L), result), inference)
+  }
+  Map(complete, outputs, settings$horizons)
+}
+
+with_lag <- function(result, inference) {
+  result$lag <- horizon_lag(inference$lag, result$horizon, length(result$periods))
+  result
+}
+
+# One horizon's covariance, short enough for a table's cell.
+covariance_label <- function(fit, result) {
+  label <- covariance_method(fit$inference)$label(result$lag)
+  paste0(label, if (is_calibrated(fit)) ", calibrated")
+}
+
+# With fewer effective periods than this, the paper's bands cover far less than they claim.
+few_periods <- 10
+
+effective_periods <- function(fit) {
+  min(vapply(fit$horizons, `[[`, 0, "effective_periods"))
+}
+
+# Whether the inference holds up with few periods.
+is_trusted <- function(fit) {
+  is_calibrated(fit) || covariance_method(fit$inference)$small_sample
+}
+
+# Whether a view's bands are known to cover too rarely.
+under_covers <- function(fit) {
+  !is_trusted(fit) && isTRUE(effective_periods(fit) < few_periods)
+}

@@ -1,0 +1,103 @@
+# A fit under another `vcov` or `lag`: what update() would give, with no refit if none is needed.
+
+# For one fit or several. `data` serves a lean fit that must be refitted.
+with_inference <- function(fit, vcov = NULL, lag = NULL, data = NULL) {
+  if (is.null(vcov) && is.null(lag)) {
+    return(fit)
+  }
+  map_fits(fit, function(fit) change_inference(fit, vcov, check_lag(lag), data))
+}
+
+change_inference <- function(fit, vcov, lag, data) {
+  settings <- changed_settings(fit, vcov, lag, data)
+  jackknife <- c(settings$vcov, inference_method(fit)) == "jackknife"
+  stored <- jackknife[1] == jackknife[2] &&
+    (!settings$clusters || isTRUE(fit$settings$clusters)) &&
+    !(jackknife[1] && is.null(settings$lag))
+  made <- with_notes(
+    if (stored) reuse_results(fit, settings) else refit_results(fit, settings, data),
+    show = FALSE
+  )
+  changed <- made$value
+  same <- identical(changed$horizons, fit$horizons) && settings$vcov == inference_method(fit)
+  if (same) {
+    return(fit)
+  }
+  dependent <- c("lag", "covariance", if (!stored) c("knots", "largest", "periods", "pivotal"))
+  renewed <- made$notes[names(made$notes) %in% dependent]
+  changed$notes <- c(fit$notes[!names(fit$notes) %in% dependent], renewed)
+  if (shows_notes(fit)) {
+    for (j in which(!renewed %in% fit$notes)) {
+      note_sdlp("{renewed[[j]]}", names(renewed)[j])
+    }
+  }
+  if (is_calibrated(fit)) {
+    warn_sdlp(
+      c(
+        "The calibration holds for the fit's own {.arg vcov} and {.arg lag}, so it is not used.",
+        i = "To keep one, {.fn update} the fit and calibrate that."
+      ),
+      "calibration"
+    )
+  }
+  if (is.null(fit$focus)) changed else term_view(changed, fit$focus)
+}
+
+# As in update(), what the user gave before stays, unless the new request speaks for it.
+changed_settings <- function(fit, vcov, lag, data) {
+  settings <- fit$settings
+  if (is.null(vcov)) {
+    request <- list(type = inference_method(fit), lag = lag)
+  } else {
+    request <- parse_vcov(vcov, lag)
+    if (!request$type %in% c("twoway", "unit")) {
+      request$lag <- request$lag %||% check_lag(fit$arguments$lag)
+    }
+    if (request$type == "jackknife" && inference_method(fit) == "jackknife") {
+      request$lag <- request$lag %||% if (is.null(fit$arguments$lag)) fit$inference$lag
+    }
+  }
+  settings[c("vcov", "lag", "covariance")] <- list(request$type, request$lag, request)
+  settings$select <- fit$arguments$select %||% if (request$type == "jackknife") "cv" else "aic"
+  names <- list(unit_name = fit$labels$unit, time_name = fit$labels$time)
+  resolve_vcov(settings, without_notes(fit_scope(fit, data)), names)
+}
+
+reuse_results <- function(fit, settings) {
+  fit$settings$vcov <- settings$vcov
+  fit$inference <- new_inference(settings$vcov, settings$lag)
+  fit$horizons <- lapply(fit$horizons, with_lag, fit$inference)
+  check_inference(fit)
+  note_covariance(fit)
+  fit
+}
+
+refit_results <- function(fit, settings, data) {
+  frame <- rebuild_frame(fit, data)$frame
+  for (k in seq_along(fit$terms)) {
+    frame$terms[[k]]$sizes <- fit$terms[[k]]$sizes
+  }
+  threads <- count_threads(fit$arguments$nthreads)
+  again <- suppressWarnings(
+    new_fit(frame, settings, fit$arguments$reference, threads),
+    classes = "sdlp_warning_horizon"
+  )
+  if (!is_same_regression(again, fit)) {
+    abort_other_data()
+  }
+  renewed <- c("settings", "inference", "horizons")
+  replace(fit, renewed, again[renewed])
+}
+
+# The linear model depends on every column, and on neither the covariance nor the choice of J.
+is_same_regression <- function(again, fit) {
+  shared <- intersect(fit_horizons(again), fit_horizons(fit))
+  if (length(shared) == 0) {
+    return(FALSE)
+  }
+  evidence <- function(fit) {
+    result <- pick_horizon(fit, shared[which.min(abs(shared))])
+    list(result$nobs, result$linear$coefficients, lapply(fit$terms, `[[`, "population"))
+  }
+  isTRUE(all.equal(evidence(again), evidence(fit), tolerance = 1e-6))
+}
