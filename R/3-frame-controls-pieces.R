@@ -111,13 +111,13 @@ plan_spline <- function(piece, variables, usable, full) {
 
 control_margin <- function(state, value, usable, size) {
   if (is_discrete(state)) {
-    return(list(points = state_levels(state), discrete = TRUE))
+    return(list(knots = state_levels(state), discrete = TRUE, degree = 0L))
   }
   quantiles <- stats::quantile(value[usable], seq(0, 1, length.out = size - 2), names = FALSE)
   ends <- range(quantiles)
   knots <- state$knots %||% quantiles
   inside <- knots[knots > ends[1] & knots < ends[2]]
-  list(points = unique(c(ends[1], inside, ends[2])), discrete = FALSE)
+  list(knots = unique(c(ends[1], inside, ends[2])), discrete = FALSE, degree = 3L)
 }
 
 build_spline <- function(plan, variables) {

@@ -80,6 +80,7 @@ tidy.sdlp <- function(
       }
       rows <- vctrs::data_frame(
         name = paste0(if (length(picked) > 1) paste0("h = ", result$horizon, ", "), estimates$term),
+        at = estimates$term,
         horizon = result$horizon,
         estimates$states,
         !!!lapply(test_columns(estimates, level), unname)
@@ -91,7 +92,7 @@ tidy.sdlp <- function(
   })
   keys <- names(attr(views, "keys"))
   table$name <- make.unique(do.call(paste, c(unname(table[c(keys, "name")]), sep = ", ")))
-  rename_columns(table, c(term = "response", name = "term"))
+  rename_columns(table[names(table) != "at"], c(term = "response", name = "term"))
 }
 
 rename_columns <- function(table, new) {
@@ -101,7 +102,7 @@ rename_columns <- function(table, new) {
 
 #' @rdname tidy.sdlp
 #' @export
-glance.sdlp <- function(x, horizons = NULL, term = NULL, vcov = NULL, lag = NULL, ...) {
+glance.sdlp <- function(x, horizons = NULL, ..., term = NULL, vcov = NULL, lag = NULL) {
   check_passed_on(list(...), names(formals(glance.sdlp)))
   x <- with_inference(x, table_vcov(rlang::enquo(vcov)), lag)
   tabulate_fits(x, term = term, function(fit) {

@@ -8,9 +8,17 @@
 \alias{nobs.sdlp}
 \title{Coefficients of one horizon}
 \usage{
-\method{coef}{sdlp}(object, horizon = NULL, model = "sieve", ...)
+\method{coef}{sdlp}(object, horizon = NULL, model = "sieve", complete = FALSE, ...)
 
-\method{vcov}{sdlp}(object, horizon = NULL, model = "sieve", ...)
+\method{vcov}{sdlp}(
+  object,
+  horizon = NULL,
+  model = "sieve",
+  complete = FALSE,
+  vcov = NULL,
+  lag = NULL,
+  ...
+)
 
 \method{confint}{sdlp}(
   object,
@@ -18,6 +26,8 @@
   level = 0.95,
   horizon = NULL,
   model = "sieve",
+  vcov = NULL,
+  lag = NULL,
   ...
 )
 
@@ -30,7 +40,13 @@
 
 \item{model}{\code{"sieve"}, \code{"linear"} or \code{"scalar"}.}
 
+\item{complete}{If \code{TRUE}, controls that were dropped are included, as \code{NA}.}
+
 \item{...}{Must be empty.}
+
+\item{vcov, lag}{Another covariance or lag than the fit's, as in \code{\link[=sdlp]{sdlp()}}. The result is that of
+\code{\link[=update]{update()}}. A change to or from the jackknife, or to clusters by unit, runs the regressions
+again, and may choose another J.}
 
 \item{parm}{The coefficients, by name or place; all by default.}
 
@@ -44,6 +60,11 @@ pointwise limits and \code{nobs()} the number of rows used. For several fits, a 
 The B-spline coefficients of the response, then the controls under fixest's names. A control
 that was dropped as collinear is left out. When the level is absorbed, the response that these
 coefficients describe averages zero over the population; a \code{reference} does not change them.
+}
+\details{
+With several terms, each has its own B-spline coefficients, which give its response with the
+other terms on its shock at their mean. In the linear and scalar models the terms on one shock
+share one coefficient on it, as in \code{\link[=lm]{lm()}}.
 }
 \examples{
 panel <- sdlp_simulate(seed = 1)

@@ -12,6 +12,9 @@ sdlp_aggregate(
   level = 0.95,
   shock = 1,
   model = "sieve",
+  term = NULL,
+  vcov = NULL,
+  lag = NULL,
   ...
 )
 }
@@ -36,6 +39,14 @@ leads or lags, other data must be on the fit's calendar, and a lean fit takes on
 \item{model}{One or more of \code{"sieve"}, \code{"linear"} (the linear interaction) and \code{"scalar"} (no
 state dependence). The scalar model is \code{NA} when the level is absorbed.}
 
+\item{term}{Which \code{s(state):shock} of the formula to report, by place or by label, as in
+\code{"s(z):x"}. The default is the first. Several add a leading column \code{term}. Other terms on the
+same shock are held at their population mean.}
+
+\item{vcov, lag}{Another covariance or lag than the fit's, as in \code{\link[=sdlp]{sdlp()}}. The result is that of
+\code{\link[=update]{update()}}. A change to or from the jackknife, or to clusters by unit, runs the regressions
+again, and may choose another J.}
+
 \item{...}{Must be empty.}
 }
 \value{
@@ -53,6 +64,8 @@ lacks gets the nearest one's response. A period with a category that the horizon
 with a warning.
 }
 \details{
+With several terms, the aggregate sums all those on the same shock as \code{term}.
+
 Aggregates depend on the fit's \code{reference}. When the level is absorbed they show how the
 distribution of states moves the aggregate response, not its level, and a note says so.
 }

@@ -14,6 +14,12 @@ sdlp_contrast(
   shock = 1,
   model = "sieve",
   data = NULL,
+  term = NULL,
+  vcov = NULL,
+  lag = NULL,
+  average = FALSE,
+  draws = 10000,
+  seed = 1,
   ...
 )
 }
@@ -34,17 +40,33 @@ quantiles.}
 \item{model}{One or more of \code{"sieve"}, \code{"linear"} (the linear interaction) and \code{"scalar"} (no
 state dependence). The scalar model is \code{NA} when the level is absorbed.}
 
-\item{data}{For a lean fit, the data. Only quantiles finer than 0.001 need them.}
+\item{data}{For a lean fit, the data. Only quantiles finer than 0.001 need them, or a \code{vcov}
+that runs the regressions again.}
+
+\item{term}{Which \code{s(state):shock} of the formula to report, by place or by label, as in
+\code{"s(z):x"}. The default is the first. Several add a leading column \code{term}. Other terms on the
+same shock are held at their population mean.}
+
+\item{vcov, lag}{Another covariance or lag than the fit's, as in \code{\link[=sdlp]{sdlp()}}. The result is that of
+\code{\link[=update]{update()}}. A change to or from the jackknife, or to clusters by unit, runs the regressions
+again, and may choose another J.}
+
+\item{average}{If \code{TRUE}, report the mean over \code{horizons}, with \code{horizon} \code{NA}.}
+
+\item{draws, seed}{The size and seed of the simulation that gives the band's critical value. It
+does not touch R's random numbers.}
 
 \item{...}{Must be empty.}
 }
 \value{
 A data frame with columns \code{horizon}, \code{estimate}, \code{std.error}, \code{conf.low}, \code{conf.high},
-\code{p.value}, \code{level} and \code{model}. \code{plot(fit, type = "contrast")} draws it.
+\code{p.value}, \code{level}, \code{model}, \code{band.low} and \code{band.high}. \code{plot(fit, type = "contrast")} draws it.
 }
 \description{
 \eqn{g_h(a) - g_h(b)} by horizon, with pointwise intervals, as in Section 6.1 of the paper. It
 does not depend on the fit's \code{reference}, and is identified even when the level is absorbed.
+Where each value of a discrete state has its own level absorbed, \code{a} and \code{b} must share that
+value. The band, which holds over all of \code{horizons} at once, is this package's extension.
 }
 \examples{
 panel <- sdlp_simulate(seed = 1)

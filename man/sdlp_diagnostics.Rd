@@ -4,12 +4,27 @@
 \alias{sdlp_diagnostics}
 \title{The sample and the chosen model at each horizon}
 \usage{
-sdlp_diagnostics(fit, profile = FALSE, ...)
+sdlp_diagnostics(
+  fit,
+  profile = FALSE,
+  term = NULL,
+  vcov = NULL,
+  lag = NULL,
+  ...
+)
 }
 \arguments{
 \item{fit}{The result of \code{\link[=sdlp]{sdlp()}}.}
 
 \item{profile}{If \code{TRUE}, return the selector's criterion for every candidate instead.}
+
+\item{term}{Which \code{s(state):shock} of the formula to report, by place or by label, as in
+\code{"s(z):x"}. The default is the first. Several add a leading column \code{term}. Other terms on the
+same shock are held at their population mean.}
+
+\item{vcov, lag}{Another covariance or lag than the fit's, as in \code{\link[=sdlp]{sdlp()}}. The result is that of
+\code{\link[=update]{update()}}. A change to or from the jackknife, or to clusters by unit, runs the regressions
+again, and may choose another J.}
 
 \item{...}{Must be empty.}
 }
@@ -21,12 +36,15 @@ product over them.
 \item \code{nobs}, \code{units}, \code{periods}: what the regression used, once \code{singletons} were dropped.
 \item \code{effective.periods}: \eqn{(\sum_t v_t)^2 / \sum_t v_t^2}{(sum v_t)^2 / sum v_t^2}, with
 \eqn{v_t} the weighted sum of squared shocks in period \eqn{t}. A normal shock gives about a
-third of the periods.
+third of the periods. For an instrumented shock they are the instruments'.
 \item \code{lag}: the Bartlett lag.
 \item \code{rmse}: the root of the weighted mean squared residual.
 \item \code{first.stage.F}, with instruments: their Wald statistic over their number, with the fit's
 by-period covariance, in the first stage of the scalar model. When the level is absorbed it
 is that of the linear interaction.
+\item \code{weakest.F}, with instruments: the smallest such statistic at any one state, between the 5th
+and 95th percentiles or among the values of a discrete state. It comes from a first stage in
+which the instruments' effect varies with the state.
 }
 
 With \code{profile = TRUE}, a row per horizon and candidate, with \code{J}, the \code{criterion} (\code{NA} for a

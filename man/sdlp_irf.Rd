@@ -16,6 +16,10 @@ sdlp_irf(
   deriv = 0,
   draws = 10000,
   seed = 1,
+  term = NULL,
+  vcov = NULL,
+  lag = NULL,
+  average = FALSE,
   ...
 )
 }
@@ -24,7 +28,8 @@ sdlp_irf(
 
 \item{at}{The states at which to report. For several states, a data frame with a column for
 each. The default is a grid over \code{range}, or every value of a discrete state. Outside the
-state's support the answer is \code{NA}, with a warning.}
+state's support the answer is \code{NA}, with a warning, unless the response is a line or a
+constant (\code{J} of 2 or 1). A term with no state, \code{s(1):x}, has one row, with \code{state} \code{NA}.}
 
 \item{horizons}{The horizons to report; all by default.}
 
@@ -45,6 +50,16 @@ package's extension.}
 
 \item{draws, seed}{The size and seed of the simulation that gives the band's critical value. It
 does not touch R's random numbers.}
+
+\item{term}{Which \code{s(state):shock} of the formula to report, by place or by label, as in
+\code{"s(z):x"}. The default is the first. Several add a leading column \code{term}. Other terms on the
+same shock are held at their population mean.}
+
+\item{vcov, lag}{Another covariance or lag than the fit's, as in \code{\link[=sdlp]{sdlp()}}. The result is that of
+\code{\link[=update]{update()}}. A change to or from the jackknife, or to clusters by unit, runs the regressions
+again, and may choose another J.}
+
+\item{average}{If \code{TRUE}, report the mean over \code{horizons}, with \code{horizon} \code{NA}.}
 
 \item{...}{Must be empty.}
 }

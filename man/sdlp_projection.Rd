@@ -4,7 +4,7 @@
 \alias{sdlp_projection}
 \title{What the linear interaction averages}
 \usage{
-sdlp_projection(fit, horizons = NULL, at = NULL, data = NULL, ...)
+sdlp_projection(fit, horizons = NULL, at = NULL, data = NULL, term = NULL, ...)
 }
 \arguments{
 \item{fit}{The result of \code{\link[=sdlp]{sdlp()}}.}
@@ -14,6 +14,10 @@ sdlp_projection(fit, horizons = NULL, at = NULL, data = NULL, ...)
 \item{at}{The states at which to report; by default a fine grid over each horizon's support.}
 
 \item{data}{For a lean fit, the data that it was made from.}
+
+\item{term}{Which \code{s(state):shock} of the formula to report, by place or by label, as in
+\code{"s(z):x"}. The default is the first. Several add a leading column \code{term}. Other terms on the
+same shock are held at their population mean.}
 
 \item{...}{Must be empty.}
 }
@@ -33,7 +37,8 @@ The weights integrate to one. With controls or fixed effects, which the lemma do
 the identity still holds in the sample but a weight can be negative.
 }
 \details{
-The identity fails for instrumented, intermediate, tensor and discrete fits, which are refused.
+The identity fails for instrumented, intermediate, tensor and discrete fits, and with several
+terms. These are refused.
 }
 \examples{
 panel <- sdlp_simulate(seed = 1)

@@ -12,6 +12,9 @@ sdlp_test(
   range = c(0.05, 0.95),
   draws = 10000,
   seed = 1,
+  term = NULL,
+  vcov = NULL,
+  lag = NULL,
   ...
 )
 }
@@ -28,6 +31,14 @@ sdlp_test(
 
 \item{draws, seed}{The size and seed of the simulation that gives the band's critical value. It
 does not touch R's random numbers.}
+
+\item{term}{Which \code{s(state):shock} of the formula to report, by place or by label, as in
+\code{"s(z):x"}. The default is the first. Several add a leading column \code{term}. Other terms on the
+same shock are held at their population mean.}
+
+\item{vcov, lag}{Another covariance or lag than the fit's, as in \code{\link[=sdlp]{sdlp()}}. The result is that of
+\code{\link[=update]{update()}}. A change to or from the jackknife, or to clusters by unit, runs the regressions
+again, and may choose another J.}
 
 \item{...}{Must be empty.}
 }
@@ -51,8 +62,15 @@ differences can be tested, so this is the test of \code{"constant"}.
 \item \code{"linear"}: \eqn{g(z)} equals its least-squares line over the grid.
 \item \code{"increasing"}, \code{"decreasing"}: \eqn{g'(z) \ge 0}{g'(z) >= 0} or
 \eqn{g'(z) \le 0}{g'(z) <= 0}, in the first state; for a discrete state, the steps between
-neighbouring values. The test is one-sided, and calibrated at a flat response.
+neighbouring values. The test is one-sided, and set at a flat response.
+\item \code{"equal"}: two terms in the same state have one response. For
+\code{s(z):pmax(x, 0) + s(z):pmin(x, 0)} this is the paper's assumption that the outcome is linear
+in the shock. Give both as \code{term}, unless the fit has no others. If a level is absorbed, only
+the shapes are compared.
 }
+
+Where each value of a discrete state has its own level absorbed, every hypothesis allows each
+value its own constant.
 
 Under the jackknife each t-statistic is first put on the normal scale by its degrees of
 freedom. The p-value is \code{(1 + k) / (1 + draws)}, with \code{k} the draws that reach the statistic.

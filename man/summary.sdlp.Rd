@@ -5,24 +5,51 @@
 \alias{print.sdlp}
 \title{Print and summarise a fit}
 \usage{
-\method{summary}{sdlp}(object, ...)
+\method{summary}{sdlp}(object, term = NULL, vcov = NULL, lag = NULL, data = NULL, ...)
 
 \method{print}{sdlp}(x, ...)
 }
 \arguments{
+\item{term}{Which \code{s(state):shock} of the formula to report, by place or by label, as in
+\code{"s(z):x"}. The default is the first. Several add a leading column \code{term}. Other terms on the
+same shock are held at their population mean.}
+
+\item{vcov, lag}{Another covariance or lag than the fit's, as in \code{\link[=sdlp]{sdlp()}}. The result is that of
+\code{\link[=update]{update()}}. A change to or from the jackknife, or to clusters by unit, runs the regressions
+again, and may choose another J.}
+
+\item{data}{For a lean fit, the data that it was made from.}
+
 \item{...}{For \code{summary()}, must be empty.}
 
 \item{x, object}{The result of \code{\link[=sdlp]{sdlp()}}.}
 }
 \value{
-\code{summary()} gives a list with the data frames \code{responses} (from \code{\link[=tidy.sdlp]{tidy.sdlp()}}),
-\code{diagnostics}, \code{linearity} and \code{dropped} (rows lost, by cause), the \code{shock}'s checks, and the
-\code{notes}. For several fits, a list of these.
+\code{summary()} gives a list with these data frames:
+\itemize{
+\item \code{responses}, from \code{\link[=tidy.sdlp]{tidy.sdlp()}}, and \code{diagnostics}, from \code{\link[=sdlp_diagnostics]{sdlp_diagnostics()}};
+\item \code{linearity}: the tests of linearity under the fit's own covariance;
+\item \code{verdict}: one row with the \code{p.value} and its \code{method}, which is \code{"calibration"},
+\code{"jackknife"} or \code{"none"}, and in that last case the \code{reason};
+\item \code{dropped}: the rows lost, by cause.
+}
+
+It also has the \code{shock}'s checks and the \code{notes}. For several fits or terms, a list of such
+summaries.
 }
 \description{
 \code{print()} spells out the regression and its timing. \code{summary()} adds the response at five
 percentiles of the state, the sample at each horizon, checks of the shock, the fit's notes,
-and the answer to whether a linear interaction is enough (from \code{\link[=sdlp_test]{sdlp_test()}}).
+and a verdict on whether a linear interaction is enough.
+}
+\details{
+The verdict is the joint test of \code{"linear"} from \code{\link[=sdlp_test]{sdlp_test()}}. Under the default covariance
+that test rejects far too often on real shocks, so the verdict never uses it. It comes from the
+fit's calibration if there is one, and otherwise from the jackknife, for which the regressions
+are run again. A lean fit needs \code{data} for that.
+
+Printed names follow \code{fixest::setFixest_dict()}, and the \code{label} attributes of the data's
+columns.
 }
 \examples{
 panel <- sdlp_simulate(seed = 1)

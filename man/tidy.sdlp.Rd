@@ -13,10 +13,13 @@
   conf.level = 0.95,
   model = "sieve",
   shock = 1,
+  term = NULL,
+  vcov = NULL,
+  lag = NULL,
   ...
 )
 
-\method{glance}{sdlp}(x, horizons = NULL, ...)
+\method{glance}{sdlp}(x, horizons = NULL, ..., term = NULL, vcov = NULL, lag = NULL)
 }
 \arguments{
 \item{x}{The result of \code{\link[=sdlp]{sdlp()}}.}
@@ -32,8 +35,15 @@ those of \code{\link[=coef.sdlp]{coef.sdlp()}}.}
 
 \item{shock}{The size of the shock, which multiplies the responses.}
 
+\item{term}{Which \code{s(state):shock} to report, by place or label; the first by default. Several
+add the column \code{response}. For coefficients the default is all of them, with the controls.}
+
+\item{vcov, lag}{Another covariance or lag than the fit's, as in \code{\link[=sdlp]{sdlp()}}. The result is that of
+\code{\link[=update]{update()}}. A change to or from the jackknife, or to clusters by unit, runs the regressions
+again, and may choose another J.}
+
 \item{...}{Ignored, because table packages pass their own arguments on. A near miss of an
-argument's name is an error, and so is a \code{vcov}: the covariance is set in \code{\link[=sdlp]{sdlp()}}.}
+argument's name is an error.}
 }
 \value{
 \code{tidy()} gives a data frame with columns \code{term}, \code{horizon}, for responses \code{state} (then
@@ -42,8 +52,8 @@ and \code{conf.high}. \code{term} is unique: it names the percentile or coeffici
 the horizon if the table has several.
 
 \code{glance()} gives one row for each fit, with the columns of \code{\link[=sdlp_diagnostics]{sdlp_diagnostics()}}, \code{select},
-\code{vcov.type} and \code{reference} (in words, or \code{NA}). \code{effective.periods} and \code{first.stage.F} are
-rounded to one decimal.
+\code{vcov.type} and \code{reference} (in words, or \code{NA}). \code{effective.periods} and the first stage's
+statistics are rounded to one decimal.
 }
 \description{
 \code{tidy()} gives the response at the 5th, 25th, 50th, 75th and 95th percentiles of the state, or
@@ -57,8 +67,8 @@ describes one horizon's regression. Both have the shape that broom and modelsumm
 \item For a column for each sample or outcome, pass \code{unclass(fit)}.
 \item It cannot pass on \code{model}, a name that it uses itself. For the linear model, give it
 \code{structure(list(tidy = tidy(fit, model = "linear"), glance = glance(fit)["nobs"]), class = "modelsummary_list")}.
-\item Leave out its \code{vcov}. With \code{vcov = "iid"} it keeps the fit's standard errors but labels them
-IID.
+\item Leave out its \code{vcov}, and use \code{\link[=update]{update()}} for another covariance. With \code{vcov = "iid"} it keeps
+the fit's standard errors but labels them IID.
 }
 }
 
