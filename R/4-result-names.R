@@ -8,7 +8,9 @@ column_labels <- function(data, formula) {
 }
 
 fit_dictionary <- function(fit) {
-  c(getOption("fixest_dict"), fit$labels$variables)
+  dictionary <- c(getOption("fixest_dict"), fit$labels$variables)
+  # fixest names the intercept as soon as it is loaded, which should not change what is printed.
+  dictionary[names(dictionary) != "(Intercept)"]
 }
 
 # The label of `expr`, or of what it is a lead or lag of. Otherwise `expr` as it was written, with

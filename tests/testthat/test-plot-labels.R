@@ -26,7 +26,7 @@ test_that("a reference that only some samples have is attributed to them", {
   data$cell <- ifelse(data$group == "late", data$time, 0)
   fits <- fit_panel(y ~ s(z, J = 4):x | cell, data, horizons = 0, split = ~group)
   expect_equal(
-    reference_sentence(fits, "sieve"),
+    reference_sentence(term_views(fits), "sieve"),
     "late: Response relative to its population mean (the level is absorbed)."
   )
 })
