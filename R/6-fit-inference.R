@@ -74,9 +74,6 @@ reuse_results <- function(fit, settings) {
 
 refit_results <- function(fit, settings, data) {
   frame <- rebuild_frame(fit, data)$frame
-  for (k in seq_along(fit$terms)) {
-    frame$terms[[k]]$sizes <- fit$terms[[k]]$sizes
-  }
   threads <- count_threads(fit$arguments$nthreads)
   again <- suppressWarnings(
     new_fit(frame, settings, fit$arguments$reference, threads),

@@ -171,7 +171,7 @@ weighted_population <- function(views, weights, data) {
     values <- if (own || is.null(fit$data)) {
       Map(decode_state, term$points, term$states)
     } else {
-      new_states(view, data, NULL)
+      new_states(view, data, NULL, view$focus)
     }
     encode_points(slice_points(values, rows), view$states, "data")
   }
