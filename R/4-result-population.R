@@ -74,7 +74,7 @@ state_grid <- function(fit, range, counts = c(101, 21, 9)) {
 # knots do, and it is continued out to any point of `at`.
 band_grid <- function(fit, range, at = NULL) {
   grid <- state_grid(fit, range)
-  if (length(grid) == 1 && !has_slope(fit)) {
+  if (length(grid) == 1 && !is_continuous(fit)) {
     return(grid)
   }
   if (length(grid) > 1) {
@@ -94,7 +94,7 @@ band_grid <- function(fit, range, at = NULL) {
 }
 
 # Whether the first state is continuous.
-has_slope <- function(fit) {
+is_continuous <- function(fit) {
   length(fit$states) > 0 && !is_discrete(fit$states[[1]])
 }
 

@@ -161,7 +161,7 @@ check_passed_on <- function(dots, valid) {
 typical_estimates <- function(fit, result, model) {
   typical <- typical_points(fit)
   names <- typical$names
-  if (length(fit$states) > 0 && !has_slope(fit)) {
+  if (length(fit$states) > 0 && !is_continuous(fit)) {
     names <- paste(state_names(fit)[1], "=", names)
   }
   functional <- response_at(fit, typical$points)
