@@ -11,6 +11,7 @@
 #' * `. ~ . | x ~ q` instruments the shock.
 #' * `. ~ . | . ~ . + q2` adds an instrument.
 #' * `. ~ . | . | 0` removes the instruments.
+#' * `. ~ . + .[more]` and `. ~ . + csw(w2, w3)` use a macro and make several fits.
 #'
 #' Arguments keep the values that they had. The data are looked up again under the name that the
 #' call gave them, so that new columns are found, with a note if the old ones have changed. If

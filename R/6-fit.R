@@ -9,13 +9,16 @@
 #' and bands of David, Giacomini, Jiao and Wang. Every fit also carries the linear-interaction
 #' and the scalar local projection, on the same rows.
 #'
+#' A formula may have several such terms, in other states or other shocks, and `s(1):x` is the
+#' plain local projection.
+#'
 #' What is written is what is regressed: nothing is lagged for you. Write `s(l(z)):x` for the
 #' state of the period before the shock.
 #'
 #' @param formula `outcome ~ s(state):shock + controls | fixed effects | shock ~ instrument`; the
 #'   last two parts are optional. See [sdlp-formula].
 #' @param data A data frame of any kind, or a time series. It may be unbalanced, have gaps and be
-#'   in any order.
+#'   in any order. It may also come first, as in `data |> sdlp(formula)`.
 #' @param horizons Whole numbers. Negative ones are placebo checks. A horizon that cannot be fitted
 #'   is left out, with a warning.
 #' @param panel.id The unit and the time, as `~ id + time`, `c("id", "time")` or `"id,time"`; or
@@ -63,8 +66,8 @@
 #' @param ... Must be empty.
 #'
 #' @return A fit of class `sdlp`. It is plain R data, and can be saved with [saveRDS()]. With
-#'   several outcomes or a split, a list of fits of class `sdlp_multi`, whose tables begin with
-#'   the columns `outcome` or `sample`.
+#'   several outcomes, a split or stepwise terms, a list of fits of class `sdlp_multi`, whose tables
+#'   begin with the columns that tell them apart: `outcome`, `sample`, `fixef` or `rhs`.
 #'
 #' @seealso [sdlp_irf()] for the response and its bands, [plot.sdlp()], [sdlp_test()],
 #'   [sdlp_contrast()], [sdlp_aggregate()], [sdlp_diagnostics()], and [sdlp-package] for limits

@@ -1,0 +1,73 @@
+data <- example_panel(holes = 0)
+
+test_that("any function that runs across units is refused, in any order of the rows", {
+  previous <- function(v) c(NA, v[-length(v)])
+  outside <- data$w
+  controls <- c(
+    c("previous(w)", "c(NA, head(w, -1))", "cumsum(w)", "l(previous(w))", "seq_along(w)"),
+    c("stats::filter(w, 0.5, 'recursive')", "I(w / previous(w) - 1)", "previous(region)"),
+    c("ave(w, time, FUN = cumsum)", "previous(outside)", "previous(get('w'))")
+  )
+  orders <- list(seq_len(nrow(data)), order(data$time), order(-data$id), order(data$time, -data$id))
+  for (rows in orders) {
+    for (control in controls) {
+      expect_error(fit_panel(cubic_formula(control), data[rows, ], 0), class = "sdlp_error_order")
+    }
+  }
+  for (formula in c(previous(y) ~ s(z):x, y ~ s(previous(z)):x, y ~ s(z):x | previous(region))) {
+    expect_error(fit_panel(formula, data, 0), class = "sdlp_error_order")
+  }
+  expect_error(fit_panel(y ~ s(z):x, data, weights = ~ previous(size)), class = "sdlp_error_order")
+  expect_error(fit_panel(y ~ s(z):x, data, subset = ~ previous(z) > 0), class = "sdlp_error_order")
+})
+
+test_that("other packages' lags and growth rates are refused", {
+  skip_if_not_installed("collapse")
+  skip_if_not_installed("tsibble")
+  calls <- c("collapse::L(w)", "collapse::G(size)", "collapse::D(w)", "tsibble::difference(w)")
+  for (control in calls) {
+    expect_error(fit_panel(cubic_formula(control), data, 0), class = "sdlp_error_order")
+  }
+  expect_same_fit(
+    fit_panel(cubic_formula("collapse::L(w, 1, id, time)"), data, 0),
+    fit_panel(cubic_formula("l(w)"), data, 0)
+  )
+})
+
+test_that("a function that keeps within units needs their rows in time order", {
+  formula <- cubic_formula("ave(w, id, FUN = cumsum)")
+  expected <- cbind(1, ave(data$w, data$id, FUN = cumsum))
+  expect_controls(expect_silent(fit_aloud(formula, data, 0)), data, expected)
+  expect_error(fit_panel(formula, data[order(data$z2), ], 0), class = "sdlp_error_order")
+  expect_note(fit_aloud(formula, example_panel(), 0), "order", "gaps in `time`")
+
+  one <- data[data$id == 1, ]
+  fit <- sdlp(y ~ s(z, J = 4):x + cumsum(w), one, 0, ~time, notes = FALSE)
+  expect_controls(fit, one, cbind(1, cumsum(one$w)))
+})
+
+test_that("functions that do not mind the order are left alone", {
+  shuffled <- example_panel()[order(example_panel()$z2), ]
+  outside <- shuffled$size
+  table <- sqrt(seq_len(nrow(shuffled)))
+  holder <- list(size = outside)
+  times <- function(a, b) a * b
+  controls <- c(
+    c("rank(w)", "ave(w, time, FUN = rank)", "I(w - ave(w, id))", "ecdf(w)(w)", "table[time]"),
+    c("times(w, outside)", "times(w, holder$size)", "times(l(w), shuffled$size)"),
+    c("factor(region, unique(region))", "sapply(w, function(v) v^2)", "residuals(lm(w ~ z2))")
+  )
+  for (control in controls) {
+    notes <- shown_notes(fit_aloud(cubic_formula(control), shuffled, 0))
+    expect_false("order" %in% names(notes), info = control)
+  }
+})
+
+test_that("get() takes a column before an object of the same name", {
+  name <- "w"
+  w <- rev(data$w)
+  fit <- fit_panel(y ~ s(z, J = 4):x + l(get(name)) + eval(as.name(name)), data, 0)
+  expect_same_fit(fit, fit_panel(y ~ s(z, J = 4):x + l(w) + w, data, 0))
+  expect_equal(expect_silent(predict(fit, data[1:9, ])), fitted(fit)[1:9])
+  expect_error(predict(fit, data[names(data) != "w"]), "lacks `w`", class = "sdlp_error_newdata")
+})
