@@ -23,7 +23,9 @@
 #' @param se.fit Whether to give standard errors, for `type = "irf"`.
 #' @param interval `"confidence"` for pointwise intervals, for `type = "irf"`. [sdlp_irf()] gives
 #'   uniform bands.
-#' @param data The data that the fit was made from, if it is lean.
+#' @param data The data that the fit was made from, if it is lean. They are not needed with `newdata`.
+#' @param term For `type = "irf"`, one term, by position or label; the first by default. The outcome
+#'   always has all the terms.
 #'
 #' @return A vector, which without `newdata` is `NA` at the rows that the horizon does not use. As
 #'   with [predict.lm()], `interval` makes it a matrix with columns `fit`, `lwr` and `upr`, and
@@ -47,23 +49,24 @@ predict.sdlp <- function(
   interval = "none",
   level = 0.95,
   data = NULL,
+  term = NULL,
   ...
 ) {
   check_no_dots(...)
-  fit <- term_view(object)
+  fit <- term_view(object, term)
   picked <- pick_horizon(fit, horizon)
   check_choice(type, c("outcome", "irf"))
   check_flag(se.fit)
   check_choice(interval, c("none", "confidence"))
   level <- check_levels(level, several = FALSE)
   if (type == "irf") {
-    result <- predict_response(fit, picked, newdata, data)
-    limits <- pointwise_limits(result, level)
-    values <- result$estimate
-    if (interval == "confidence") {
-      values <- cbind(fit = values, lwr = limits$low, upr = limits$high)
+    limits <- interval == "confidence"
+    found <- predict_response(fit, picked, newdata, data, se.fit || limits, if (limits) level)
+    values <- found$estimate
+    if (limits) {
+      values <- cbind(fit = values, lwr = found$low, upr = found$high)
     }
-    return(if (se.fit) list(fit = values, se.fit = result$std.error, df = result$df) else values)
+    return(if (se.fit) list(fit = values, se.fit = found$std.error, df = found$df) else values)
   }
   if (se.fit || interval != "none") {
     abort_sdlp("Standard errors and intervals need {.code type = \"irf\"}.", "unsupported")
@@ -102,21 +105,47 @@ fitted.sdlp_multi <- function(object, ...) lapply(each_fit(object), fitted, ...)
 #' @export
 residuals.sdlp_multi <- function(object, ...) lapply(each_fit(object), residuals, ...)
 
-predict_response <- function(fit, horizon, newdata, data) {
+# The `points` at which the response is asked for, and whether each row's states are `observed`.
+response_points <- function(fit, result, newdata, data) {
   if (is.null(newdata)) {
-    old <- rebuild_horizon(fit, horizon, data)
-    states <- Map(decode_state, old$frame$points, fit$states)
-    states <- lapply(states, replace, -old$used, NA)
+    old <- rebuild_horizon(fit, result, data)
+    term <- old$frame$terms[[fit$focus]]
+    states <- Map(decode_state, term$points, term$states)
+    observed <- !is.na(old$rows$residual)
   } else {
-    states <- new_states(fit, newdata, data)
+    states <- new_states(fit, newdata, data, fit$focus)
+    observed <- !Reduce(`|`, lapply(states, is.na), logical(as_plain_data(newdata)$n))
   }
-  points <- Map(encode_state, states, fit$states)
-  part <- model_part(horizon, "sieve")
-  observed <- !Reduce(`|`, lapply(states, is.na))
-  if (any(observed)) {
-    warn_outside(fit, list(part), response_at(fit, slice_points(points, observed)))
+  points <- Map(encode_state, slice_points(states, observed), fit$states)
+  list(points = or_no_state(points, sum(observed)), observed = observed)
+}
+
+# A term with no state still needs a point for each of its `count` rows.
+or_no_state <- function(points, count) {
+  if (length(points) > 0) points else list(rep(NA_real_, count))
+}
+
+# The `estimate` at each row. Its `std.error` and `df` cost a pass over the periods for each row, so
+# they are found only for `errors`, and the limits `low` and `high` only at a `level`.
+predict_response <- function(fit, result, newdata, data, errors, level) {
+  asked <- response_points(fit, result, newdata, data)
+  part <- model_part(result, "sieve")
+  functional <- response_at(fit, asked$points)
+  columns <- if (!any(asked$observed)) {
+    rlang::rep_named(c("estimate", "std.error", "df", "low", "high"), list(numeric()))
+  } else if (errors) {
+    estimates <- estimate_functional(part, functional, sum(asked$observed))
+    c(
+      estimates[c("estimate", "std.error", "df")],
+      if (!is.null(level)) pointwise_limits(estimates, level)
+    )
+  } else {
+    list(estimate = drop(functional(part) %*% part$coefficients))
   }
-  estimate_functional(part, response_at(fit, points), length(observed))
+  warn_support(fit, if (anyNA(columns$estimate)) result$horizon)
+  lapply(columns, function(values) {
+    replace(rep(NA_real_, length(asked$observed)), asked$observed, values)
+  })
 }
 
 predict_outcome <- function(fit, horizon, newdata, data) {

@@ -15,6 +15,7 @@
   interval = "none",
   level = 0.95,
   data = NULL,
+  term = NULL,
   ...
 )
 
@@ -39,7 +40,10 @@ uniform bands.}
 
 \item{level}{The confidence level.}
 
-\item{data}{The data that the fit was made from, if it is lean.}
+\item{data}{The data that the fit was made from, if it is lean. They are not needed with \code{newdata}.}
+
+\item{term}{For \code{type = "irf"}, one term, by position or label; the first by default. The outcome
+always has all the terms.}
 
 \item{...}{Must be empty.}
 }

@@ -7,7 +7,7 @@
 \if{html}{\out{<div class="sourceCode">}}\preformatted{outcome ~ s(state):shock + controls | fixed effects | shock ~ instrument
 }\if{html}{\out{</div>}}
 
-The outcome and one \code{s(state):shock} term are required. The language is fixest's, with \code{s()}
+The outcome and at least one \code{s(state):shock} term are required. The language is fixest's, with \code{s()}
 added. \code{s()}, \code{l()}, \code{f()}, \code{d()} and \code{i()} exist only inside the formula, and mean the same
 whether or not fixest or mgcv is attached.
 
@@ -19,6 +19,8 @@ shock is usually \code{s(l(z))}. Only the outcome moves with the horizon.
    Term \tab Meaning \cr
    \code{s(z):x} \tab a cubic spline in \code{z} times \code{x}, with 4 to 20 basis functions to choose from \cr
    \code{s(z, J = 4:30):x} \tab other candidates; one number fixes the size \cr
+   \code{s(z, J = 2):x}, \code{s(z, J = 3):x} \tab a straight line or a parabola in \code{z} \cr
+   \code{s(1):x} \tab one response for all states: the plain local projection \cr
    \code{s(z, knots = c(-1, 1)):x} \tab these interior knots, in place of quantiles \cr
    \code{s(z1, z2):x} \tab the tensor product of two or three states, with \code{J} (4 to 7) for each \cr
 }
@@ -31,10 +33,28 @@ environment, not in \code{data}.
 \code{x} and \code{z:x} are already part of \code{s(z):x}, and are merged with it.
 }
 
+\section{Several terms}{
+
+Each \code{s(state):shock} is a \emph{term}, with its own basis and its own \code{J}. The argument \code{term} of the
+tables and plots picks one, by position or by label, and the first is the default.\tabular{ll}{
+   Terms \tab Question \cr
+   \code{s(leverage):x + s(size):x} \tab does leverage matter once size is allowed for? \cr
+   \code{s(leverage):x + s(leverage):gdp} \tab is it the shock, or the business cycle? \cr
+   \code{s(z):pmax(x, 0) + s(z):pmin(x, 0)} \tab do rises and falls in the shock differ? \cr
+}
+
+
+Terms on one shock add up. Each is reported with the others held at their mean over the data, so
+each averages to the mean response.
+
+A control \code{w:x} is not a term. With it, the reported response is the one at \code{w = 0}. To get the
+response at the mean of \code{w}, write \code{s(w, J = 2):x}.
+}
+
 \section{Leads and lags}{
 \tabular{ll}{
    Term \tab Meaning \cr
-   \code{l(y)}, \code{l(y, 2)} \tab \code{y} one and two periods earlier \cr
+   \code{l(y)}, \code{l(y, 2)} \tab \code{y} one and two periods earlier; also \code{l(y, lag = 2)} \cr
    \code{f(y)} \tab \code{y} one period later \cr
    \code{d(y)}, \code{d(y, 4)} \tab \code{y - l(y)} and \code{y - l(y, 4)} \cr
    \code{l(d(log(y)), 1:4)} \tab four controls; the functions nest \cr
@@ -44,12 +64,18 @@ environment, not in \code{data}.
 
 They follow the calendar (see \link{sdlp-panel}), so they never bridge a gap or reach into another
 unit. They see all of \code{data}, whatever \code{subset} or \code{split} picks.
+
+Other functions get bare columns, and know nothing of the panel. One whose result changes with
+the order of the rows is an error: \code{cumsum(w)}, or another package's lag or growth rate. A
+function that keeps within units, such as \code{ave(w, id, FUN = cumsum)}, is accepted if each unit's
+rows are in time order.
 }
 
 \section{Controls}{
 
 Factors, interactions, \code{I()}, functions such as \code{log()} and \code{poly()}, and \code{- 1} work as in
-\code{\link[=lm]{lm()}}. As in fixest, \code{w^2} is the square of \code{w}.\tabular{ll}{
+\code{\link[=lm]{lm()}}. As in fixest, \code{w^2} and \code{(w - l(w))^2} are squares. The power of a plain sum, \code{(a + b)^2},
+is \code{a + b + a:b} as in \code{\link[=lm]{lm()}}; for its square write \code{I((a + b)^2)}.\tabular{ll}{
    Term \tab Meaning \cr
    \code{i(g)} \tab an indicator for each value of \code{g}, less the first if there is a constant \cr
    \code{i(g, w)} \tab a slope on \code{w} for each value of \code{g}, such as a trend by region \cr
@@ -67,9 +93,13 @@ with a note. Controls have fixest's names, except that a lag keeps \verb{fill =}
 
 \verb{| id + sector^time} gives one set for each unit and one for each sector and period.
 
-Time effects absorb the level of the response, and so do controls that span the shock, such as
-\code{i(time)} or \code{sector:x}. Only differences between states are then identified, and the fit
-reports the response minus its mean: see \code{reference} in \code{\link[=sdlp]{sdlp()}}.
+\code{id[time]} adds a slope on \code{time} for each \code{id}, and \code{id[[time]]} gives the slopes without the
+effects. The slopes are estimated as controls, one for each group, so they count towards the limit
+of 2,000 control columns and take 8 bytes for each row and group.
+
+Time effects take up whatever part of the response is common to all states, and so do controls
+such as \code{i(time)} or \code{sector:x}. Only differences between states can then be estimated, and the
+fit reports the response minus its mean: see \code{reference} in \code{\link[=sdlp]{sdlp()}}.
 }
 
 \section{Instruments}{
@@ -79,12 +109,31 @@ times each instrument as the instruments. \code{J} is chosen on the reduced form
 \code{\link[=sdlp_diagnostics]{sdlp_diagnostics()}} gives the first stage's F at each horizon, and the fit warns when it is
 below 10.
 
-Only the shock can be instrumented, so a control such as \code{w:x} is refused: write \code{s(z, w):x}.
+\verb{| x1 + x2 ~ q1 + q2} instruments two shocks, each in all its terms. Only shocks can be
+instrumented, so a control such as \code{w:x} is refused: write \code{s(w, J = 2):x}. For a cumulative
+multiplier, see \code{multiplier} in \code{\link[=sdlp]{sdlp()}}.
 }
 
-\section{Several outcomes}{
+\section{Several fits}{
+\tabular{ll}{
+   Syntax \tab One fit for each of \cr
+   \code{c(y1, y2) ~ ...} \tab the outcomes \cr
+   \code{sw(a, b)} \tab \code{a}; \code{b} \cr
+   \code{csw(a, b)} \tab \code{a}; \code{a + b} \cr
+   \code{sw0(a, b)}, \code{csw0(a, b)} \tab the same, after a fit with neither \cr
+   \code{mvsw(a, b)} \tab neither; \code{a}; \code{b}; \code{a + b} \cr
+}
 
-\code{c(y1, y2) ~ ...} gives one fit for each outcome, each on its own rows.
+
+One of these functions may stand among the terms and controls, and one among the fixed effects.
+Each fit uses the rows that its own variables allow. Tables tell the fits apart by the columns
+\code{outcome}, \code{fixef} and \code{rhs}.
+}
+
+\section{Macros}{
+
+If fixest is installed, \code{.[controls]}, \code{w.[1:3]}, \code{..macro} and \code{..("regex")} are expanded by
+\code{fixest::xpd()}. The fit keeps the expanded formula.
 }
 
 \section{Not supported}{
@@ -92,9 +141,9 @@ Only the shock can be instrumented, so a control such as \code{w:x} is refused: 
 Each of these is an error that names it.\tabular{ll}{
    Syntax \tab Use instead \cr
    \code{lag()}, \code{lead()}, \code{diff()}, \code{shift()} \tab \code{l()}, \code{f()}, \code{d()} \cr
-   varying slopes, \code{id[w]} \tab \code{i(id, w)} among the controls \cr
    \code{te()}, \code{ti()}, \code{s(z, k = 6)} \tab \code{s(z1, z2)}, \code{s(z, J = 6)} \cr
-   \code{sw()}, \code{csw()}, \code{.}, \code{.[x]}, \code{..macro} \tab the terms written out, in one fit each \cr
+   \code{.} for all other columns \tab the controls written out \cr
+   \code{w - l(w)} as a control \tab \code{I(w - l(w))} or \code{d(w)} \cr
    \code{bin} in \code{i()}, \code{sunab()}, \code{offset()} \tab a column made beforehand \cr
 }
 }

@@ -33,7 +33,7 @@ sdlp(
 last two parts are optional. See \link{sdlp-formula}.}
 
 \item{data}{A data frame of any kind, or a time series. It may be unbalanced, have gaps and be
-in any order.}
+in any order. It may also come first, as in \code{data |> sdlp(formula)}.}
 
 \item{horizons}{Whole numbers. Negative ones are placebo checks. A horizon that cannot be fitted
 is left out, with a warning.}
@@ -102,8 +102,8 @@ outcome is by \code{outcome = "sum"}. The response is then a cumulative multipli
 }
 \value{
 A fit of class \code{sdlp}. It is plain R data, and can be saved with \code{\link[=saveRDS]{saveRDS()}}. With
-several outcomes or a split, a list of fits of class \code{sdlp_multi}, whose tables begin with
-the columns \code{outcome} or \code{sample}.
+several outcomes, a split or stepwise terms, a list of fits of class \code{sdlp_multi}, whose tables
+begin with the columns that tell them apart: \code{outcome}, \code{sample}, \code{fixef} or \code{rhs}.
 }
 \description{
 Estimates how the response to an aggregate shock \eqn{x_t} depends on a unit's state
@@ -113,6 +113,9 @@ Estimates how the response to an aggregate shock \eqn{x_t} depends on a unit's s
 and \eqn{g_h} is a cubic spline whose size the data choose. The defaults give the estimator
 and bands of David, Giacomini, Jiao and Wang. Every fit also carries the linear-interaction
 and the scalar local projection, on the same rows.
+
+A formula may have several such terms, in other states or other shocks, and \code{s(1):x} is the
+plain local projection.
 
 What is written is what is regressed: nothing is lagged for you. Write \code{s(l(z)):x} for the
 state of the period before the shock.

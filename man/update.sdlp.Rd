@@ -35,6 +35,7 @@ stays as it is:
 \item \code{. ~ . | x ~ q} instruments the shock.
 \item \code{. ~ . | . ~ . + q2} adds an instrument.
 \item \code{. ~ . | . | 0} removes the instruments.
+\item \code{. ~ . + .[more]} and \code{. ~ . + csw(w2, w3)} use a macro and make several fits.
 }
 
 Arguments keep the values that they had. The data are looked up again under the name that the
