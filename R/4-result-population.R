@@ -47,12 +47,19 @@ tabled_quantiles <- function(fit, probabilities, j = 1) {
   stats::approx(0:steps, quantiles, round(probabilities * steps, 9))$y
 }
 
-# The `value`s that each hold at least 5% of an otherwise continuous state, with their `share`.
+# The `value`s of a continuous state that each hold at least 5% of the rows, with their `share`. A
+# rounded state has many ties, so a value must also stand well above its neighbours.
 mass_points <- function(fit, j = 1) {
   quantiles <- fit$population$quantiles[[j]]
   runs <- rle(quantiles)
   share <- (runs$lengths - 1) / (length(quantiles) - 1)
-  heavy <- share >= 0.05 & length(share) > 100 & !is_discrete(fit$states[[j]])
+  ends <- cumsum(runs$lengths) / length(quantiles)
+  starts <- c(0, ends[-length(ends)])
+  stands_out <- function(run) {
+    beside <- setdiff(which(ends > starts[run] - 0.05 & starts < ends[run] + 0.05), run)
+    all(share[run] >= 4 * share[beside])
+  }
+  heavy <- Filter(stands_out, which(share >= 0.05 & !is_discrete(fit$states[[j]])))
   vctrs::data_frame(value = runs$values[heavy], share = share[heavy])
 }
 

@@ -76,11 +76,34 @@ fitted_results <- function(results, settings, frame) {
   }
   if (!anyNA(failures)) {
     j <- which.min(abs(settings$horizons))
-    abort_sdlp(failure_message(failures[j]), "estimation", .envir = named(j))
+    problem <- c(failure_message(failures[j]), later_rows_hint(failures[j], settings))
+    abort_sdlp(problem, "estimation", .envir = named(j))
   }
   for (j in which(!is.na(failures) & !duplicated(failures))) {
-    problem <- c("There is no result at {lost}.", x = unname(failure_message(failures[j])[1]))
+    problem <- c(
+      "There is no result at {lost}.",
+      x = unname(failure_message(failures[j])[1]),
+      later_rows_hint(failures[j], settings)
+    )
     warn_sdlp(problem, "horizon", .envir = named(j))
   }
   results[is.na(failures)]
+}
+
+# Some settings need more of a row's future than its outcome.
+later_rows_hint <- function(failure, settings) {
+  setting <- if (settings$intermediate != "none") {
+    "intermediate"
+  } else if (isTRUE(settings$multiplier)) {
+    "multiplier"
+  }
+  if (failure == "too few rows" && !is.null(setting) && max(settings$horizons) > 0) {
+    c(
+      i = paste0(
+        "With {.arg ",
+        setting,
+        "}, a row also needs {.var {shock}} in every period up to its horizon."
+      )
+    )
+  }
 }

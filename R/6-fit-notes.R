@@ -142,8 +142,8 @@ note_one_series <- function(fit) {
   if (one_unit && any(lengths(lapply(fit$terms, `[[`, "states")) > 0)) {
     note_sdlp(
       c(
-        "With one series the state is an aggregate, which the shock itself may move. The paper",
-        "doubts that the outcome is then linear in the shock, as a causal reading needs."
+        "A causal reading needs the outcome to be linear in the shock. The paper doubts that for",
+        "one aggregate series, where a shock can change how the outcome persists."
       ),
       "series"
     )

@@ -6,6 +6,10 @@ generics::tidy
 #' @export
 generics::glance
 
+#' @importFrom generics augment
+#' @export
+generics::augment
+
 #' Tidy tables of a fit
 #'
 #' `tidy()` gives the response at the 5th, 25th, 50th, 75th and 95th percentiles of the state, or

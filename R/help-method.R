@@ -24,7 +24,19 @@
 #'
 #' When fixed effects or controls span the shock, only differences in \eqn{g_h} are identified.
 #' This is detected numerically, and the response is then reported relative to its weighted mean
-#' over the population. Any other collinearity costs a control, never a sieve term.
+#' over the population. If they span the shock at each value of a discrete state, as period
+#' effects do for a recession indicator, each value's curve is reported relative to its own mean,
+#' and differences between the values are refused. If they span more of the response than such
+#' levels, the fit stops. Controls that are collinear with each other are dropped, with a note.
+#'
+#' A `J` of 1, 2 or 3 gives a constant, a line or a parabola (extension). A constant or a line may
+#' be read beyond the support.
+#'
+#' @section Several terms:
+#' Each `s(state):shock` is a *term* with its own basis (extension). Terms on one shock add up, and
+#' only their sum has a level. So a term is reported with the others on its shock at their
+#' population mean, and each then averages to the mean response. J is chosen for one term at a
+#' time, starting from the smallest candidates, until no choice changes.
 #'
 #' @section Choosing J:
 #' With \eqn{n} rows, \eqn{K} estimated coefficients (fixed effects not counted) and \eqn{s^2} the
@@ -47,8 +59,8 @@
 #'
 #' @section Covariance:
 #' Net of fixed effects, let \eqn{A} be the regressors' Gram matrix, \eqn{A_t} the part of it from
-#' period \eqn{t}, and \eqn{s_t} that period's sum of regressors times residuals. Both covariances
-#' are
+#' period \eqn{t}, and \eqn{s_t} that period's sum of regressors times residuals. `"hac"` and
+#' `"jackknife"` are both
 #' \deqn{V = \sum_{t, t'} \max\left(0, 1 - \frac{|t - t'|}{L + 1}\right) d_t d_{t'}',}{
 #'   V = sum over t, t' of max(0, 1 - |t - t'| / (L + 1)) d_t d_t',}
 #' with \eqn{L} the `lag` and distance measured by calendar.
@@ -65,6 +77,17 @@
 #' If \eqn{A - A_t} is singular, the combinations of coefficients that only period \eqn{t} informs
 #' keep their full-sample values. Where they involve the response the fit notes it, and
 #' cross-validation prefers any candidate that has no such period.
+#'
+#' `"twoway"` (extension) is the covariance clustered by unit, plus that clustered by period, less
+#' that clustered by row, with no small-sample factor and normal quantiles. If it has negative
+#' eigenvalues they are set to zero, as in fixest, with a note. Clustering by unit alone is allowed
+#' only for a shock that varies within periods. Neither gives the covariance between horizons. So
+#' bands and tests over several horizons take them as independent, which errs on the wide side, and
+#' averages over horizons are refused.
+#'
+#' @section Averages over horizons:
+#' With `average = TRUE` (extension), \eqn{d_t} is the mean of the horizons' \eqn{d_t}, and the lag
+#' is the largest of theirs. Under the jackknife the degrees of freedom are the fewest of theirs.
 #'
 #' @section Uniform bands:
 #' The band is the estimate plus or minus \eqn{c} standard errors. \eqn{c} is the simulated

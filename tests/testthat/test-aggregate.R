@@ -99,3 +99,25 @@ test_that("leads and lags in other data keep the fit's calendar", {
   late <- sdlp_aggregate(lagged, data = subset(data, time >= 30))
   expect_equal(late$estimate, tail(sdlp_aggregate(lagged)$estimate, 10))
 })
+
+test_that("sums over any shards of the rows add up to the same means", {
+  data <- example_panel()
+  view <- term_view(fit_panel(y ~ s(z, J = 5):x, data, 0))
+  part <- terms_part(view$horizons[[1]], "sieve", 1)
+  sums <- function(rows) {
+    shard <- list(period = rows$time, weights = rows$size, points = list(list(rows$z)))
+    period_sums(list(view), part, shard)
+  }
+  shards <- lapply(split(data, list(data$sector, data$time < 9)), sums)
+  basis <- splines::bs(data$z, df = 5, intercept = TRUE)
+  expected <- rowsum(basis * data$size, data$time) / c(rowsum(data$size, data$time))
+  expect_equal(add_period_sums(shards), expected, ignore_attr = TRUE)
+})
+
+test_that("tsibble's quarters stay quarters", {
+  skip_if_not_installed("tsibble")
+  data <- transform(example_panel(), time = tsibble::yearquarter("1990 Q1") + time)
+  times <- sdlp_aggregate(fit_panel(y ~ s(z, J = 4):x, data, 0))$time
+  expect_identical(format(times), format(sort(unique(data$time))))
+  expect_s3_class(times, "yearquarter")
+})

@@ -31,3 +31,12 @@ test_that("confint() picks coefficients by name or place", {
   expect_identical(nobs(fit, use.fallback = TRUE), nrow(data))
   expect_error(nobs(fit, lag = 1), class = "sdlp_error_argument")
 })
+
+test_that("complete = TRUE keeps a dropped control as NA, as lm() does", {
+  fit <- fit_panel(y ~ s(z, J = 4):x + w + I(2 * w), horizons = 0)
+  expect_identical(vcov(fit, complete = FALSE), vcov(fit))
+  expect_identical(coef(fit, complete = TRUE), c(coef(fit), `I(2 * w)` = NA))
+  full <- vcov(fit, complete = TRUE)
+  expect_identical(full[-7, -7], vcov(fit))
+  expect_true(all(is.na(c(full[7, ], full[, 7]))))
+})

@@ -1,15 +1,31 @@
-# fixtures/fit-v1.rds holds fits saved in format version 1, with the tables that they gave then.
-# It was written once, by data-raw/fixture.R, and must never be written again.
+# fixtures/ holds fits saved in each format version, with the tables that they gave then. Each file
+# was written once, by data-raw/fixture.R, and must never be written again.
 
-test_that("fits saved in format version 1 open whole", {
-  saved <- readRDS(test_path("fixtures", "fit-v1.rds"))
-  for (case in saved) {
-    expect_equal(sdlp_irf(case$fit, case$at)[names(case$irf)], case$irf, tolerance = 1e-8)
-    expect_equal(sdlp_diagnostics(case$fit)[names(case$diagnostics)], case$diagnostics)
-    expect_equal(coef(case$fit), case$coef)
-    expect_output(print(summary(case$fit)), "State-dependent local projection")
-  }
-  expect_equal(residuals(saved$rows$fit), saved$rows$residuals, tolerance = 1e-8)
+for (file in list.files(test_path("fixtures"), "^fit-v")) {
+  test_that(paste("fits saved in", file, "open whole"), {
+    saved <- readRDS(test_path("fixtures", file))
+    for (case in saved) {
+      irf <- sdlp_irf(case$fit, case$at, term = case$term)
+      expect_equal(irf[names(case$irf)], case$irf, tolerance = 1e-8)
+      expect_equal(sdlp_diagnostics(case$fit)[names(case$diagnostics)], case$diagnostics)
+      expect_equal(coef(case$fit), case$coef)
+      expect_output(print(summary(case$fit)), "State-dependent local projection")
+      if (!is.null(case$predictions)) {
+        expect_equal(predict(case$fit, case$fit$data), case$predictions, tolerance = 1e-8)
+      }
+    }
+    expect_equal(residuals(saved$rows$fit), saved$rows$residuals, tolerance = 1e-8)
+  })
+}
+
+test_that("a fit in format 1 does what a new one does", {
+  old <- readRDS(test_path("fixtures", "fit-v1.rds"))$rows$fit
+  new <- do.call(sdlp, c(list(old$formula, old$data), old$arguments))
+  expect_equal(tidy(old, vcov = "hac"), tidy(new, vcov = "hac"))
+  expect_equal(sdlp_irf(old, 0, lag = 2, average = TRUE), sdlp_irf(new, 0, lag = 2, average = TRUE))
+  expect_equal(sdlp_aggregate(old), sdlp_aggregate(new))
+  expect_equal(augment(old), augment(new))
+  expect_identical(capture.output(summary(old)), capture.output(summary(new)))
 })
 
 test_that("a new fit has the layout of its format version", {

@@ -52,3 +52,17 @@ test_that("an exact fit is no evidence against anything", {
   tests <- sdlp_test(fit_panel(y ~ s(z):x + l(y), horizons = -1), hypotheses)
   expect_identical(tests$p.value, rep(1, 5))
 })
+
+test_that("the tests do not depend on the scale of anything, nor on one far state", {
+  data <- transform(example_panel(), y = z^2 * x + w)
+  statistics <- function(formula, data) {
+    sdlp_test(fit_panel(formula, data, 0), hypotheses, draws = 100)$statistic
+  }
+  plain <- statistics(y ~ s(z, J = 5):x, data)
+  expect_equal(statistics(I(y * 1e-12) ~ s(I(z * 1e12), J = 5):I(x * 1e9), data), plain)
+  expect_equal(statistics(y ~ s(I(1e6 + z), J = 5):x, data), plain, tolerance = 1e-6)
+  for (far in c(-1e7, 1e7, 1e9)) {
+    data$z[500] <- far
+    expect_gt(statistics(y ~ s(z, J = 4):x, data)[3], 10)
+  }
+})
