@@ -13,6 +13,8 @@ reference:
       - sdlp_aggregate
       - sdlp_projection
       - sdlp_diagnostics
+  - title: Checks on your own data
+    contents: [sdlp_placebo, sdlp_calibrate]
   - title: Model methods
     contents:
       - summary.sdlp

@@ -18,6 +18,10 @@ jackknife_lag <- function(frame) {
 jackknife_df <- function(part, loadings) {
   periods <- informing_periods(part$result[[part$model]], part$block, loadings)
   periods[is.na(periods)] <- Inf
+  lagged_df(periods, part)
+}
+
+lagged_df <- function(periods, part) {
   1 / (1 / periods + 2 * part$lag / (3 * length(part$periods)))
 }
 

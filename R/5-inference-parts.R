@@ -123,8 +123,12 @@ reported_parts <- function(results, model, average = FALSE) {
   list(parts = list(joint_part(parts)), horizons = NA_integer_, over = over)
 }
 
-# Each row's degrees of freedom. Over several horizons they are the fewest of any.
+# Each row's degrees of freedom. Over several horizons they are the fewest of any. Draws give
+# the t-statistic's own distribution, and need none.
 part_df <- function(part, loadings) {
+  if (has_draws(list(part))) {
+    return(Inf)
+  }
   if (!is.na(part$horizon)) {
     return(covariance_method(part$inference)$df(part, loadings))
   }
@@ -142,4 +146,31 @@ core_set <- function(part, loadings) {
 
 answered <- function(loadings) {
   if (anyNA(loadings)) stats::complete.cases(loadings) else rep(TRUE, NROW(loadings))
+}
+
+part_members <- function(part) {
+  part$members %||% list(part)
+}
+
+# What a calibration holds on a part's term and horizon, or NULL.
+drawn_term <- function(part) {
+  part$inference$critical$terms[[part$result$focus]]$horizons[[as.character(part$horizon)]]
+}
+
+# Whether the same signs were drawn for all of `parts`. The coefficients of a whole regression
+# mean something else in each draw's basis, and have no draws.
+has_draws <- function(parts) {
+  if (is.null(parts[[1]]$inference$critical)) {
+    return(FALSE)
+  }
+  members <- flatten(lapply(parts, part_members))
+  shock <- function(part) {
+    if (part$whole || is.null(drawn_term(part))) {
+      NA_character_
+    } else {
+      part$inference$critical$terms[[part$result$focus]]$shock
+    }
+  }
+  shocks <- vapply(members, shock, "")
+  !anyNA(shocks) && all(shocks == shocks[1])
 }

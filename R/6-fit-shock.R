@@ -24,12 +24,15 @@ checked_shock <- function(fit) {
   if (fit$terms[[fit$focus]]$instrumented) fit$labels$instruments[1] else fit$labels$shock
 }
 
+# Both significant and sizeable, so that neither a short nor a long clean series earns a note.
+stands_out <- function(value, shock) {
+  isTRUE(abs(value) > max(3 / sqrt(shock$periods), 0.2))
+}
+
 note_shock <- function(fit, frame) {
   shock <- fit$shock
   term <- frame$terms[[fit$focus]]
-  # Both significant and sizeable, so that neither a short nor a long clean series earns a note.
-  stands_out <- function(value) isTRUE(abs(value) > max(3 / sqrt(shock$periods), 0.2))
-  if (stands_out(shock$mean / shock$sd) && !term$state_control) {
+  if (stands_out(shock$mean / shock$sd, shock) && !term$state_control) {
     note_sdlp(
       c(
         "{.var {checked_shock(fit)}} has mean {signif(shock$mean, 3)}, far from zero, which can",
@@ -41,7 +44,7 @@ note_shock <- function(fit, frame) {
   }
   series <- if (term$instrumented) frame$instruments[[1]] else term$shock
   if (
-    stands_out(shock$autocorrelation) &&
+    stands_out(shock$autocorrelation, shock) &&
       !has_lag_among(frame$controls, series, frame$panel, frame$usable)
   ) {
     note_sdlp(

@@ -35,3 +35,10 @@ expect_same_irf <- function(fit, expected, tolerance = 1e-8) {
     tolerance = tolerance
   )
 }
+
+# An example panel whose shock has no effect.
+idle_panel <- function(units = 30, periods = 40, seed = 1) {
+  data <- example_panel(units, periods, seed = seed)
+  data$x <- withr::with_seed(seed + 1000, stats::rt(periods, 4))[data$time]
+  data
+}

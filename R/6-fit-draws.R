@@ -1,0 +1,208 @@
+# Fitting a model again and again, with random signs on its shock.
+#
+# A *trial* holds what that needs: the `fit`'s settings and `frame`, the `name` and `series` of the
+# shock that changes sign, the `terms` on it, and the `flips` that the core applies to the frame.
+# Where no flips can express the change, each draw evaluates the formula again from its `recipe`.
+
+# The trials for the shocks of a fit's `terms`. The other shocks keep their signs. An instrumented
+# term gives way to its reduced form, and the instrument changes sign.
+new_trials <- function(fit, terms, data) {
+  rebuilt <- rebuild_frame(fit, data)
+  scope <- rebuilt$scope
+  env <- rebuilt$model$env
+  frame <- rebuilt$frame
+  # This stops if the data are not the fit's.
+  horizon_rows(fit, frame, fit$horizons[1])
+  fit$settings$multiplier <- FALSE
+  shock_of <- function(term) {
+    if (term$instrumented) only_instrument(fit, rebuilt$model) else term$shock_expr
+  }
+  signed <- lapply(lapply(fit$terms, shock_of), signed_expression, scope, env)
+  lapply(unique(signed[terms]), function(expr) {
+    name <- key_name(expr)
+    list(
+      fit = fit[c("settings", "inference")],
+      frame = reduced_form(frame),
+      name = name,
+      series = as_numbers(evaluate_one(expr, scope, env, "shock"), "shock")$value,
+      terms = which(is_among(signed, list(expr))),
+      recipe = list(formula = with_column(fit$formula, expr), scope = scope)
+    )
+  })
+}
+
+only_instrument <- function(fit, model) {
+  instruments <- model$instruments
+  shocks <- lapply(Filter(function(term) term$instrumented, fit$terms), `[[`, "shock_name")
+  if (length(instruments) > 1 || length(unique(shocks)) > 1) {
+    abort_sdlp(
+      c(
+        "An instrumented fit is checked on its reduced form, which needs a single instrument.",
+        i = "Fit the outcome on {.code s(state):instrument} for each instrument, and check that."
+      ),
+      "unsupported"
+    )
+  }
+  instruments[[1]]
+}
+
+reduced_form <- function(frame) {
+  for (k in which(vapply(frame$terms, `[[`, NA, "instrumented"))) {
+    frame$terms[[k]]$shock <- frame$instruments[[1]]
+    frame$terms[[k]]$shock_name <- frame$labels$instruments[1]
+    frame$terms[[k]]$instrumented <- FALSE
+  }
+  frame$instruments <- list()
+  frame$shock <- frame$terms[[1]]$shock
+  frame
+}
+
+# The formula with a call `expr` among its regressors read from a column of that name.
+with_column <- function(formula, expr) {
+  column <- as.name(key_name(expr))
+  formula[[3]] <- replace_expression(formula[[3]], expr, column)
+  # With instruments the formula reads as `(outcome ~ regressors) ~ instruments`.
+  if (rlang::is_call(formula[[2]], "~")) {
+    formula[[2]][[3]] <- replace_expression(formula[[2]][[3]], expr, column)
+  }
+  formula
+}
+
+replace_expression <- function(expr, old, new) {
+  if (identical(expr, old)) {
+    return(new)
+  }
+  for (j in seq_along(if (is.call(expr)) expr)[-1]) {
+    if (is.call(expr[[j]])) {
+      expr[[j]] <- replace_expression(expr[[j]], old, new)
+    }
+  }
+  expr
+}
+
+# The trial's frame under one vector of `signs`. The outcome, the weights and the choice of shock
+# dates stay as observed.
+signed_frame <- function(trial, signs) {
+  frame <- trial$frame
+  scope <- rlang::env_clone(trial$recipe$scope)
+  scope$data$columns[[trial$name]] <- trial$series * signs[frame$panel$period]
+  signed <- suppressWarnings(without_notes({
+    model <- parse_formula(trial$recipe$formula, names(scope$data$columns))
+    new_frame(model, evaluate_model(model, scope, NULL), frame$usable, trial$fit$settings)
+  }))
+  signed[c("outcome", "weights")] <- list(frame$outcome, frame$weights)
+  reduced_form(signed)
+}
+
+# How the shocks and controls change with the signs, in the form that fit_draws() takes; or NULL if
+# something else changes, or a column follows more than one period's sign. This is read off the
+# values under a few patterns of signs, so it holds for any function in the formula.
+find_flips <- function(trial) {
+  periods <- max(trial$frame$panel$period, na.rm = TRUE)
+  frame <- signed_frame(trial, rep(1, periods))
+  patterns <- cbind(-1, draw_signs(periods, 3, 0))
+  rows <- which(frame$usable)
+  columns <- function(frame) c(lapply(frame$terms, `[[`, "shock"), unname(frame$controls))
+  rest <- function(frame) {
+    list(lapply(frame$terms, `[[`, "points"), unname(frame$effects), frame$usable)
+  }
+  probes <- lapply(seq_len(ncol(patterns)), function(j) {
+    signed <- signed_frame(trial, patterns[, j])
+    if (identical(rest(signed), rest(frame))) columns(signed)
+  })
+  real <- columns(frame)
+  if (any(lengths(probes) != length(real))) {
+    return(NULL)
+  }
+  find_flip <- function(j) {
+    seen <- lapply(probes, `[[`, j)
+    if (!all(vapply(seen, identical, NA, real[[j]]))) {
+      list(lag = find_lag(real[[j]], seen, frame$panel$period, patterns, rows), values = seen[[1]])
+    }
+  }
+  flips <- lapply(seq_along(real), find_flip)
+  if (!anyNA(unlist(lapply(flips, `[[`, "lag")))) {
+    shocks <- seq_along(frame$terms)
+    list(shocks = flips[shocks], instruments = list(), controls = flips[-shocks])
+  }
+}
+
+# The lag whose sign says whether a column is `real` or negated, in every pattern `seen`; or NA.
+find_lag <- function(real, seen, period, patterns, rows) {
+  explains <- function(lag, rows) {
+    dates <- period[rows] - lag
+    dates[dates < 1 | dates > nrow(patterns)] <- NA
+    for (j in seq_along(seen)[-1]) {
+      negated <- patterns[dates, j] %in% -1
+      expected <- replace(real[rows], negated, seen[[1]][rows][negated])
+      if (!identical(expected, seen[[j]][rows])) {
+        return(FALSE)
+      }
+    }
+    TRUE
+  }
+  # One row of each period rules out most lags cheaply.
+  changed <- rows[which(real[rows] != seen[[1]][rows])]
+  few <- changed[!duplicated(period[changed])]
+  lags <- c(0L, rbind(seq_len(nrow(patterns) - 1), -seq_len(nrow(patterns) - 1)))
+  Find(function(lag) explains(lag, few) && explains(lag, rows), lags, nomatch = NA)
+}
+
+# For each column of `signs`, the results of every horizon. All draws come through here.
+draw_results <- function(trial, signs, threads) {
+  settings <- trial$fit$settings
+  refit <- function(j) {
+    frame <- if (is.null(trial$flips)) {
+      signed_frame(trial, signs[, j])
+    } else {
+      flipped_frame(trial$frame, trial$flips, signs[, j])
+    }
+    frame$shock <- frame$terms[[1]]$shock
+    from_old_core(fit_frame(frame, settings, frame$terms[[1]]$sizes, threads))$horizons
+  }
+  outputs <- lapply(seq_len(ncol(signs)), refit)
+  lapply(outputs, as_results, settings, trial$fit$inference)
+}
+
+# A list of `reduce(results, ...)` for each draw, made on the user's plan.
+map_draws <- function(trial, request, reduce, ...) {
+  trial$flips <- find_flips(trial)
+  needs <- NULL
+  if (is.null(trial$flips)) {
+    needs <- worker_needs(list(trial$recipe$formula))
+  } else {
+    trial$recipe <- NULL
+  }
+  signs <- draw_signs(max(trial$frame$panel$period, na.rm = TRUE), request$draws, request$seed)
+  threads <- worker_threads(request$nthreads)
+  map_on_workers(
+    asplit(signs, 2),
+    reduce_draws,
+    list(trial = trial, nthreads = threads, reduce = reduce, args = list(...)),
+    label = "Drawing signs",
+    batch = TRUE,
+    needs = needs
+  )
+}
+
+reduce_draws <- function(signs, trial, nthreads, reduce, args) {
+  # A draw's results are as large as a fit, so only so many are held at once.
+  batches <- split(signs, (seq_along(signs) - 1) %/% 50)
+  flatten(lapply(batches, function(batch) {
+    results <- draw_results(trial, do.call(cbind, batch), count_threads(nthreads))
+    lapply(results, function(results) rlang::exec(reduce, results, !!!args))
+  }))
+}
+
+flipped_frame <- function(frame, flips, signs) {
+  flip <- function(values, flip) {
+    dates <- frame$panel$period - flip$lag
+    negated <- which(dates %in% which(signs < 0))
+    replace(values, negated, flip$values[negated])
+  }
+  for (k in seq_along(frame$terms)) {
+    frame$terms[[k]]$shock <- flip(frame$terms[[k]]$shock, flips$shocks[[k]])
+  }
+  frame$controls <- Map(flip, frame$controls, flips$controls)
+  frame
+}

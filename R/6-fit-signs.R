@@ -1,0 +1,103 @@
+# Which series gets random signs, and whether that makes sense.
+
+# A matrix of -1 and 1, with a row for each period. More draws only add columns.
+draw_signs <- function(periods, draws, seed) {
+  seeded(seed, matrix(2 * (stats::runif(periods * draws) < 0.5) - 1, periods))
+}
+
+check_draws <- function(draws) {
+  draws <- check_whole(draws, min = 19)
+  check_limit(draws, 1e5, "draws")
+  draws
+}
+
+# The expression whose sign changes, for a shock written as `expr`. It is the column behind
+# `pmax(l(x), 0)` or `x * exposure`. A shock that is made by differencing, centring or a logarithm
+# changes sign as a whole.
+signed_expression <- function(expr, scope, env) {
+  used <- intersect(all.vars(expr), names(scope$data$columns))
+  column <- function(name) plain_column(scope$data$columns[[name]])
+  used <- Filter(function(name) is.numeric(column(name)), used)
+  if (length(used) > 1) {
+    used <- Filter(function(name) is_common(column(name), scope$panel), used)
+  }
+  if (length(used) == 1 && all(called_around(expr, used) %in% keeping_zero)) {
+    return(as.name(used))
+  }
+  wrapped <- is_special(expr, c("(", "I", "pmax", "pmin", "l", "f")) && length(expr) > 1
+  if (!wrapped) {
+    return(expr)
+  }
+  inner <- if (is_special(expr, c("l", "f"))) {
+    match_lag(expr)[["x"]]
+  } else {
+    Find(Negate(is.numeric), as.list(expr)[-1], nomatch = expr[[2]])
+  }
+  signed_expression(inner, scope, env)
+}
+
+# Functions that leave a shock's zero where it is.
+keeping_zero <- c(
+  c("(", "I", "l", "f", "pmax", "pmin", "abs", "sign", "ifelse", "as.numeric", "as.double"),
+  c("*", "/", "^", "<", ">", "<=", ">=", "==", "!=", "negation")
+)
+
+# The functions that `expr` applies to the variable `name`.
+called_around <- function(expr, name) {
+  if (is.call(expr) && name %in% all.vars(expr)) {
+    own <- if (rlang::is_call(expr, "-", n = 1)) "negation" else function_name(expr)
+    c(own, unlist(lapply(as.list(expr)[-1], called_around, name)))
+  }
+}
+
+is_common <- function(values, panel) {
+  known <- !is.na(values) & !is.na(panel$period)
+  pairs <- vctrs::data_frame(period = panel$period[known], value = values[known])
+  vctrs::vec_unique_count(pairs) == vctrs::vec_unique_count(pairs$period)
+}
+
+# Whether the `series` takes both signs on the `frame`'s shock dates.
+has_both_signs <- function(series, frame) {
+  values <- series[frame$usable]
+  any(values > 0, na.rm = TRUE) && any(values < 0, na.rm = TRUE)
+}
+
+one_sign_problem <- function(name) {
+  c(
+    fill_bullet(
+      "{.var {name}} has only one sign, so a random sign would not give a shock like it."
+    ),
+    i = "For an event or a level, use its unexpected part, or {.code vcov = \"jackknife\"}."
+  )
+}
+
+warn_signs <- function(name, series, frame) {
+  rows <- which(frame$usable & is.finite(series))
+  sums <- rowsum(cbind(1, series[rows]), frame$panel$period[rows])
+  shock <- shock_statistics(
+    list(period = as.integer(rownames(sums)), mean = sums[, 2] / sums[, 1], within = 0)
+  )
+  if (stands_out(shock$mean / shock$sd, shock)) {
+    warn_sdlp(
+      c(
+        "{.var {name}} has mean {signif(shock$mean, 3)}, far from zero, so its signs are not coin
+         tosses and the draws can mislead.",
+        i = "Demean it."
+      ),
+      "signs"
+    )
+  }
+  if (
+    stands_out(shock$autocorrelation, shock) &&
+      !has_lag_among(frame$controls, series, frame$panel, frame$usable)
+  ) {
+    warn_sdlp(
+      c(
+        "{.var {name}} is autocorrelated ({round(shock$autocorrelation, 2)}), so its signs are not
+         independent and the draws can mislead.",
+        i = "Use its innovation, or control for its lags."
+      ),
+      "signs"
+    )
+  }
+}

@@ -1,0 +1,150 @@
+#' Calibrate a fit's bands and tests on its own data
+#'
+#' Gives the shock a random sign in each period, fits the model again, and repeats. The result is
+#' the same fit, whose intervals, bands, contrasts, tests, plots and summary take their critical
+#' values from those draws, in place of the normal or t distribution. It is this package's method
+#' and not the paper's. `vignette("inference")` measures its coverage on real panels.
+#'
+#' @section The draws:
+#' A draw keeps the outcome as observed, and the shock's sizes and dates. The shock changes sign
+#' wherever it appears on the right of the formula: in `pmax(x, 0)`, in its lags among the controls,
+#' and in the later shocks of `intermediate`. The whole fit is repeated, the choice of J included.
+#' A shock that the formula makes, such as `d(log(price))`, changes sign as a whole. In a fit with
+#' several shocks, each has its own draws, in which the others stay as they are.
+#'
+#' The p-value for no effect is exact if the shock has no effect and its signs are independent coin
+#' tosses, given its sizes. Everything else is approximate, and rests on the statistics being
+#' studentised. That includes a skewed shock, for which the errors of each period must instead be
+#' about as likely to have either sign. A shock that is far from mean zero, or is autocorrelated
+#' with no lag of it among the controls, gets a warning. One with a single sign, such as a 0/1
+#' event, is refused.
+#'
+#' Draws run on your [future::plan()], give the same result on any plan, and leave R's random
+#' numbers alone.
+#'
+#' @section What changes:
+#' Estimates and standard errors stay as they are.
+#'
+#' * **Tests, contrasts and pointwise intervals** compare the t-statistic, or its largest value,
+#'   with the draws'. No p-value is below `1 / (draws + 1)`. A strong effect makes the draws'
+#'   statistics too small. So a critical value is never below the smaller of two floors: the usual
+#'   value for a t distribution with the effective periods as its degrees of freedom, and 0.7 times
+#'   the fit's largest t-statistic for no effect.
+#' * **The band of a spline** must also allow for detail that the spline misses. Its half-width is
+#'   1.1 times `c * scale + change`, and at least the pointwise one. `scale` is the mean of the
+#'   standard error and the draws' root mean square estimate. `change` is how far the estimate moves
+#'   within `1.2 / J` of the state's distribution, on either side. `c` is the value with which
+#'   `c * scale + change` holds zero in the share `level` of the draws. So the band is wider where
+#'   the curve is steep, and can hold zero although [sdlp_test()] rejects, or more rarely the
+#'   reverse. As the largest t-statistic rises from 8 to 16, the band passes over to a plain
+#'   multiple of the standard error.
+#' * **Coefficients** mean something else in each draw's basis, so their intervals do not change.
+#'
+#' The calibration belongs to the fit's own `vcov` and `lag`. Asking for others, or [update()],
+#' drops it.
+#'
+#' An instrumented fit cannot be calibrated: random signs on the instrument destroy the first stage,
+#' and the instrumented shock's signs are not random. [sdlp_placebo()] checks its reduced form.
+#'
+#' @param fit A fit from [sdlp()], or several.
+#' @param draws The number of draws, at least 19. Choose it so that `(1 - level) * (draws + 1)` is a
+#'   whole number.
+#' @param seed The seed of the signs.
+#' @param data The fit's data, if it is lean.
+#' @param ... Must be empty.
+#' @return The fit, with the draws' coefficients and their covariances. It prints and plots as any
+#'   fit does, and says that it is calibrated.
+#' @seealso [sdlp_placebo()], which shows whether a fit needs this.
+#' @export
+#' @examples
+#' fit <- sdlp(
+#'   100 * log(gdp) ~ s(l(log(income))):oil + l(d(100 * log(gdp))) | country,
+#'   oil_growth,
+#'   horizons = 4,
+#'   panel.id = ~ country + year,
+#'   outcome = "change",
+#'   vcov = "jackknife"
+#' )
+#' calibrated <- sdlp_calibrate(fit, draws = 99)
+#' sdlp_test(calibrated)
+#' plot(calibrated, shock = 0.1)
+sdlp_calibrate <- function(fit, draws = 199, seed = 1, data = NULL, ...) {
+  check_no_dots(...)
+  request <- list(draws = check_draws(draws), seed = check_whole(seed))
+  map_fits(fit, function(fit) {
+    calibrated <- calibrate_fit(fit, c(request, nthreads = fit$arguments$nthreads), data)
+    if (is.null(fit$focus)) calibrated else term_view(calibrated, fit$focus)
+  })
+}
+
+calibrate_fit <- function(fit, request, data) {
+  if (any(vapply(fit$terms, `[[`, NA, "instrumented"))) {
+    abort_sdlp(
+      c(
+        "An instrumented fit cannot be calibrated: random signs on the instrument destroy the first
+         stage.",
+        i = "Use {.code vcov = \"jackknife\"}, and {.fn sdlp_placebo} to check the reduced form."
+      ),
+      "unsupported"
+    )
+  }
+  fit$inference["critical"] <- list(NULL)
+  terms <- vector("list", length(fit$terms))
+  for (trial in usable_trials(new_trials(fit, seq_along(terms), data))) {
+    trial$fit$settings$brief <- TRUE
+    reduced <- map_draws(trial, request, reduce_results, trial$terms, model_names, fit$inference)
+    terms[trial$terms] <- lapply(seq_along(trial$terms), function(j) {
+      calibrate_term(term_view(fit, trial$terms[j]), trial$name, reduced, j, model_names)
+    })
+  }
+  fit$inference$critical <- new_calibration(request$draws, request$seed, terms)
+  fit
+}
+
+# The trials whose shocks take both signs, each with any warning on those signs.
+usable_trials <- function(trials) {
+  usable <- vapply(trials, function(trial) has_both_signs(trial$series, trial$frame), NA)
+  if (!any(usable)) {
+    abort_sdlp(one_sign_problem(trials[[1]]$name), "signs")
+  }
+  for (trial in trials[!usable]) {
+    warn_sdlp(c(one_sign_problem(trial$name)[1], i = "Its terms are not calibrated."), "signs")
+  }
+  for (trial in trials[usable]) {
+    warn_signs(trial$name, trial$series, trial$frame)
+  }
+  trials[usable]
+}
+
+reduce_results <- function(results, terms, models, inference) {
+  lapply(results, reduce_draw, terms, models, inference)
+}
+
+# A view's entry in a calibration, from the `place` of its term in the `reduced` draws.
+calibrate_term <- function(fit, shock, reduced, place, models) {
+  no_effect <- restrictions(fit, "zero", band_grid(fit, default_range))
+  calibrate_horizon <- function(result) {
+    step <- match(result$horizon, fit$settings$horizons)
+    grouped <- function(m) group_draws(lapply(reduced, function(draw) draw[[step]][[m]][[place]]))
+    part <- model_part(result, "sieve")
+    # This covariance has no degrees of freedom, and so leaves the t-statistic as it is.
+    part$inference <- new_inference("hac", NULL)
+    list(
+      signal = largest_statistic(part, no_effect, TRUE),
+      models = rlang::set_names(lapply(seq_along(models), grouped), models)
+    )
+  }
+  horizons <- rlang::set_names(lapply(fit$horizons, calibrate_horizon), fit_horizons(fit))
+  failed <- vapply(horizons, function(one) mean(is.na(one$models$sieve$group)), 0)
+  if (any(failed > 0.05)) {
+    warn_sdlp(
+      "Up to {round(100 * max(failed))}% of the draws have no estimate at
+       {show_horizons(fit_horizons(fit)[failed > 0.05])}, and are left out.",
+      "draws"
+    )
+  }
+  list(shock = shock, horizons = horizons)
+}
+
+# That of sdlp_irf() and sdlp_test().
+default_range <- c(0.05, 0.95)
