@@ -26,8 +26,7 @@ plot_profile <- function(fit, ...) {
     )
 }
 
-plot_test <- function(fit, ...) {
-  table <- sdlp_test(fit, ...)
+plot_test <- function(fit, table) {
   horizons <- as.character(sort(unique(table$horizon)))
   table$over <- droplevels(factor(
     ifelse(is.na(table$horizon), "All", table$horizon),

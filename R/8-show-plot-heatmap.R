@@ -12,19 +12,20 @@ plot_heatmap <- function(
   check_levels(level, several = FALSE)
   check_choice(model, model_names)
   check_range(range)
-  names <- state_names(first_fit(fit))
-  joint <- length(names) > 1
+  check_alike(fit)
+  joint <- count_states(fit)[1] > 1
   view <- view_grid(
     fit,
     ...,
     .states = function(fit) plot_grid(fit, range, if (joint) 13 else 25, along = 2),
+    .name = slice_namer(fit, along = 2, chosen = !is.null(at)),
     at = at,
     level = level,
     model = model,
     range = range,
     uniform = uniform
   )
-  table <- with_slices(view$table, fit, along = 2, chosen = !is.null(at))
+  table <- view$table
   across <- map_axis(table$state, all(is_discrete_in(fit, 1)))
   up <- if (joint) {
     map_axis(table$state2, all(is_discrete_in(fit, 2)))
@@ -51,8 +52,8 @@ plot_heatmap <- function(
     map_scale(ggplot2::scale_x_continuous, across) +
     map_scale(ggplot2::scale_y_continuous, up) +
     ggplot2::labs(
-      x = names[1],
-      y = if (joint) names[2] else "Horizon",
+      x = state_title(fit),
+      y = if (joint) state_title(fit, 2) else "Horizon",
       subtitle = as_lines(
         view$sentences,
         if (model != "sieve") paste(model_labels[model], "model.")
@@ -105,21 +106,21 @@ map_layers <- function(cells, label, title, mark_size) {
         ymin = .data$ymin,
         ymax = .data$ymax,
         fill = .data$estimate,
-        colour = .data$estimate
+        colour = ggplot2::after_scale(.data$fill)
       ),
       cells,
       linewidth = 0.2
     ),
     ggplot2::scale_fill_gradient2(
-      name = label,
-      aesthetics = c("fill", "colour"),
       low = plot_ink,
       mid = "#B9BCC0",
       high = "#FFE98A",
       guide = ggplot2::guide_colourbar(order = 1)
     ),
+    ggplot2::labs(fill = label),
     if (nrow(marked) > 0) {
       list(
+        ggplot2::labs(shape = title),
         ggplot2::geom_point(
           ggplot2::aes(shape = .data$side),
           marked,
@@ -129,7 +130,6 @@ map_layers <- function(cells, label, title, mark_size) {
           stroke = 0.3
         ),
         ggplot2::scale_shape_manual(
-          name = title,
           values = c(`above zero` = 24, `below zero` = 25),
           guide = ggplot2::guide_legend(order = 2, override.aes = list(size = 2))
         )

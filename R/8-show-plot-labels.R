@@ -1,8 +1,37 @@
-# The words on plots. They use the names in the user's formula.
+# The words on plots. Variables go by their labels, or as the user's formula writes them.
 
-# Several fits from one call share their formula, so one of them can name the variables.
+# Several fits from one call share their settings, so one of them can speak for all.
 first_fit <- function(fit) {
   each_fit(fit)[[1]]
+}
+
+# The distinct values of `word(view)` among the views.
+distinct_words <- function(fit, word) {
+  unique(unlist(lapply(each_fit(fit), word), use.names = FALSE))
+}
+
+shock_label <- function(fit) {
+  variable_label(fit, fit$labels$shock_expr)
+}
+
+outcome_label <- function(fit) {
+  variable_label(fit, fit$labels$outcome_expr)
+}
+
+# The title of state `j`'s axis. Where terms have different states, their strips name them.
+state_title <- function(fit, j = 1) {
+  labels <- distinct_words(fit, function(fit) state_labels(fit)[j])
+  if (length(labels) == 1) labels else c("State", "Second state")[j]
+}
+
+# What tells each term from the others, named by its label: its `states`, its shock, or both.
+term_titles <- function(fit, states = TRUE) {
+  views <- each_fit(fit)
+  if_varying <- function(words) if (length(unique(words)) > 1) words else character(length(words))
+  first <- if_varying(vapply(views, function(fit) if (states) toString(state_labels(fit)) else "", ""))
+  second <- if_varying(vapply(views, shock_label, ""))
+  titles <- paste0(first, ifelse(nzchar(first) & nzchar(second), " \u00d7 ", ""), second)
+  stats::setNames(titles, vapply(views, view_label, ""))
 }
 
 percent <- function(share) {
@@ -40,9 +69,17 @@ strip_labeller <- function(fit, wrapped) {
   function(keys) {
     words <- lapply(names(keys), function(name) {
       values <- as.character(keys[[name]])
-      switch(name, horizon = paste("h =", values), sample = sample_label(fit, values), values)
+      switch(
+        name,
+        horizon = ifelse(is.na(values), "Mean over horizons", paste("h =", values)),
+        sample = sample_label(fit, values),
+        outcome = renamed(values, outcome_titles(fit)),
+        # These two keys name the state themselves.
+        term = renamed(values, term_titles(fit, !any(c("at", "contrast") %in% names(keys)))),
+        values
+      )
     })
-    labels <- do.call(paste, c(words, sep = "\n"))
+    labels <- gsub("^\n|\n(?=\n|$)", "", do.call(paste, c(words, sep = "\n")), perl = TRUE)
     if (wrapped && length(words) > 1) {
       parts <- strsplit(gsub(":\n", ": ", labels, fixed = TRUE), "\n", fixed = TRUE)
       labels <- vapply(parts, pack_lines, "", width = 30, sep = ", ")
@@ -51,19 +88,31 @@ strip_labeller <- function(fit, wrapped) {
   }
 }
 
+renamed <- function(values, titles) {
+  ifelse(values %in% names(titles), titles[values], values)
+}
+
+outcome_titles <- function(fit) {
+  views <- each_fit(fit)
+  names <- vapply(views, function(fit) fit$labels$outcome, "")
+  stats::setNames(vapply(views, outcome_label, ""), names)
+}
+
 sample_label <- function(fit, sample) {
   arguments <- first_fit(fit)$arguments
   split <- arguments[["split"]] %||% arguments[["fsplit"]]
-  name <- if (inherits(split, "formula")) key_name(split[[2]]) else "Sample"
+  name <- if (inherits(split, "formula")) variable_label(first_fit(fit), split[[2]]) else "Sample"
   ifelse(sample == full_sample, sample, paste0(name, ":\n", sample))
 }
 
 # "Response of y", or with `what = "aggregate response"`, "Aggregate response of y".
 response_label <- function(fit, what = "response") {
-  outcomes <- unique(vapply(each_fit(fit), function(fit) fit$labels$outcome, ""))
-  form <- first_fit(fit)$settings$outcome
+  outcomes <- distinct_words(fit, outcome_label)
+  settings <- first_fit(fit)$settings
+  form <- settings$outcome
+  noun <- if (isTRUE(settings$multiplier)) "multiplier" else "response"
   label <- paste0(
-    sub("response", if (form == "sum") "cumulative response" else "response", what),
+    sub("response", paste0(if (form == "sum") "cumulative ", noun), what),
     if (length(outcomes) == 1) paste(" of", outcomes),
     if (form == "change_from_impact") " since impact"
   )
@@ -71,8 +120,21 @@ response_label <- function(fit, what = "response") {
 }
 
 shock_sentence <- function(fit, shock) {
-  name <- first_fit(fit)$labels$shock
-  paste0("Shock of ", format(shock, digits = 4), if (name != "shock") paste(" to", name), ".")
+  names <- distinct_words(fit, shock_label)
+  named <- length(names) == 1 && names != "shock"
+  paste0("Shock of ", format(shock, digits = 4), if (named) paste(" to", names), ".")
+}
+
+# The caution where the fit's kind of band, or of `test`, is known to mislead; otherwise NULL.
+coverage_sentence <- function(fit, test = FALSE) {
+  doubtful <- Filter(under_covers, each_fit(fit))
+  if (length(doubtful) > 0) {
+    periods <- round(min(vapply(doubtful, effective_periods, 0)))
+    paste0(
+      cli::pluralize("With only {periods} effective period{?s}, "),
+      if (test) "these tests reject too often." else "these bands tend to be too narrow."
+    )
+  }
 }
 
 # What was subtracted from the `models` drawn, naming the fits if they differ; NULL if nothing was.
@@ -109,6 +171,10 @@ pack_lines <- function(parts, width, sep) {
 # Sentences in lines that fit a figure six inches wide; NULL if there are none.
 as_lines <- function(...) {
   pack_lines(strwrap(c(...), 80), 80, " ")
+}
+
+paste_lines <- function(...) {
+  if (length(c(...)) > 0) paste(c(...), collapse = "\n")
 }
 
 band_title <- function(interval, uniform = NULL) {

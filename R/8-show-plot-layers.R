@@ -8,7 +8,7 @@ model_shapes <- c(Sieve = 16, Linear = 5, Scalar = 4)
 
 # The columns that tell a table's fits, and its slices of further states, apart.
 row_keys <- function(table) {
-  intersect(c("outcome", "sample", "slice"), names(table))
+  intersect(c("outcome", "sample", "term", "slice"), names(table))
 }
 
 in_order <- function(values) {
@@ -23,27 +23,42 @@ order_keys <- function(table) {
 }
 
 # An empty plot of `table`, with a row of panels for each of `rows` and a column for each `column`.
-# Where only one of the two varies, the panels wrap.
-new_plot <- function(fit, table, x, y, column = NULL, rows = row_keys(table), free = FALSE) {
+# `free` frees the y axes, and `own` gives one to every panel.
+new_plot <- function(
+  fit,
+  table,
+  x,
+  y,
+  column = NULL,
+  rows = row_keys(table),
+  free = FALSE,
+  own = FALSE
+) {
   check_drawable(table[[y]])
   counts <- c(vctrs::vec_unique_count(table[rows]), vctrs::vec_unique_count(table[column]))
   check_limit(prod(counts), limits$panels, "panels")
-  scales <- if (free || "outcome" %in% rows) "free_y" else "fixed"
-  as_vars <- function(names) ggplot2::vars(!!!rlang::syms(names))
   keys <- c(rows, column)
-  facets <- if (all(counts > 1)) {
+  free_x <- x %in% c("state", "x") && length(distinct_words(fit, function(fit) state_names(fit)[1])) > 1
+  free_y <- free || own || "outcome" %in% rows
+  scales <- c("fixed", "free_x", "free_y", "free")[1 + free_x + 2 * free_y]
+  as_vars <- function(names) ggplot2::vars(!!!rlang::syms(names))
+  # A grid shares its axes along rows and columns, and its columns among all the terms.
+  facets <- if (all(counts > 1) && !own && !"term" %in% rows) {
     labeller <- strip_labeller(fit, wrapped = FALSE)
     ggplot2::facet_grid(as_vars(rows), as_vars(column), scales = scales, labeller = labeller)
   } else if (length(keys) > 0) {
-    varying <- Filter(function(count) count > 1, vapply(table[keys], vctrs::vec_unique_count, 0L))
-    ggplot2::facet_wrap(
-      as_vars(keys),
-      ncol = if (length(varying) > 1) min(varying[[length(varying)]], 6),
-      scales = scales,
-      labeller = strip_labeller(fit, wrapped = TRUE)
-    )
+    labeller <- strip_labeller(fit, wrapped = TRUE)
+    ggplot2::facet_wrap(as_vars(keys), ncol = row_length(table[keys]), scales = scales, labeller = labeller)
   }
   ggplot2::ggplot(order_keys(table), ggplot2::aes(.data[[x]], .data[[y]])) + facets + plot_theme()
+}
+
+# Wrapped panels start a new row when any but the last of their varying `keys` changes.
+row_length <- function(keys) {
+  varying <- vctrs::vec_unique(Filter(function(key) vctrs::vec_unique_count(key) > 1, keys))
+  if (length(varying) > 1) {
+    min(max(vctrs::vec_count(varying[-length(varying)])$count), 6)
+  }
 }
 
 check_drawable <- function(values) {
@@ -81,9 +96,14 @@ zero_line <- function() {
 
 # Each model's estimates against `x`, and the first model's `limits` ("band" or "conf") under the
 # legend `title`. A row that is not `joined` to the one before it starts a new line.
-plot_curves <- function(fit, table, x, column, limits, title, joined = TRUE) {
+plot_curves <- function(fit, table, x, column, limits, title, joined = TRUE, scales = NULL) {
+  if (x == "horizon" && anyNA(table$horizon)) {
+    abort_sdlp("A mean over horizons can be drawn only with {.code type = \"state\"}.", "argument")
+  }
+  own <- check_choice(scales %||% "fixed", c("fixed", "free_y"), arg = "scales") == "free_y"
   # One thin slice of several states can have bands that would flatten all the others.
-  plot <- new_plot(fit, table, x, "estimate", column, free = "slice" %in% names(table))
+  free <- is.null(scales) && "slice" %in% names(table)
+  plot <- new_plot(fit, table, x, "estimate", column, free = free, own = own)
   table <- order_keys(table)
   keys <- c(row_keys(table), column, "model", "level")
   table$low <- table[[paste0(limits, ".low")]]
@@ -131,20 +151,31 @@ band_layers <- function(table, title) {
       ggplot2::aes(ymin = .data$low, ymax = .data$high, fill = .data$band, group = .data$piece),
       orientation = "x"
     ),
-    layer_of(
-      ggplot2::geom_linerange,
-      table[table$alone, ],
-      ggplot2::aes(ymin = .data$low, ymax = .data$high, colour = .data$band),
-      linewidth = 3,
-      show.legend = if (all(table$alone)) NA else FALSE
-    ),
+    if (any(table$alone)) range_layer(table[table$alone, ], legend = all(table$alone)),
     ggplot2::scale_fill_manual(
-      name = title,
       values = stats::setNames(tints, percent(levels)),
       breaks = rev(percent(levels)),
-      aesthetics = c("fill", "colour")[c(!all(table$alone), any(table$alone))],
       guide = ggplot2::guide_legend(order = 2)
-    )
+    ),
+    ggplot2::labs(fill = title)
+  )
+}
+
+# Ranges take their colour from the fill, so that one scale and one title serve every kind of band.
+range_layer <- function(table, legend) {
+  ggplot2::layer(
+    geom = ggplot2::ggproto(NULL, ggplot2::GeomLinerange, optional_aes = "fill"),
+    stat = "identity",
+    position = "identity",
+    data = table,
+    mapping = ggplot2::aes(
+      ymin = .data$low,
+      ymax = .data$high,
+      fill = .data$band,
+      colour = ggplot2::after_scale(.data$fill)
+    ),
+    params = list(linewidth = 3),
+    show.legend = if (legend) NA else FALSE
   )
 }
 
@@ -164,7 +195,8 @@ curve_layers <- function(table) {
           colour = plot_ink,
           linewidth = 0.6
         ),
-        model_scale(ggplot2::scale_linetype_manual, model_lines, table$model, guide)
+        model_scale(ggplot2::scale_linetype_manual, model_lines, table$model, guide),
+        ggplot2::labs(linetype = NULL)
       )
     },
     if (any(table$alone)) {
@@ -175,14 +207,15 @@ curve_layers <- function(table) {
           colour = plot_ink,
           size = 1.9
         ),
-        model_scale(ggplot2::scale_shape_manual, model_shapes, table$model, guide)
+        model_scale(ggplot2::scale_shape_manual, model_shapes, table$model, guide),
+        ggplot2::labs(shape = NULL)
       )
     }
   )
 }
 
 model_scale <- function(scale, values, model, guide) {
-  scale(name = NULL, values = values[levels(model)], limits = levels(model), guide = guide)
+  scale(values = values[levels(model)], limits = levels(model), guide = guide)
 }
 
 # Narrow panels drop labels that would collide.

@@ -14,33 +14,34 @@ usual_states <- function(fit) {
   decode_points(points, fit$states)
 }
 
-# Names for the rows of a table at the usual states. Fits share percentiles but not their values.
-usual_labels <- function(fit, table) {
-  name <- state_names(first_fit(fit))[1]
-  labels <- point_label(table["state"], name)
-  ranks <- state_ranks(fit, table, 1, usual_probabilities(first_fit(fit)))
-  ifelse(
-    is.na(ranks),
-    labels,
-    paste0(if (is_multi(fit)) name else labels, "\n", ranks)
-  )
+# A function that adds to a view's table the name `at` of each row's state. The usual states go by
+# their percentiles, and among several fits, which share percentiles but not values, by those alone.
+point_namer <- function(fit, chosen) {
+  several <- is_multi(fit) && !identical(names(attr(fit, "keys")), "term")
+  function(fit, table) {
+    names <- state_labels(fit)
+    table$at <- if (length(names) == 0) {
+      "All states"
+    } else if (chosen) {
+      point_label(table[state_columns[seq_along(names)]], names)
+    } else if (is_discrete(fit$states[[1]])) {
+      point_label(table["state"], names[1])
+    } else {
+      ranks <- state_ranks(fit, table, 1, usual_probabilities(fit))
+      paste0(if (several) names[1] else point_label(table["state"], names[1]), "\n", ranks)
+    }
+    table
+  }
 }
 
-# Which of the percentiles at `probabilities` state `j` is at in each row; NA if it is discrete.
+# Which of the percentiles at `probabilities` state `j` is at in each row.
 state_ranks <- function(fit, table, j, probabilities) {
-  ranks <- rep(NA_character_, nrow(table))
-  from <- fit_of(fit, table)
-  fits <- each_fit(fit)
-  for (k in which(!is_discrete_in(fit, j))) {
-    values <- table[[state_columns[j]]][from == k]
-    place <- match(values, tabled_quantiles(fits[[k]], probabilities, j))
-    ranks[from == k] <- percentile_label(probabilities)[place]
-  }
-  ranks
+  place <- match(table[[state_columns[j]]], tabled_quantiles(fit, probabilities, j))
+  percentile_label(probabilities)[place]
 }
 
 medians_sentence <- function(fit) {
-  others <- state_names(first_fit(fit))[-1]
+  others <- distinct_words(fit, function(fit) state_labels(fit)[-1])
   if (length(others) > 0) paste0("At the median of ", paste(others, collapse = " and "), ".")
 }
 
@@ -63,23 +64,55 @@ plot_grid <- function(fit, range, count, along = 1) {
   decode_points(unname(as.list(expand.grid(axes))), fit$states)
 }
 
-# Adds the `slice` that names the states beyond the first `along`: by value, unless they are
-# quartiles that the user has not `chosen` and that differ between fits.
-with_slices <- function(table, fit, along, chosen) {
-  names <- state_names(first_fit(fit))
-  sliced <- seq_along(names)[-seq_len(along)]
-  labels <- lapply(sliced, function(j) {
-    values <- point_label(table[state_columns[j]], names[j])
-    if (chosen || !is_multi(fit)) {
-      return(values)
+# A function that adds to a view's table the `slice` that names the states beyond the first `along`:
+# by value, unless they are quartiles that the user has not `chosen` and that differ between fits.
+slice_namer <- function(fit, along, chosen) {
+  by_value <- chosen || !is_multi(fit)
+  function(fit, table) {
+    names <- state_labels(fit)
+    sliced <- seq_along(names)[-seq_len(along)]
+    labels <- lapply(sliced, function(j) {
+      if (by_value || is_discrete(fit$states[[j]])) {
+        return(point_label(table[state_columns[j]], names[j]))
+      }
+      paste0(names[j], ":\n", state_ranks(fit, table, j, slice_probabilities(length(sliced))))
+    })
+    if (length(sliced) > 0) {
+      table$slice <- do.call(paste, c(labels, sep = "\n"))
     }
-    ranks <- state_ranks(fit, table, j, slice_probabilities(length(sliced)))
-    ifelse(is.na(ranks), values, paste0(names[j], ":\n", ranks))
-  })
-  if (length(sliced) > 0) {
-    table$slice <- do.call(paste, c(labels, sep = "\n"))
+    table
   }
-  table
+}
+
+count_states <- function(fit) {
+  vapply(each_fit(fit), function(fit) length(fit$states), 0L, USE.NAMES = FALSE)
+}
+
+check_stated <- function(fit) {
+  if (any(count_states(fit) == 0)) {
+    abort_sdlp(
+      c(
+        "This plot needs a state, and {.code s(1)} has none.",
+        i = "Use {.code type = \"horizon\"}, or choose another {.arg term}."
+      ),
+      "argument"
+    )
+  }
+}
+
+# Terms can share a plot against the state only if their axes are of one kind.
+check_alike <- function(fit) {
+  check_stated(fit)
+  kinds <- lapply(each_fit(fit), function(fit) state_kinds(fit$states) == "categories")
+  if (length(unique(kinds)) > 1) {
+    abort_sdlp(
+      c(
+        "These terms' states differ in number or in kind, so they cannot share this plot.",
+        i = "Draw one {.arg term} at a time, or use {.code type = \"horizon\"}."
+      ),
+      "argument"
+    )
+  }
 }
 
 # For each fit, whether state `j` is discrete. A number can be so in only some samples.

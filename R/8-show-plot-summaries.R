@@ -8,9 +8,13 @@ plot_contrast <- function(
   quantiles = FALSE,
   level = c(0.68, 0.95),
   shock = 1,
-  model = default_models(fit)
+  model = default_models(fit),
+  interval = "pointwise",
+  scales = NULL
 ) {
+  check_stated(fit)
   check_flag(quantiles)
+  limits <- limits_of(interval)
   if (is.null(a) != is.null(b)) {
     abort_sdlp("Give both {.arg a} and {.arg b}, or neither.", "argument")
   }
@@ -31,7 +35,7 @@ plot_contrast <- function(
     })
   })
   table$contrast <- in_order(table$contrast)
-  plot_curves(fit, table, "horizon", "contrast", "conf", band_title("pointwise")) +
+  plot_curves(fit, table, "horizon", "contrast", limits, band_title(interval, "horizon"), scales = scales) +
     horizon_axis(table$horizon) +
     ggplot2::labs(
       x = "Horizon",
@@ -51,13 +55,13 @@ usual_pairs <- function(fit) {
     a = vctrs::vec_slice(states, a),
     b = vctrs::vec_slice(states, b),
     quantiles = FALSE,
-    labels = pair_label(state_names(fit)[1], words[a], words[b])
+    labels = pair_label(state_labels(fit)[1], words[a], words[b])
   )
 }
 
 given_pairs <- function(fit, a, b, quantiles) {
   states <- if (quantiles) lapply(fit$states, replace, "kind", "values") else fit$states
-  read <- function(value, arg) decode_points(encode_points(value, states, arg), states)
+  read <- function(value, arg) decode_points(view_points(fit, value, arg, states), states)
   ends <- list(read(a, "a"), read(b, "b"))
   sizes <- vapply(ends, nrow, 0L)
   if (min(sizes) > 1 && sizes[1] != sizes[2]) {
@@ -71,7 +75,7 @@ given_pairs <- function(fit, a, b, quantiles) {
     a = vctrs::vec_slice(both, first),
     b = vctrs::vec_slice(both, -first),
     quantiles = quantiles,
-    labels = pair_label(toString(state_names(fit)), words[first], words[-first])
+    labels = pair_label(toString(state_labels(fit)), words[first], words[-first])
   )
 }
 
@@ -86,7 +90,8 @@ plot_aggregate <- function(
   data = NULL,
   level = c(0.68, 0.95),
   shock = 1,
-  model = default_models(fit)
+  model = default_models(fit),
+  scales = NULL
 ) {
   check_rows_argument(weights, substitute(weights), "weights")
   # The subtitle says what the table's note would.
@@ -100,14 +105,14 @@ plot_aggregate <- function(
   key <- function(period) vctrs::data_frame(fit = fit_of(fit, table), period = period)
   joined <- vctrs::vec_in(key(table$period - 1L), key(table$period))
   x <- if (is_time_axis(table$time, table$period)) "time" else "period"
-  plot_curves(fit, table, x, "horizon", "conf", band_title("pointwise"), joined) +
+  plot_curves(fit, table, x, "horizon", "conf", band_title("pointwise"), joined, scales) +
     (if (x == "period") period_axis(table) else ggplot2::guides(x = tidy_axis())) +
     ggplot2::labs(
-      x = first$labels$time,
+      x = name_labels(first, first$labels$time),
       y = response_label(fit, "aggregate response"),
       subtitle = as_lines(
         shock_sentence(fit, shock),
-        if (inherits(weights, "formula")) paste0("Weights: ", key_name(weights[[2]]), "."),
+        if (inherits(weights, "formula")) paste0("Weights: ", variable_label(first, weights[[2]]), "."),
         reference_sentence(fit, table$model)
       )
     )
@@ -170,7 +175,7 @@ plot_projection <- function(fit, ..., horizons = NULL) {
     ) +
     state_axis(table$state, discrete = FALSE) +
     ggplot2::labs(
-      x = state_names(first_fit(fit)),
+      x = state_title(fit),
       y = NULL,
       subtitle = as_lines(
         paste0(response_label(fit, "slope of the response"), ", and its weights."),

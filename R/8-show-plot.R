@@ -1,7 +1,8 @@
 #' Plot a fit
 #'
 #' Each `type` draws one of the package's tables, and passes its other arguments to the function
-#' that makes that table. Fits with a split or several outcomes get a row of panels each.
+#' that makes that table. Fits with a split or several outcomes get a row of panels each,
+#' and so do several terms.
 #'
 #' @section Types:
 #' | `type` | Shows | Arguments of |
@@ -16,7 +17,10 @@
 #' | `"test"` | The p-values of tests of shape | [sdlp_test()] |
 #'
 #' A discrete state, or a single horizon, gets points and ranges in place of lines and bands.
-#' Nothing is drawn where the table is `NA`.
+#' Nothing is drawn where the table is `NA`. A term with no state, `s(1)`, is drawn by horizon.
+#'
+#' Under the curve, ticks show where the state lies. A triangle marks a single value that holds 5%
+#' or more of the population, such as zero debt; the curve can swing sharply beside it.
 #'
 #' With two or three states, `"state"` draws slices along the first, and `"heatmap"` draws the
 #' first against the second for each horizon. Both leave out the regions without data. A heat map
@@ -27,7 +31,7 @@
 #' * `model = c("sieve", "linear")`. The first gets the bands, and the linear model is dashed.
 #'   One categorical state gets the sieve alone, since the two agree. `"heatmap"` takes one model.
 #' * `interval`, for the first three types: `"uniform"` (the default) or `"pointwise"`. Contrasts
-#'   and aggregates have pointwise intervals.
+#'   take it too, with the default `"pointwise"`. Aggregates have pointwise intervals.
 #' * `uniform = "horizon"` for `"horizon"`, so that the band holds along the curve that is drawn.
 #' * `at`: for `"horizon"`, the state's 5th, 50th and 95th percentiles; with several states, the
 #'   quartiles of the first and the medians of the others. Slices are at the quartiles of the other
@@ -41,37 +45,56 @@
 #' `horizon` column lands in the right panel. A theme set with [ggplot2::theme_set()] is followed;
 #' only ggplot2's default grey theme is replaced, by a white one.
 #'
+#' * `scales = "free_y"` gives each panel its own y axis, so that late horizons do not flatten the
+#'   first. It serves `"state"`, `"horizon"`, `"contrast"` and `"aggregate"`.
+#' * Variables are named by `fixest::setFixest_dict()`, or else by their columns' `label`
+#'   attributes. The dictionary may name a whole expression, such as `"l(log(income))"`.
+#' * `labs(fill = )` sets the title of the bands' legend.
+#' * With few effective periods, and neither the jackknife nor a calibration, the caption says that
+#'   the bands are too narrow. `labs(caption = NULL)` removes it.
+#'
 #' @param x,object The result of [sdlp()].
 #' @param type What to draw.
 #' @param ... Named arguments for that type's table.
+#' @param term The terms to draw, by position or label; the first by default. Terms whose states
+#'   differ in number, or of which only some are categories, share a plot only by horizon.
+#' @param vcov,lag Another covariance or lag than the fit's, as in [sdlp()].
+#' @param data For a lean fit, the data, where a table or a refit needs them.
 #'
 #' @return A ggplot. Its subtitle gives the size of the shock, and the reference if there is one.
 #' @examples
 #' panel <- sdlp_simulate(seed = 1)
 #' fit <- sdlp(y ~ s(z, J = 6):x + l(y), panel, horizons = 0:3, panel.id = ~ id + time)
 #' plot(fit, shock = -0.25, level = c(0.68, 0.90))
+#' plot(fit, vcov = "jackknife", scales = "free_y")
 #' plot(fit, type = "horizon", at = c(-2, 2), interval = "pointwise")
 #' plot(fit, type = "contrast", a = 0.9, b = 0.1, quantiles = TRUE) +
 #'   ggplot2::labs(x = "Quarters after the shock") +
 #'   ggplot2::theme_classic()
 #' @export
-plot.sdlp <- function(x, type = "state", ...) {
-  x <- term_views(x)
+plot.sdlp <- function(x, type = "state", ..., term = NULL, vcov = NULL, lag = NULL, data = NULL) {
   draw <- list(
     state = plot_state,
     horizon = plot_horizon,
     heatmap = plot_heatmap,
-    contrast = plot_contrast,
-    aggregate = plot_aggregate,
-    projection = plot_projection,
+    contrast = function(views, ...) plot_contrast(views, ..., data = data),
+    aggregate = function(views, ...) plot_aggregate(views, ..., data = data),
+    projection = function(views, ...) plot_projection(views, ..., data = data),
     profile = plot_profile,
-    test = plot_test
+    test = function(views, ...) plot_test(views, sdlp_test(x, ..., term = term))
   )
   type <- check_choice(type, names(draw))
   if (sum(nzchar(...names()), na.rm = TRUE) < ...length()) {
     abort_sdlp("Arguments after {.arg type} must be named.", "argument")
   }
-  draw[[type]](x, ...)
+  x <- with_inference(x, vcov_as_typed(rlang::enquo(vcov)), lag, data)
+  views <- term_views(x, term)
+  if (type == "state" && all(count_states(views) == 0)) {
+    type <- "horizon"
+  }
+  plot <- draw[[type]](views, ...)
+  caution <- if (!type %in% c("projection", "profile")) coverage_sentence(views, type == "test")
+  plot + ggplot2::labs(caption = paste_lines(plot$labels$caption, as_lines(caution)))
 }
 
 #' @export
