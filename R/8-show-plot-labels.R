@@ -125,15 +125,12 @@ shock_sentence <- function(fit, shock) {
   paste0("Shock of ", format(shock, digits = 4), if (named) paste(" to", names), ".")
 }
 
-# The caution where the fit's kind of band, or of `test`, is known to mislead; otherwise NULL.
-coverage_sentence <- function(fit, test = FALSE) {
+# A caution with this `consequence` where the fit's errors are known to mislead; otherwise NULL.
+coverage_sentence <- function(fit, consequence) {
   doubtful <- Filter(under_covers, each_fit(fit))
   if (length(doubtful) > 0) {
     periods <- round(min(vapply(doubtful, effective_periods, 0)))
-    paste0(
-      cli::pluralize("With only {periods} effective period{?s}, "),
-      if (test) "these tests reject too often." else "these bands tend to be too narrow."
-    )
+    paste0("With only ", periods, " effective period", if (periods != 1) "s", ", ", consequence, ".")
   }
 }
 

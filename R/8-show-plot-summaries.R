@@ -94,6 +94,7 @@ plot_aggregate <- function(
   scales = NULL
 ) {
   check_rows_argument(weights, substitute(weights), "weights")
+  fit <- one_view_per_shock(fit)
   # The subtitle says what the table's note would.
   table <- without_notes(
     sdlp_aggregate(fit, weights, data = data, level = level, shock = shock, model = model, ...)
@@ -116,6 +117,16 @@ plot_aggregate <- function(
         reference_sentence(fit, table$model)
       )
     )
+}
+
+# An aggregate sums all the terms on a shock, so the shock names it.
+one_view_per_shock <- function(fit) {
+  keys <- attr(fit, "keys")
+  if (!"term" %in% names(keys)) {
+    return(fit)
+  }
+  keys$term <- vapply(each_fit(fit), shock_label, "", USE.NAMES = FALSE)
+  new_multi(each_fit(fit), keys)[vctrs::vec_unique_loc(keys)]
 }
 
 # Whether times can be their own axis. Text would sort wrongly, and codes such as 20004, 20011 jump.

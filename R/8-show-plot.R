@@ -93,7 +93,13 @@ plot.sdlp <- function(x, type = "state", ..., term = NULL, vcov = NULL, lag = NU
     type <- "horizon"
   }
   plot <- draw[[type]](views, ...)
-  caution <- if (!type %in% c("projection", "profile")) coverage_sentence(views, type == "test")
+  caution <- switch(
+    type,
+    projection = ,
+    profile = NULL,
+    test = coverage_sentence(views, "these tests reject too often"),
+    coverage_sentence(views, "these bands tend to be too narrow")
+  )
   plot + ggplot2::labs(caption = paste_lines(plot$labels$caption, as_lines(caution)))
 }
 
