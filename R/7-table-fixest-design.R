@@ -98,7 +98,10 @@ free_directions <- function(fit, result, parts, frame, lengths) {
   instrumented <- vapply(fit$terms[unique(firsts)], `[[`, NA, "instrumented")
   kept <- result$kept_controls
   list(
-    directions = do.call(cbind, c(responses, list(unit[, ncol(unit) - length(kept) + which(kept)]))),
+    directions = do.call(
+      cbind,
+      c(responses, list(unit[, ncol(unit) - length(kept) + which(kept)]))
+    ),
     role = c(
       rep(ifelse(instrumented, "instrumented", "response"), vapply(responses, ncol, 0L)),
       ifelse(fit$controls == "(Intercept)", "intercept", "control")[kept]
@@ -137,6 +140,6 @@ column_lengths <- function(columns) {
 }
 
 unit_columns <- function(blocks) {
-  columns <- do.call(cbind, blocks)
+  columns <- do.call(cbind, as.list(blocks))
   if (!is.null(columns)) sweep(columns, 2, column_lengths(columns), "/")
 }

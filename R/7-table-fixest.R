@@ -31,92 +31,49 @@
 sdlp_fixest <- function(fit, horizon = NULL, model = "sieve", data = NULL, ...) {
   check_no_dots(...)
   check_choice(model, model_names)
-  if (!rlang::is_installed("fixest")) {
-    abort_sdlp("{.fn sdlp_fixest} needs the package {.pkg fixest}.", "package")
-  }
+  check_package("fixest", "sdlp_fixest")
   models <- lapply(each_fit(fit), function(fit) {
     fit <- term_view(fit)
-    picked <- pick_horizon(fit, horizon)
-    part <- model_part(picked, model)
-    if (is.null(part)) {
+    result <- pick_horizon(fit, horizon)
+    if (is.null(result[[model]])) {
       abort_sdlp(
         c(
-          "There is no {model} model at horizon {picked$horizon}.",
-          i = if (picked$absorbed) "The fixed effects or controls absorb the shock."
+          "There is no {model} model at horizon {result$horizon}.",
+          i = if (result$absorbed) "The fixed effects or controls absorb the shock."
         ),
         "unsupported"
       )
     }
-    regression <- dense_regression(fit, picked, part, rebuild_horizon(fit, picked, data))
-    as_reported(run_feols(regression), regression, fit, picked, model)
+    old <- rebuild_horizon(fit, result, data)
+    regression <- dense_regression(fit, result, model, old)
+    estimation <- run_feols(regression, panel_columns(fit, old))
+    estimation <- as_reported(estimation, regression, fit, result, model)
+    with_predictor(estimation, regression, fit, result, model, old)
   })
   if (is_multi(fit)) models else models[[1]]
 }
 
-# A horizon's regression in full, on the rows that it used. The `response` and `controls` have
-# full rank, and `map` takes their coefficients to the reported ones. Every column has unit length,
-# because fixest's test of collinearity depends on scale.
-dense_regression <- function(fit, horizon, part, old) {
-  frame <- old$frame
-  rows <- old$used
-  size <- length(part$mean)
-  # These combinations of the basis functions span those with mean zero.
-  anchor <- if (part$model == "sieve") which.max(part$mean) else 1
-  centring <- diag(size)
-  centring[anchor, ] <- -part$mean / part$mean[anchor]
-  centring <- centring[, -anchor, drop = FALSE]
-  identified <- if (horizon$absorbed) centring else diag(size)
-  # Here the level stands apart, so that fixest drops it cleanly where it is absorbed.
-  block <- function(rows, series) {
-    points <- slice_points(frame$points, rows)
-    known <- !lacks_category(fit, part$margins, points)
-    cbind(1, model_basis(part, points) %*% centring) * series[rows] * known
+check_package <- function(package, user) {
+  if (!rlang::is_installed(package)) {
+    abort_sdlp("{.fn {user}} needs the package {.pkg {package}}.", "package")
   }
-  leads <- if (fit$settings$intermediate == "controls") seq_len(max(horizon$horizon, 0))
-  later <- lapply(leads, function(k) block(lead_rows(old$scope, k)[rows], frame$shock))
-
-  basis <- model_basis(part, slice_points(frame$points, rows))
-  kept <- horizon$kept_controls
-  columns <- cbind(basis %*% identified * frame$shock[rows], control_matrix(frame, rows)[, kept])
-  role <- rep(c("response", "control"), c(ncol(identified), sum(kept)))
-  role[ncol(identified) + seq_len(frame$intercept)] <- "intercept"
-  lengths <- replace(column_lengths(columns), role == "intercept", 1)
-  to_stored <- diag(size + length(kept))[, size + which(kept), drop = FALSE]
-  to_stored <- cbind(rbind(identified, matrix(0, length(kept), ncol(identified))), to_stored)
-  list(
-    outcome = (old$rows$outcome - old$rows$later * (length(leads) == 0))[rows],
-    columns = sweep(columns, 2, lengths, "/"),
-    role = role,
-    later = unit_columns(later),
-    instruments = unit_columns(lapply(frame$instruments, block, rows = rows)),
-    effects = lapply(frame$effects, `[`, rows),
-    weights = frame$weights[rows],
-    panel = lapply(frame$panel[c("unit", "period")], `[`, rows),
-    panel_names = c(fit$labels$unit %||% "unit", fit$labels$time),
-    map = sweep(coefficient_loadings(fit, horizon, part$model) %*% to_stored, 2, lengths, "/"),
-    free = setdiff(seq_len(size + sum(kept)), if (horizon$absorbed) anchor)
-  )
 }
 
-column_lengths <- function(columns) {
-  lengths <- sqrt(colSums(columns^2))
-  replace(lengths, lengths == 0, 1)
-}
-
-unit_columns <- function(blocks) {
-  columns <- do.call(cbind, blocks)
-  if (!is.null(columns)) sweep(columns, 2, column_lengths(columns), "/")
+# The unit and the period of each row, for fixest's own covariances.
+panel_columns <- function(fit, old) {
+  columns <- lapply(old$frame$panel[c("unit", "period")], `[`, old$used)
+  stats::setNames(columns, c(fit$labels$unit %||% "unit", fit$labels$time))
 }
 
 # The columns go by names of our own, since a formula cannot hold every name of the user's.
-run_feols <- function(regression) {
+run_feols <- function(regression, panel) {
   named <- function(matrix, prefix) {
     if (!is.null(matrix)) rlang::set_names(as_columns(matrix), column_names(unname(matrix), prefix))
   }
   role <- function(role) named(regression$columns[, regression$role == role, drop = FALSE], role)
   parts <- list(
-    response = role("response"),
-    controls = c(role("control"), named(regression$later, "later")),
+    instrumented = role("instrumented"),
+    controls = c(role("response"), role("control"), named(regression$later, "later")),
     effects = named(do.call(cbind, regression$effects), "effect"),
     instruments = named(regression$instruments, "instrument")
   )
@@ -125,14 +82,14 @@ run_feols <- function(regression) {
   instrumented <- length(terms$instruments) > 0
   constant <- "intercept" %in% regression$role || length(terms$effects) > 0
   sides <- c(
-    sum_of(as.integer(constant), if (!instrumented) terms$response, terms$controls),
+    sum_of(as.integer(constant), terms$controls),
     if (length(terms$effects) > 0) sum_of(terms$effects),
-    if (instrumented) paste(sum_of(terms$response), "~", sum_of(terms$instruments))
+    if (instrumented) paste(sum_of(terms$instrumented), "~", sum_of(terms$instruments))
   )
   data <- c(list(outcome = regression$outcome), do.call(c, unname(parts)))
   data$weight <- regression$weights
-  panel <- stats::setNames(regression$panel, regression$panel_names)
-  data <- vctrs::new_data_frame(c(data, panel[!names(panel) %in% names(data)]))
+  data <- c(data, panel)
+  data <- vctrs::new_data_frame(stats::setNames(data, make.unique(names(data))))
   call <- rlang::expr(fixest::feols(
     !!str2lang(paste("outcome ~", paste(sides, collapse = " | "))),
     data,
@@ -149,22 +106,30 @@ run_feols <- function(regression) {
     call$weights <- quote(~weight)
   }
   # The result keeps the environment of its call, so that holds nothing but the data.
-  tryCatch(eval(call, list2env(list(data = data), parent = globalenv())), error = function(error) {
-    abort_sdlp("fixest cannot run this horizon's regression.", "estimation", parent = error)
-  })
+  estimation <- tryCatch(
+    eval(call, list2env(list(data = data), parent = globalenv())),
+    error = function(error) {
+      abort_sdlp("fixest cannot run this horizon's regression.", "estimation", parent = error)
+    }
+  )
+  estimation$panel.id <- utils::tail(names(data), 2)
+  estimation
 }
 
 # Puts fixest's `estimation` in terms of the reported coefficients. Its bread and scores follow, so
 # that any other covariance that it computes is of those coefficients too.
-as_reported <- function(estimation, regression, fit, horizon, model) {
-  result <- coefficient_results(fit, horizon, model)
+as_reported <- function(estimation, regression, fit, result, model) {
+  reported <- coefficient_results(fit, result, model)
+  # The scalar model has no coefficient for an absorbed shock.
+  known <- !is.na(reported$estimate)
+  names <- reported$term[known]
   role <- regression$role
   own <- paste0(role, stats::ave(seq_along(role), role, FUN = seq_along))
   own[role == "intercept"] <- "(Intercept)"
   places <- match(own, sub("^fit_", "", names(estimation$coefficients)))
-  map <- regression$map
-  gap <- map %*% estimation$coefficients[places] - result$estimate
-  scale <- result$std.error + abs(map) %*% rep(sqrt(sum(regression$outcome^2)), ncol(map)) * 1e-5
+  map <- regression$map[known, , drop = FALSE]
+  gap <- map %*% estimation$coefficients[places] - reported$estimate[known]
+  scale <- reported$std.error[known] + rowSums(abs(map)) * sqrt(sum(regression$outcome^2)) * 1e-5
   if (!isTRUE(all(abs(gap) <= 1e-3 * scale))) {
     abort_sdlp("fixest does not reproduce this regression, which is nearly singular.", "estimation")
   }
@@ -173,10 +138,9 @@ as_reported <- function(estimation, regression, fit, horizon, model) {
   hessian <- chol2inv(chol(bread))
   # Scores net of the later shocks' columns.
   scores <- estimation$scores %*% estimation$cov.unscaled[, places, drop = FALSE] %*% hessian
-  back <- matrix(0, ncol(map), nrow(map), dimnames = list(NULL, result$term))
-  back[, regression$free] <- solve(map[regression$free, , drop = FALSE], tol = 0)
-  rownames(map) <- result$term
-  estimation$coefficients <- stats::setNames(result$estimate, result$term)
+  rownames(map) <- names
+  back <- left_inverse(map)
+  estimation$coefficients <- stats::setNames(reported$estimate[known], names)
   estimation$cov.unscaled <- map %*% bread %*% t(map)
   estimation$cov.iid <- map %*% estimation$cov.iid[places, places, drop = FALSE] %*% t(map)
   estimation$hessian <- t(back) %*% hessian %*% back
@@ -184,19 +148,30 @@ as_reported <- function(estimation, regression, fit, horizon, model) {
   estimation[c("collin.var", "collin.coef")] <- NULL
   estimation$multicol <- FALSE
 
-  covariance <- structure(result$covariance, df.t = min(result$df))
+  covariance <- reported$covariance[known, known, drop = FALSE]
+  covariance <- structure(covariance, df.t = min(reported$df[known]))
+  instrumented <- rowSums(map[, role == "instrumented", drop = FALSE] != 0) > 0
   estimation <- summary(
-    with_labels(estimation, fit, horizon, result$term[seq_along(horizon[[model]]$mean)]),
-    vcov = stats::setNames(list(covariance), covariance_label(fit, horizon))
+    with_labels(estimation, fit, result, names[instrumented]),
+    vcov = stats::setNames(list(covariance), covariance_label(fit, result))
   )
-  estimation$coeftable[, 3:4] <- cbind(t_statistics(result), p_values(result))
+  estimation$coeftable[, 3:4] <- cbind(t_statistics(reported), p_values(reported))[known, ]
   estimation
 }
 
-with_labels <- function(estimation, fit, horizon, response) {
+# It reads only as many of the reported coefficients as are free, and the others follow from those.
+left_inverse <- function(map) {
+  lengths <- column_lengths(t(map))
+  free <- qr(t(map / lengths), LAPACK = TRUE)$pivot[seq_len(ncol(map))]
+  inverse <- matrix(0, ncol(map), nrow(map), dimnames = list(NULL, rownames(map)))
+  inverse[, free] <- solve(map[free, , drop = FALSE], tol = 0)
+  inverse
+}
+
+with_labels <- function(estimation, fit, result, instrumented) {
   labels <- fit$labels
-  outcome <- describe_outcome(fit, horizon$horizon)
-  if (fit$settings$intermediate == "recursive" && horizon$horizon > 0) {
+  outcome <- describe_outcome(fit, result$horizon)
+  if (fit$settings$intermediate == "recursive" && result$horizon > 0) {
     outcome <- paste(outcome, "- later_shocks")
   }
   # etable() would take two stars for italics, and print a name in backticks.
@@ -206,10 +181,12 @@ with_labels <- function(estimation, fit, horizon, response) {
     estimation$fixef_vars <- labels$effects
     names(estimation$fixef_id) <- names(estimation$fixef_sizes) <- labels$effects
   }
-  if (length(labels$instruments) > 0) {
+  if (length(instrumented) > 0) {
     estimation$iv_main_dep_var <- outcome
-    estimation$iv_endo_names_fit <- response
+    estimation$iv_endo_names_fit <- instrumented
   }
   estimation$model_info$weights <- labels$weights
   estimation
 }
+
+with_predictor <- function(estimation, ...) estimation

@@ -33,7 +33,12 @@ coeftable.sdlp <- function(
   table <- do.call(cbind, test_columns(estimates, NULL))
   dimnames(table) <- list(estimates$term, c("Estimate", "Std. Error", "t value", "Pr(>|t|)"))
   # fixest's default method finds the table in a summary, and applies its own rules to the patterns.
-  fixest::coeftable(structure(list(table), class = "summary"), keep = keep, drop = drop, order = order)
+  fixest::coeftable(
+    structure(list(table), class = "summary"),
+    keep = keep,
+    drop = drop,
+    order = order
+  )
 }
 
 #' @exportS3Method fixest::coeftable

@@ -2,7 +2,10 @@
 
 state_axis <- function(values, discrete) {
   if (is.factor(values)) {
-    return(ggplot2::scale_x_discrete(limits = function(shown) intersect(levels(values), shown), guide = tidy_axis()))
+    return(ggplot2::scale_x_discrete(
+      limits = function(shown) intersect(levels(values), shown),
+      guide = tidy_axis()
+    ))
   }
   values <- sort(unique(values))
   if (!discrete) {
@@ -38,7 +41,9 @@ spread_marks <- function(fit, table) {
     ),
     sentences = c(
       "Ticks mark every second percentile of the state.",
-      if (nrow(masses) > 0) "A triangle marks one value that the stated share of the population has."
+      if (nrow(masses) > 0) {
+        "A triangle marks one value that the stated share of the population has."
+      }
     )
   )
 }

@@ -28,7 +28,11 @@ state_title <- function(fit, j = 1) {
 term_titles <- function(fit, states = TRUE) {
   views <- each_fit(fit)
   if_varying <- function(words) if (length(unique(words)) > 1) words else character(length(words))
-  first <- if_varying(vapply(views, function(fit) if (states) toString(state_labels(fit)) else "", ""))
+  first <- if_varying(vapply(
+    views,
+    function(fit) if (states) toString(state_labels(fit)) else "",
+    ""
+  ))
   second <- if_varying(vapply(views, shock_label, ""))
   titles <- paste0(first, ifelse(nzchar(first) & nzchar(second), " \u00d7 ", ""), second)
   stats::setNames(titles, vapply(views, view_label, ""))
@@ -130,7 +134,15 @@ coverage_sentence <- function(fit, consequence) {
   doubtful <- Filter(under_covers, each_fit(fit))
   if (length(doubtful) > 0) {
     periods <- round(min(vapply(doubtful, effective_periods, 0)))
-    paste0("With only ", periods, " effective period", if (periods != 1) "s", ", ", consequence, ".")
+    paste0(
+      "With only ",
+      periods,
+      " effective period",
+      if (periods != 1) "s",
+      ", ",
+      consequence,
+      "."
+    )
   }
 }
 

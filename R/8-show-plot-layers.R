@@ -38,7 +38,9 @@ new_plot <- function(
   counts <- c(vctrs::vec_unique_count(table[rows]), vctrs::vec_unique_count(table[column]))
   check_limit(prod(counts), limits$panels, "panels")
   keys <- c(rows, column)
-  free_x <- x %in% c("state", "x") && length(distinct_words(fit, function(fit) state_names(fit)[1])) > 1
+  free_x <- x %in%
+    c("state", "x") &&
+    length(distinct_words(fit, function(fit) state_names(fit)[1])) > 1
   free_y <- free || own || "outcome" %in% rows
   scales <- c("fixed", "free_x", "free_y", "free")[1 + free_x + 2 * free_y]
   as_vars <- function(names) ggplot2::vars(!!!rlang::syms(names))
@@ -48,7 +50,12 @@ new_plot <- function(
     ggplot2::facet_grid(as_vars(rows), as_vars(column), scales = scales, labeller = labeller)
   } else if (length(keys) > 0) {
     labeller <- strip_labeller(fit, wrapped = TRUE)
-    ggplot2::facet_wrap(as_vars(keys), ncol = row_length(table[keys]), scales = scales, labeller = labeller)
+    ggplot2::facet_wrap(
+      as_vars(keys),
+      ncol = row_length(table[keys]),
+      scales = scales,
+      labeller = labeller
+    )
   }
   ggplot2::ggplot(order_keys(table), ggplot2::aes(.data[[x]], .data[[y]])) + facets + plot_theme()
 }
@@ -163,8 +170,10 @@ band_layers <- function(table, title) {
 
 # Ranges take their colour from the fill, so that one scale and one title serve every kind of band.
 range_layer <- function(table, legend) {
+  defaults <- ggplot2::GeomLinerange$default_aes
+  defaults$fill <- NA
   ggplot2::layer(
-    geom = ggplot2::ggproto(NULL, ggplot2::GeomLinerange, optional_aes = "fill"),
+    geom = ggplot2::ggproto(NULL, ggplot2::GeomLinerange, default_aes = defaults),
     stat = "identity",
     position = "identity",
     data = table,

@@ -35,7 +35,15 @@ plot_contrast <- function(
     })
   })
   table$contrast <- in_order(table$contrast)
-  plot_curves(fit, table, "horizon", "contrast", limits, band_title(interval, "horizon"), scales = scales) +
+  plot_curves(
+    fit,
+    table,
+    "horizon",
+    "contrast",
+    limits,
+    band_title(interval, "horizon"),
+    scales = scales
+  ) +
     horizon_axis(table$horizon) +
     ggplot2::labs(
       x = "Horizon",
@@ -113,7 +121,9 @@ plot_aggregate <- function(
       y = response_label(fit, "aggregate response"),
       subtitle = as_lines(
         shock_sentence(fit, shock),
-        if (inherits(weights, "formula")) paste0("Weights: ", variable_label(first, weights[[2]]), "."),
+        if (inherits(weights, "formula")) {
+          paste0("Weights: ", variable_label(first, weights[[2]]), ".")
+        },
         reference_sentence(fit, table$model)
       )
     )

@@ -38,7 +38,10 @@ sdlp_table <- function(
 ) {
   check_package("modelsummary", "sdlp_table")
   if (!rlang::is_named2(list(...)) || any(c("models", "shape") %in% ...names())) {
-    abort_sdlp("Further arguments must be named, and cannot be {.arg models} or {.arg shape}.", "argument")
+    abort_sdlp(
+      "Further arguments must be named, and cannot be {.arg models} or {.arg shape}.",
+      "argument"
+    )
   }
   views <- table_views(fit, term, vcov_as_typed(rlang::enquo(vcov)), lag)
   shown <- sort(unique(unlist(lapply(views, function(view) {
@@ -84,7 +87,10 @@ table_column <- function(horizon, view, shock, model, level) {
     horizon <- fit_horizons(view)[1]
   }
   cells <- tidy(view, "irf", horizon, TRUE, level, model, shock)
-  cells <- data.frame(term = row_titles(view, cells$state), Filter(is.double, cells[!names(cells) %in% state_columns]))
+  cells <- data.frame(
+    term = row_titles(view, cells$state),
+    Filter(is.double, cells[!names(cells) %in% state_columns])
+  )
   sample <- diagnostics_row(view, pick_horizon(view, horizon))
   if (model != "sieve" || !any(state_kinds(view$states) %in% c("quantiles", "knots"))) {
     sample$J <- NULL

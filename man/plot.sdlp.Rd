@@ -5,7 +5,7 @@
 \alias{autoplot.sdlp}
 \title{Plot a fit}
 \usage{
-\method{plot}{sdlp}(x, type = "state", ...)
+\method{plot}{sdlp}(x, type = "state", ..., term = NULL, vcov = NULL, lag = NULL, data = NULL)
 
 \method{autoplot}{sdlp}(object, type = "state", ...)
 }
@@ -15,13 +15,21 @@
 \item{type}{What to draw.}
 
 \item{...}{Named arguments for that type's table.}
+
+\item{term}{The terms to draw, by position or label; the first by default. Terms whose states
+differ in number, or of which only some are categories, share a plot only by horizon.}
+
+\item{vcov, lag}{Another covariance or lag than the fit's, as in \code{\link[=sdlp]{sdlp()}}.}
+
+\item{data}{For a lean fit, the data, where a table or a refit needs them.}
 }
 \value{
 A ggplot. Its subtitle gives the size of the shock, and the reference if there is one.
 }
 \description{
 Each \code{type} draws one of the package's tables, and passes its other arguments to the function
-that makes that table. Fits with a split or several outcomes get a row of panels each.
+that makes that table. Fits with a split or several outcomes get a row of panels each,
+and so do several terms.
 }
 \section{Types}{
 \tabular{lll}{
@@ -38,7 +46,10 @@ that makes that table. Fits with a split or several outcomes get a row of panels
 
 
 A discrete state, or a single horizon, gets points and ranges in place of lines and bands.
-Nothing is drawn where the table is \code{NA}.
+Nothing is drawn where the table is \code{NA}. A term with no state, \code{s(1)}, is drawn by horizon.
+
+Under the curve, ticks show where the state lies. A triangle marks a single value that holds 5\%
+or more of the population, such as zero debt; the curve can swing sharply beside it.
 
 With two or three states, \code{"state"} draws slices along the first, and \code{"heatmap"} draws the
 first against the second for each horizon. Both leave out the regions without data. A heat map
@@ -52,7 +63,7 @@ has one colour scale, so draw outcomes in different units one at a time, as \cod
 \item \code{model = c("sieve", "linear")}. The first gets the bands, and the linear model is dashed.
 One categorical state gets the sieve alone, since the two agree. \code{"heatmap"} takes one model.
 \item \code{interval}, for the first three types: \code{"uniform"} (the default) or \code{"pointwise"}. Contrasts
-and aggregates have pointwise intervals.
+take it too, with the default \code{"pointwise"}. Aggregates have pointwise intervals.
 \item \code{uniform = "horizon"} for \code{"horizon"}, so that the band holds along the curve that is drawn.
 \item \code{at}: for \code{"horizon"}, the state's 5th, 50th and 95th percentiles; with several states, the
 quartiles of the first and the medians of the others. Slices are at the quartiles of the other
@@ -68,12 +79,22 @@ the lowest and the highest with the middle, or each value of a discrete state wi
 Add themes, labels and layers as to any ggplot. Its data are the table, so a layer with a
 \code{horizon} column lands in the right panel. A theme set with \code{\link[ggplot2:theme_get]{ggplot2::theme_set()}} is followed;
 only ggplot2's default grey theme is replaced, by a white one.
+\itemize{
+\item \code{scales = "free_y"} gives each panel its own y axis, so that late horizons do not flatten the
+first. It serves \code{"state"}, \code{"horizon"}, \code{"contrast"} and \code{"aggregate"}.
+\item Variables are named by \code{fixest::setFixest_dict()}, or else by their columns' \code{label}
+attributes. The dictionary may name a whole expression, such as \code{"l(log(income))"}.
+\item \code{labs(fill = )} sets the title of the bands' legend.
+\item With few effective periods, and neither the jackknife nor a calibration, the caption says that
+the bands are too narrow. \code{labs(caption = NULL)} removes it.
+}
 }
 
 \examples{
 panel <- sdlp_simulate(seed = 1)
 fit <- sdlp(y ~ s(z, J = 6):x + l(y), panel, horizons = 0:3, panel.id = ~ id + time)
 plot(fit, shock = -0.25, level = c(0.68, 0.90))
+plot(fit, vcov = "jackknife", scales = "free_y")
 plot(fit, type = "horizon", at = c(-2, 2), interval = "pointwise")
 plot(fit, type = "contrast", a = 0.9, b = 0.1, quantiles = TRUE) +
   ggplot2::labs(x = "Quarters after the shock") +

@@ -40,3 +40,16 @@ expect_pictures <- function(...) {
     vdiffr::expect_doppelganger(titles[i], ...elt(i) + ggplot2::theme_test())
   }
 }
+
+# Every piece of text in the finished picture.
+printed_text <- function(plot) {
+  withr::local_pdf(NULL)
+  texts <- function(grob) {
+    c(if (inherits(grob, "text")) grob$label, lapply(c(grob$grobs, grob$children), texts))
+  }
+  unlist(texts(ggplot2::ggplotGrob(plot)), use.names = FALSE)
+}
+
+panel_layout <- function(plot) {
+  ggplot2::ggplot_build(plot)$layout$layout
+}

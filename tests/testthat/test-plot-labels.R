@@ -47,3 +47,42 @@ test_that("numbers are put into words", {
   expect_equal(short_labels(c(1.0001, 1.0002)), c("1.0001", "1.0002"))
   expect_equal(pack_lines(c("aa", "bb", "cc"), 6, ", "), "aa, bb\ncc")
 })
+
+test_that("variables go by their columns' labels", {
+  data <- example_panel()
+  attr(data$z, "label") <- "Leverage"
+  attr(data$y, "label") <- "Investment"
+  fit <- fit_panel(y ~ s(l(z), J = 4):x, data, horizons = 0:1)
+  for (type in c("state", "heatmap", "projection")) {
+    expect_equal(plot(fit, type)$labels$x, "Leverage (t-1)")
+  }
+  for (type in c("horizon", "contrast")) {
+    text <- printed_text(plot(fit, type))
+    expect_true(any(startsWith(text, "Leverage (t-1)")))
+    expect_true(any(endsWith(text, "of Investment")))
+    expect_false(any(grepl("l(z)", text, fixed = TRUE)))
+  }
+})
+
+test_that("fixest's dictionary names axes, shocks and strips", {
+  skip_if_not_installed("fixest")
+  withr::local_options(fixest_dict = NULL)
+  fixest::setFixest_dict(c(`l(z)` = "Debt", x = "the rate", y = "Sales", sector = "Industry"))
+  figure <- plot(fit_panel(c(y, w) ~ s(l(z), J = 4):x, horizons = 0, split = ~sector), draws = 200)
+  expected <- c("Debt", "Shock of 1 to the rate.", "Sales, Industry: 1, h = 0")
+  expect_equal(setdiff(expected, printed_text(figure)), character())
+})
+
+test_that("the caption warns of few effective periods, unless the errors allow for them", {
+  fit <- fit_panel(y ~ s(z, J = 4):x, example_panel(periods = 15), horizons = 0)
+  periods <- round(sdlp_diagnostics(fit)$effective.periods)
+  caution <- paste("With only", periods, "effective periods")
+  for (type in c("state", "horizon", "heatmap", "contrast", "aggregate", "test")) {
+    expect_match(plot(fit, type)$labels$caption, caution)
+  }
+  is_shown <- function(figure) any(grepl("effective", printed_text(figure)))
+  expect_true(is_shown(plot(fit)))
+  expect_false(is_shown(plot(fit) + ggplot2::labs(caption = NULL)))
+  expect_false(is_shown(plot(fit, vcov = "jackknife")))
+  expect_false(is_shown(plot(fit_panel(y ~ s(z, J = 4):x, example_panel(5, 90), horizons = 0))))
+})

@@ -48,3 +48,34 @@ test_that("a user's layer lands in the panel of its horizon", {
   points <- drawn(plot(fit, draws = 200) + ggplot2::geom_point(data = extra), "GeomPoint")
   expect_drawn(points[c("horizon", "x", "y")], extra)
 })
+
+test_that("labs(fill = ) titles the legend of bands, of ranges and of a heat map", {
+  discrete <- fit_panel(y ~ s(region):x, horizons = 0)
+  figures <- list(plot(fit, draws = 200), plot(discrete), plot(fit, "heatmap", draws = 200))
+  titles <- c(rep("Band, uniform over states", 2), "Response of y")
+  for (i in seq_along(figures)) {
+    expect_true(titles[i] %in% printed_text(figures[[i]]))
+    text <- printed_text(figures[[i]] + ggplot2::labs(fill = "Mine"))
+    expect_equal(c(sum(text == "Mine"), sum(text == titles[i])), c(1, 0))
+  }
+  expect_false("model" %in% printed_text(figures[[1]]))
+  expect_true("Model" %in% printed_text(figures[[1]] + ggplot2::labs(linetype = "Model")))
+})
+
+test_that("a user's fill scale colours the ranges too", {
+  figure <- plot(fit_panel(y ~ s(region):x, horizons = 0), level = 0.9)
+  figure <- suppressMessages(figure + ggplot2::scale_fill_manual(values = "red"))
+  expect_equal(unique(drawn(figure, "GeomLinerange")$colour), "red")
+})
+
+test_that("every panel can have its own y scale, also among samples", {
+  fits <- fit_panel(y ~ s(z, J = 4):x, horizons = 0:1, split = ~sector)
+  for (type in c("state", "horizon", "contrast", "aggregate")) {
+    expect_equal(unique(panel_layout(plot(fits, type))$SCALE_Y), 1)
+    layout <- panel_layout(plot(fits, type, scales = "free_y"))
+    expect_equal(layout$SCALE_Y, seq_len(nrow(layout)))
+  }
+  layout <- panel_layout(plot(fits, scales = "free_y", draws = 200))
+  expect_equal(layout$ROW, as.integer(layout$sample))
+  expect_error(plot(fit, scales = "free"), class = "sdlp_error_argument")
+})

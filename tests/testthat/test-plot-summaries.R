@@ -96,3 +96,13 @@ test_that("a row with no id does not take its period out of the aggregate", {
   fit <- fit_panel(y ~ s(z, J = 4):x, data, 0)
   expect_equal(drawn(plot(fit, "aggregate", model = "sieve"), "GeomLine")$x, 1:40)
 })
+
+test_that("a contrast can have its band over horizons", {
+  fit <- fit_panel(y ~ s(z, J = 4):x)
+  figure <- plot(fit, "contrast", a = 1, b = 0, level = 0.9, interval = "uniform")
+  expect_drawn(
+    drawn(figure, "GeomRibbon")[c("x", "ymin", "ymax")],
+    sdlp_contrast(fit, 1, 0, level = 0.9)[c("horizon", "band.low", "band.high")]
+  )
+  expect_equal(figure$labels$fill, "Band, uniform over horizons")
+})

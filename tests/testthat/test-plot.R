@@ -38,3 +38,20 @@ test_that("every type draws in silence when a horizon has no result", {
     drawn(figure, class(figure$layers[[1]]$geom)[1])
   }
 })
+
+test_that("another covariance or lag draws what the updated fit draws", {
+  bands <- function(...) drawn(plot(..., draws = 200), "GeomRibbon")
+  expect_equal(bands(fit, vcov = "jackknife"), bands(update(fit, vcov = "jackknife")))
+  expect_equal(bands(fit, lag = 7), bands(update(fit, lag = 7)))
+  expect_equal(bands(fit, vcov = DK(7)), bands(fit, lag = 7))
+  lean <- update(fit, lean = TRUE)
+  expect_equal(bands(lean, vcov = "jackknife", data = fit$data), bands(fit, vcov = "jackknife"))
+  expect_equal(plot(fit, "test", lag = 7)$data$p.value, sdlp_test(fit, lag = 7)$p.value)
+})
+
+test_that("a mean over horizons is drawn against the state only", {
+  figure <- plot(fit, average = TRUE, model = "sieve", draws = 200)
+  expect_equal(drawn(figure, "GeomLine")$y, sdlp_irf(fit, average = TRUE, draws = 200)$estimate)
+  expect_true("Mean over horizons" %in% printed_text(figure))
+  expect_error(plot(fit, "horizon", average = TRUE), class = "sdlp_error_argument")
+})

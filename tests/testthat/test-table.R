@@ -1,0 +1,70 @@
+skip_if_not_installed("modelsummary")
+
+data <- example_panel()
+fit <- fit_panel(y ~ s(z, J = 5):x + w | id, data)
+
+cells_of <- function(...) sdlp_table(..., output = "data.frame", fmt = 4)
+
+test_that("horizons go across and states down, with errors and the sample beneath", {
+  table <- cells_of(fit, shock = -0.25)
+  at <- quantile(data$z, c(0.05, 0.25, 0.5, 0.75, 0.95), names = FALSE)
+  expected <- sdlp_irf(fit, at, shock = -0.25, draws = 100)
+  cells <- function(rows) unlist(table[rows, paste("h =", 0:2)], use.names = FALSE)
+  expect_equal(cells(table$statistic == "estimate"), sprintf("%.4f", expected$estimate))
+  expect_equal(cells(table$statistic == "std.error"), sprintf("(%.4f)", expected$std.error))
+  expect_equal(table$term[1], sprintf("5th percentile (%s)", signif(at[1], 3)))
+  expect_equal(
+    cells(table$term == "Observations"),
+    format(sdlp_diagnostics(fit)$nobs, big.mark = ",", trim = TRUE)
+  )
+})
+
+test_that("intervals follow the level, the model and the covariance asked for", {
+  table <- cells_of(
+    fit,
+    1,
+    model = "linear",
+    vcov = "jackknife",
+    statistic = "conf.int",
+    conf_level = 0.9
+  )
+  expected <- tidy(update(fit, vcov = "jackknife"), "irf", 1, TRUE, 0.9, "linear")
+  expect_equal(
+    table[table$statistic == "conf.int", "h = 1"],
+    sprintf("[%.4f, %.4f]", expected$conf.low, expected$conf.high)
+  )
+  expect_false("Basis functions" %in% table$term)
+})
+
+test_that("several fits get a panel each, and the notes tell them apart", {
+  other <- fit_panel(y ~ s(region):x | time, data, horizons = 1, split = ~ I(id > 15))
+  views <- table_views(list(Main = fit, other), NULL, NULL, NULL)
+  expect_named(views, c("Main", "(2): I(id > 15): FALSE", "(2): I(id > 15): TRUE"))
+  expect_snapshot(sdlp_table(list(Main = fit, other), fmt = 2, output = "markdown"))
+})
+
+test_that("bad arguments are refused", {
+  expect_error(sdlp_table(data), class = "sdlp_error_argument")
+  expect_error(sdlp_table(list(fit, data)), class = "sdlp_error_argument")
+  expect_error(sdlp_table(list()), class = "sdlp_error_argument")
+  expect_error(sdlp_table(fit, 7), class = "sdlp_error_argument")
+  expect_error(sdlp_table(fit, model = "spline"), class = "sdlp_error_argument")
+  expect_error(sdlp_table(fit, shape = term ~ model), class = "sdlp_error_argument")
+})
+
+test_that("modelsummary's own shapes have no empty cells", {
+  shaped <- function(fit, shape) {
+    table <- modelsummary::modelsummary(
+      fit,
+      "data.frame",
+      4,
+      shape = shape,
+      statistic = NULL,
+      gof_map = NA
+    )
+    unlist(table[!names(table) %in% c("part", "term", "statistic", "sample")], use.names = FALSE)
+  }
+  expect_equal(shaped(fit, term ~ horizon), sprintf("%.4f", tidy(fit)$estimate))
+  expect_equal(shaped(fit, term ~ model), sprintf("%.4f", tidy(fit)$estimate))
+  expect_equal(tidy(fit)$term[1], "h = 0, p5")
+})
