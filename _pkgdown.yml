@@ -8,6 +8,7 @@ reference:
     contents:
       - sdlp_irf
       - plot.sdlp
+      - sdlp_table
       - sdlp_test
       - sdlp_contrast
       - sdlp_aggregate
@@ -23,6 +24,7 @@ reference:
       - tidy.sdlp
       - update.sdlp
       - sdlp_fixest
+      - coeftable.sdlp
   - title: Data and simulation
     contents: [oil_growth, oil_states, sdlp_simulate, sdlp_montecarlo]
 

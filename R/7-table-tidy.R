@@ -18,6 +18,8 @@ generics::augment
 #'
 #' @section With modelsummary:
 #' `modelsummary(fit, horizons = 4)` passes on `type`, `horizons` and `shock`, and needs broom.
+#' * `shape = term ~ horizon` gives a column for each horizon. [sdlp_table()] adds the sample of
+#'   each, and notes.
 #' * For a column for each sample or outcome, pass `unclass(fit)`.
 #' * It cannot pass on `model`, a name that it uses itself. For the linear model, give it
 #'   `structure(list(tidy = tidy(fit, model = "linear"), glance = glance(fit)["nobs"]),
@@ -74,8 +76,10 @@ tidy.sdlp <- function(
     abort_sdlp("{.arg shock} scales responses, not coefficients.", "argument")
   }
   views <- term_views(with_inference(x, table_vcov(rlang::enquo(vcov)), lag), term)
+  spread <- modelsummary_groups()
   table <- stack_fits(views, function(fit) {
     picked <- pick_horizons(fit, horizons)
+    dated <- length(picked) > 1 && !"horizon" %in% spread
     stack_rows(picked, function(result) {
       estimates <- if (type == "irf") {
         scale_estimates(typical_estimates(fit, result, model), shock)
@@ -83,8 +87,7 @@ tidy.sdlp <- function(
         coefficient_results(fit, result, model)
       }
       rows <- vctrs::data_frame(
-        name = paste0(if (length(picked) > 1) paste0("h = ", result$horizon, ", "), estimates$term),
-        at = estimates$term,
+        name = paste0(if (dated) paste0("h = ", result$horizon, ", "), estimates$term),
         horizon = result$horizon,
         estimates$states,
         !!!lapply(test_columns(estimates, level), unname)
@@ -94,9 +97,25 @@ tidy.sdlp <- function(
       if (whole) rows else vctrs::vec_slice(rows, vapply(estimates$owners, owned, NA))
     })
   })
-  keys <- names(attr(views, "keys"))
-  table$name <- make.unique(do.call(paste, c(unname(table[c(keys, "name")]), sep = ", ")))
-  rename_columns(table[names(table) != "at"], c(term = "response", name = "term"))
+  keys <- setdiff(names(attr(views, "keys")), spread)
+  names <- do.call(paste, c(unname(table[c(keys, "name")]), sep = ", "))
+  groups <- vctrs::vec_group_id(table[intersect(spread, names(table))])
+  table$name <- stats::ave(names, groups, FUN = make.unique)
+  rename_columns(table, c(term = "response", name = "term"))
+}
+
+# The columns that a running modelsummary() spreads out by its `shape`, with "term" for `response`.
+# It lines rows up by their names, which must then leave those out. It does not pass `shape` on to
+# tidy(), so that is read from its own call.
+modelsummary_groups <- function() {
+  if (!isNamespaceLoaded("modelsummary")) {
+    return(NULL)
+  }
+  for (frame in rev(seq_len(sys.nframe()))) {
+    if (identical(sys.function(frame), modelsummary::get_estimates)) {
+      return(sub("^response$", "term", sys.frame(frame)$shape[["group_name"]]))
+    }
+  }
 }
 
 rename_columns <- function(table, new) {

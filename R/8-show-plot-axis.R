@@ -48,7 +48,7 @@ spread_marks <- function(fit, table) {
   )
 }
 
-# The rows of `make(fit)` whose `state` is within the part of the axis that their fit's curves cover.
+# The rows of `make(fit)` whose `state` is within the span of their own fit's curves.
 within_curves <- function(fit, table, make) {
   rows <- tabulate_fits(fit, make)
   known <- !is.na(table$estimate)

@@ -73,7 +73,7 @@ table_views <- function(fits, term, vcov, lag) {
   titled <- function(fit, title) {
     views <- term_views(with_inference(fit, vcov, lag), term)
     own <- if (is_multi(views)) strip_labeller(views, wrapped = TRUE)(attr(views, "keys"))[[1]]
-    own <- gsub("\n", ", ", own)
+    own <- gsub("\n", ", ", gsub(":\n", ": ", own))
     stats::setNames(each_fit(views), paste0(title, if (nzchar(title) && length(own) > 0) ": ", own))
   }
   views <- do.call(c, unname(Map(titled, fits, titles)))
@@ -137,7 +137,8 @@ table_notes <- function(views, shock, model, statistic) {
     if (length(unique(sentences)) > 1) {
       panels <- split(names(sentences), in_order(sentences))
       panels <- panels[names(panels) != ""]
-      return(paste0(vapply(panels, paste, "", collapse = "; "), ": ", names(panels)))
+      titles <- vapply(panels, paste, "", collapse = "; ")
+      return(paste0(sub("\\.$", "", names(panels)), " [", titles, "]."))
     }
     setdiff(sentences, "")
   }

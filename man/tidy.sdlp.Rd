@@ -64,6 +64,8 @@ describes one horizon's regression. Both have the shape that broom and modelsumm
 
 \code{modelsummary(fit, horizons = 4)} passes on \code{type}, \code{horizons} and \code{shock}, and needs broom.
 \itemize{
+\item \code{shape = term ~ horizon} gives a column for each horizon. \code{\link[=sdlp_table]{sdlp_table()}} adds the sample of
+each, and notes.
 \item For a column for each sample or outcome, pass \code{unclass(fit)}.
 \item It cannot pass on \code{model}, a name that it uses itself. For the linear model, give it
 \code{structure(list(tidy = tidy(fit, model = "linear"), glance = glance(fit)["nobs"]), class = "modelsummary_list")}.

@@ -47,7 +47,7 @@ printed_text <- function(plot) {
   texts <- function(grob) {
     c(if (inherits(grob, "text")) grob$label, lapply(c(grob$grobs, grob$children), texts))
   }
-  unlist(texts(ggplot2::ggplotGrob(plot)), use.names = FALSE)
+  c(stats::na.omit(unlist(texts(ggplot2::ggplotGrob(plot)), use.names = FALSE)))
 }
 
 panel_layout <- function(plot) {

@@ -40,7 +40,14 @@ test_that("several fits get a panel each, and the notes tell them apart", {
   other <- fit_panel(y ~ s(region):x | time, data, horizons = 1, split = ~ I(id > 15))
   views <- table_views(list(Main = fit, other), NULL, NULL, NULL)
   expect_named(views, c("Main", "(2): I(id > 15): FALSE", "(2): I(id > 15): TRUE"))
-  expect_snapshot(sdlp_table(list(Main = fit, other), fmt = 2, output = "markdown"))
+  table <- cells_of(list(Main = fit, other))
+  rows <- table[table[[1]] == "region = a", ]
+  expected <- tidy(other)
+  expect_equal(rows[["h = 1"]], sprintf("%.4f", expected$estimate[expected$state == "a"]))
+  expect_equal(rows[["h = 0"]], c("", ""))
+  notes <- table_notes(views, 1, "sieve", NULL)
+  expect_match(notes, "^Response of y. Shock of 1 to x. Rows are percentiles of z, .* \\[Main\\]")
+  expect_match(notes, "(the level is absorbed) [(2): I(id > 15): FALSE; (2)", fixed = TRUE)
 })
 
 test_that("bad arguments are refused", {
