@@ -41,20 +41,31 @@ coeftable.sdlp <- function(
   )
 }
 
-#' @rawNamespace S3method(fixest::coeftable, sdlp_multi, each_coeftable)
-each_coeftable <- function(object, ...) lapply(each_fit(object), coeftable.sdlp, ...)
+# lintr does not know the generics of a suggested package.
+# nolint start: object_name_linter.
+
+#' @exportS3Method fixest::coeftable
+coeftable.sdlp_multi <- function(object, ...) lapply(each_fit(object), coeftable.sdlp, ...)
 
 #' @exportS3Method fixest::se
-#' @rawNamespace S3method(fixest::se, sdlp_multi, se.sdlp)
 se.sdlp <- function(object, ...) table_column_of(object, 2, ...)
 
+#' @exportS3Method fixest::se
+se.sdlp_multi <- se.sdlp
+
 #' @exportS3Method fixest::tstat
-#' @rawNamespace S3method(fixest::tstat, sdlp_multi, tstat.sdlp)
 tstat.sdlp <- function(object, ...) table_column_of(object, 3, ...)
 
+#' @exportS3Method fixest::tstat
+tstat.sdlp_multi <- tstat.sdlp
+
 #' @exportS3Method fixest::pvalue
-#' @rawNamespace S3method(fixest::pvalue, sdlp_multi, pvalue.sdlp)
 pvalue.sdlp <- function(object, ...) table_column_of(object, 4, ...)
+
+#' @exportS3Method fixest::pvalue
+pvalue.sdlp_multi <- pvalue.sdlp
+
+# nolint end
 
 table_column_of <- function(.fit, .column, ...) {
   columns <- lapply(each_fit(.fit), function(fit) {

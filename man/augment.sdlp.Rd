@@ -4,7 +4,7 @@
 \alias{augment.sdlp}
 \title{Add a fit's values to its data}
 \usage{
-augment.sdlp(x, data = NULL, newdata = NULL, horizon = NULL, term = NULL, ...)
+\method{augment}{sdlp}(x, data = NULL, newdata = NULL, horizon = NULL, term = NULL, ...)
 }
 \arguments{
 \item{x}{The result of \code{\link[=sdlp]{sdlp()}}.}

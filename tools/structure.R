@@ -1,5 +1,6 @@
 # Checks the shape of the code, from its text alone:
 # * an R file uses only files of its own or a lower layer, the digit that starts its name;
+# * no two R files define the same name;
 # * there is no cycle among the R files, nor among sibling modules of the Rust core;
 # * the table under "## Map" in CONTRIBUTING.md covers every file, and names none that is gone.
 # Usage: Rscript tools/structure.R
@@ -26,12 +27,10 @@ used_names <- function(code) {
   unique(c(suppressWarnings(codetools::findGlobals(whole)), interpolated))
 }
 
-r_edges <- function(files) {
-  code <- lapply(stats::setNames(nm = files), parse, keep.source = FALSE, encoding = "UTF-8")
-  defined <- lapply(code, defined_names)
-  home <- stats::setNames(rep(files, lengths(defined)), unlist(defined))
-  stack(files, function(file) {
-    used <- setdiff(intersect(used_names(code[[file]]), names(home)), defined[[file]])
+# `home` has the file of each definition, by name.
+r_edges <- function(code, home) {
+  stack(names(code), function(file) {
+    used <- intersect(used_names(code[[file]]), names(home)[home != file])
     new_edges(file, unname(home[used]), used)
   })
 }
@@ -154,11 +153,15 @@ map_problems <- function(files, guide) {
 r_files <- list.files("R", "\\.R$", full.names = TRUE)
 rust_roots <- c("src/rust/src", "src/rust/core/src")
 rust_files <- list.files(rust_roots, "\\.rs$", recursive = TRUE, full.names = TRUE)
-calls <- r_edges(r_files)
+code <- lapply(stats::setNames(nm = r_files), parse, keep.source = FALSE, encoding = "UTF-8")
+defined <- lapply(code, defined_names)
+home <- stats::setNames(rep(r_files, lengths(defined)), unlist(defined))
+calls <- r_edges(code, home)
 imports <- rust_edges(rust_roots[2])
 stopifnot(NROW(calls) > 0, NROW(imports) > 0)
 
 problems <- c(
+  sprintf("%s is defined again in %s", names(home), home)[duplicated(names(home))],
   layer_problems(calls),
   cycle_problems(calls),
   cycle_problems(imports),
