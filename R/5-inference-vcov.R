@@ -128,13 +128,8 @@ resolve_vcov <- function(settings, scope, panel = scope$panel) {
       "vcov"
     )
   }
-  roles <- sort(vapply(request$groups, function(group) group_role(group, scope, panel), ""))
-  if (isTRUE(request$clustered) && identical(roles, "unit")) {
-    settings$vcov <- "unit"
-  } else if (isTRUE(request$clustered) && identical(roles, c("period", "unit"))) {
-    settings$vcov <- "twoway"
-  } else if (length(roles) > 0 && !identical(roles, "period")) {
-    abort_not_by_period(request$written)
+  if (length(request$groups) > 0) {
+    settings$vcov <- grouped_method(request, vapply(request$groups, group_role, "", scope, panel))
   }
   settings$clusters <- settings$vcov %in% c("twoway", "unit")
   if (settings$clusters) {
@@ -145,6 +140,18 @@ resolve_vcov <- function(settings, scope, panel = scope$panel) {
   }
   settings$covariance <- NULL
   settings
+}
+
+grouped_method <- function(request, roles) {
+  methods <- c(
+    period = request$type,
+    if (isTRUE(request$clustered)) c(unit = "unit", `period unit` = "twoway")
+  )
+  method <- unname(methods[paste(sort(roles), collapse = " ")])
+  if (is.na(method)) {
+    abort_not_by_period(request$written)
+  }
+  method
 }
 
 # Any variable that groups the rows just as the panel's periods or units do may stand for them.

@@ -10,10 +10,11 @@ with_inference <- function(fit, vcov = NULL, lag = NULL, data = NULL) {
 
 change_inference <- function(fit, vcov, lag, data) {
   settings <- changed_settings(fit, vcov, lag, data)
-  jackknife <- c(settings$vcov, inference_method(fit)) == "jackknife"
-  stored <- jackknife[1] == jackknife[2] &&
-    (!settings$clusters || isTRUE(fit$settings$clusters)) &&
-    !(jackknife[1] && is.null(settings$lag))
+  # A further change, such as the summary's to the jackknife, keeps the lag as update() would.
+  if (!is.null(lag) || !identical(settings$lag, check_lag(fit$arguments$lag))) {
+    fit$arguments$lag <- lag
+  }
+  stored <- is_stored(fit, settings)
   made <- with_notes(
     if (stored) reuse_results(fit, settings) else refit_results(fit, settings, data),
     show = FALSE
@@ -24,13 +25,7 @@ change_inference <- function(fit, vcov, lag, data) {
     return(fit)
   }
   dependent <- c("lag", "covariance", if (!stored) c("knots", "largest", "periods", "pivotal"))
-  renewed <- made$notes[names(made$notes) %in% dependent]
-  changed$notes <- c(fit$notes[!names(fit$notes) %in% dependent], renewed)
-  if (shows_notes(fit)) {
-    for (j in which(!renewed %in% fit$notes)) {
-      note_sdlp("{renewed[[j]]}", names(renewed)[j])
-    }
-  }
+  changed$notes <- renew_notes(fit, made$notes, dependent)
   if (is_calibrated(fit)) {
     warn_sdlp(
       c(
@@ -41,6 +36,24 @@ change_inference <- function(fit, vcov, lag, data) {
     )
   }
   if (is.null(fit$focus)) changed else term_view(changed, fit$focus)
+}
+
+# Whether the fit's results already hold what `settings` need. The jackknife has its own influence,
+# and its default lag depends on the rows.
+is_stored <- function(fit, settings) {
+  if (settings$vcov == "jackknife" || inference_method(fit) == "jackknife") {
+    return(settings$vcov == inference_method(fit) && !is.null(settings$lag))
+  }
+  !settings$clusters || isTRUE(fit$settings$clusters)
+}
+
+# The fit's notes, with those of some `kinds` taken from `notes`. What is new is shown.
+renew_notes <- function(fit, notes, kinds) {
+  notes <- notes[names(notes) %in% kinds]
+  for (j in which(!notes %in% fit$notes & shows_notes(fit))) {
+    note_sdlp("{notes[[j]]}", names(notes)[j])
+  }
+  c(fit$notes[!names(fit$notes) %in% kinds], notes)
 }
 
 # As in update(), what the user gave before stays, unless the new request speaks for it.

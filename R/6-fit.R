@@ -35,8 +35,10 @@
 #'   under the jackknife. See [sdlp-method].
 #' @param vcov `"hac"`, the paper's Driscoll-Kraay covariance, or `"jackknife"`, this package's
 #'   extension, whose bands are wider and cover better in simulations. fixest's `"DK"` and
-#'   `DK(4) ~ time` mean `"hac"`, and `~ time` means `"hac"` at lag 0. Clustering by unit is
-#'   refused, because a common shock needs errors by period.
+#'   `DK(4) ~ time` mean `"hac"`, and `~ time` means `"hac"` at lag 0. `"twoway"` or
+#'   `~ id + time` clusters by unit and by period, with no small-sample factor. `~ id` alone is
+#'   allowed only if the shock varies within periods. Tables and plots can take another `vcov` or
+#'   `lag` after fitting.
 #' @param lag The Bartlett lag: a whole number, or `"horizon"` for `abs(h)`. Under `"hac"` the
 #'   default is `floor(4 * (T / 100)^(2 / 9))`, with `T` the periods used. Under the jackknife it
 #'   is 0 if a control equals a lag of the outcome or of its difference, and otherwise
@@ -47,7 +49,8 @@
 #'   where the shock drives much of the outcome.
 #' @param reference `"mean"` or a state: report the response minus its population mean, or minus
 #'   its value there. When fixed effects or controls absorb the shock only such differences are
-#'   identified, and the default is `"mean"`. The scalar model always keeps its level.
+#'   identified, and the default is `"mean"`. The scalar model always keeps its level. If the terms
+#'   have different states, name those that you mean, as in `list(size = 0)`.
 #' @param weights Regression weights: a formula such as `~ size`, or a vector.
 #' @param subset The shock dates to use: a formula such as `~ year > 1990`, a logical vector or
 #'   row numbers. Leads and lags still reach the other rows.

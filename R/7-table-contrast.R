@@ -14,7 +14,8 @@
 #' @param ... Must be empty.
 #'
 #' @return A data frame with columns `horizon`, `estimate`, `std.error`, `conf.low`, `conf.high`,
-#'   `p.value`, `level`, `model`, `band.low` and `band.high`. `plot(fit, type = "contrast")` draws it.
+#'   `p.value`, `level`, `model`, `band.low` and `band.high`.
+#'   `plot(fit, type = "contrast")` draws it.
 #' @examples
 #' panel <- sdlp_simulate(seed = 1)
 #' fit <- sdlp(y ~ s(z):x + l(y), panel, horizons = 0:2, panel.id = ~ id + time)

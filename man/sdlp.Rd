@@ -58,8 +58,10 @@ under the jackknife. See \link{sdlp-method}.}
 
 \item{vcov}{\code{"hac"}, the paper's Driscoll-Kraay covariance, or \code{"jackknife"}, this package's
 extension, whose bands are wider and cover better in simulations. fixest's \code{"DK"} and
-\code{DK(4) ~ time} mean \code{"hac"}, and \code{~ time} means \code{"hac"} at lag 0. Clustering by unit is
-refused, because a common shock needs errors by period.}
+\code{DK(4) ~ time} mean \code{"hac"}, and \code{~ time} means \code{"hac"} at lag 0. \code{"twoway"} or
+\code{~ id + time} clusters by unit and by period, with no small-sample factor. \code{~ id} alone is
+allowed only if the shock varies within periods. Tables and plots can take another \code{vcov} or
+\code{lag} after fitting.}
 
 \item{lag}{The Bartlett lag: a whole number, or \code{"horizon"} for \code{abs(h)}. Under \code{"hac"} the
 default is \code{floor(4 * (T / 100)^(2 / 9))}, with \code{T} the periods used. Under the jackknife it
@@ -73,7 +75,8 @@ where the shock drives much of the outcome.}
 
 \item{reference}{\code{"mean"} or a state: report the response minus its population mean, or minus
 its value there. When fixed effects or controls absorb the shock only such differences are
-identified, and the default is \code{"mean"}. The scalar model always keeps its level.}
+identified, and the default is \code{"mean"}. The scalar model always keeps its level. If the terms
+have different states, name those that you mean, as in \code{list(size = 0)}.}
 
 \item{weights}{Regression weights: a formula such as \code{~ size}, or a vector.}
 

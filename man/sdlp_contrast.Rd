@@ -60,7 +60,8 @@ does not touch R's random numbers.}
 }
 \value{
 A data frame with columns \code{horizon}, \code{estimate}, \code{std.error}, \code{conf.low}, \code{conf.high},
-\code{p.value}, \code{level}, \code{model}, \code{band.low} and \code{band.high}. \code{plot(fit, type = "contrast")} draws it.
+\code{p.value}, \code{level}, \code{model}, \code{band.low} and \code{band.high}.
+\code{plot(fit, type = "contrast")} draws it.
 }
 \description{
 \eqn{g_h(a) - g_h(b)} by horizon, with pointwise intervals, as in Section 6.1 of the paper. It

@@ -26,6 +26,7 @@ test_that("a covariance given after fitting gives what update() gives", {
   expect_equal(tables(jackknife, vcov = "hac"), tables(fit))
   expect_equal(tables(jackknife, lag = "horizon"), tables(update(jackknife, lag = "horizon")))
   expect_equal(summary(fit, vcov = "jackknife"), summary(jackknife))
+  expect_equal(summary(fit, lag = 1), summary(update(fit, lag = 1)))
   expect_equal(tidy(fit, vcov = DK(2)), tidy(fit, lag = 2))
 })
 

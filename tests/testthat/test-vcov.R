@@ -53,3 +53,13 @@ test_that("a malformed request is refused", {
   expect_refusal(covariance(vcov = DK ~ time + ssc(K.adj = TRUE)), "vcov", "small-sample")
   expect_refusal(covariance(lag = -1), "argument", "at least 0")
 })
+
+test_that("the refusals read well", {
+  said <- function(code) cat(tryCatch(code, sdlp_error = conditionMessage))
+  expect_snapshot({
+    said(covariance(vcov = ~id))
+    said(covariance(vcov = ~sector))
+    said(covariance(vcov = "twoway", lag = 2))
+    said(tidy(fit_panel(model, data, 0), vcov = diag(2)))
+  })
+})
