@@ -107,3 +107,15 @@ called_functions <- function(expr) {
   heads <- lapply(calls_in(expr), `[[`, 1)
   unique(vapply(Filter(is.name, heads), as.character, ""))
 }
+
+# all.vars(), less the names after `$` and the arguments of functions that `expr` defines.
+free_names <- function(expr) {
+  bound <- function(call) {
+    if (rlang::is_call(call, "function")) {
+      names(call[[2]])
+    } else if (rlang::is_call(call, "$")) {
+      all.vars(call[[3]])
+    }
+  }
+  setdiff(all.vars(expr), unlist(lapply(calls_in(expr), bound)))
+}

@@ -21,7 +21,7 @@ plain_formula <- function(formula, columns) {
     )
   }
   # Left of `~`, fixest reads several names as several outcomes.
-  outcome <- formula_parts(formula, change = TRUE)$outcome
+  outcome <- if (length(formula) == 3) formula_parts(in_full(formula))$outcome
   if (is_macro_call(outcome) || is.name(outcome) && endsWith(key_name(outcome), "..")) {
     outcomes <- operands_of(formula_parts(expanded)$outcome, "+")
     if (length(outcomes) > 1) {

@@ -44,7 +44,7 @@ protect_powers <- function(expr) {
   if (!rlang::is_call(expr, "^")) {
     return(map_arguments(expr, protect_powers))
   }
-  if (!is.numeric(without_parentheses(expr[[3]]))) {
+  if (length(all.vars(expr[[3]])) > 0) {
     abort_formula(
       "{.code {deparse1(expr)}} crosses fixed effects: put it after {.code |}.",
       i = "If it is a power, wrap it in {.fn I}."

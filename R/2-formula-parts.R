@@ -6,23 +6,16 @@ abort_formula <- function(..., .envir = parent.frame()) {
 
 formula_shape <- c(i = "Write {.code y ~ s(state):shock + controls | fixed effects}.")
 
-# The `outcome`, `regressors`, `effects`, `endogenous` shocks and `instruments`, as written. In a
-# `change` to a formula the outcome may be left out, and a third part may stand for the last two.
-formula_parts <- function(formula, change = FALSE) {
-  if (!inherits(formula, "formula") || length(formula) != 3 && !change) {
+# The `outcome`, `regressors`, `effects`, `endogenous` shocks and `instruments`, as written.
+formula_parts <- function(formula) {
+  if (!inherits(formula, "formula") || length(formula) != 3) {
     abort_formula("{.arg formula} must be a formula with two sides.", formula_shape)
   }
   # R reads `y ~ a | x ~ q` as `(y ~ a | x) ~ q`.
-  instrumented <- length(formula) == 3 && rlang::is_call(formula[[2]], "~")
+  instrumented <- rlang::is_call(formula[[2]], "~")
   main <- if (instrumented) formula[[2]] else formula
-  parts <- if (length(main) == 3 || change) operands_of(main[[length(main)]], "|")
-  last <- NULL
-  if (instrumented && length(parts) > 0) {
-    last <- list(endogenous = parts[[length(parts)]], instruments = formula[[3]])
-  } else if (change && length(parts) == 3 && is_among(parts[3], list(0, quote(.)))) {
-    last <- list(instruments = parts[[3]])
-  }
-  count <- length(parts) - !is.null(last)
+  parts <- if (length(main) == 3) operands_of(main[[3]], "|")
+  count <- length(parts) - instrumented
   if (!count %in% 1:2) {
     abort_formula(
       "The formula has the wrong number of parts.",
@@ -30,12 +23,12 @@ formula_parts <- function(formula, change = FALSE) {
            {.code y ~ s(state):shock + controls | fixed effects | shock ~ instrument}."
     )
   }
-  list(
-    outcome = if (length(main) == 3) main[[2]],
-    regressors = parts[[1]],
-    effects = if (count == 2) parts[[2]],
-    endogenous = last$endogenous,
-    instruments = last$instruments
+  c(
+    list(outcome = main[[2]], regressors = parts[[1]], effects = if (count == 2) parts[[2]]),
+    list(
+      endogenous = if (instrumented) parts[[count + 1]],
+      instruments = if (instrumented) formula[[3]]
+    )
   )
 }
 

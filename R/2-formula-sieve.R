@@ -14,14 +14,7 @@ parse_sieve <- function(call, env) {
     )
   }
   states <- unname(arguments[names == ""])
-  named <- vapply(states, function(state) is.language(state) && nzchar(key_name(state)), NA)
-  repeated <- anyDuplicated(states) || anyDuplicated(names[names != ""])
-  if (length(states) == 0 || !all(named) || repeated) {
-    abort_formula(
-      "{.code {deparse1(call)}} must name each state and argument once.",
-      i = "Name the number of basis functions, as in {.code s(z, J = 6)}."
-    )
-  }
+  check_states(states, names[names != ""], call)
   check_limit(length(states), limits$states, "states")
   sieve <- list(
     states = states,
@@ -32,6 +25,18 @@ parse_sieve <- function(call, env) {
     abort_formula("{.fn s} takes {.arg J} or {.arg knots}, not both.")
   }
   sieve
+}
+
+check_states <- function(states, settings, call) {
+  named <- vapply(states, function(state) is.language(state) && nzchar(key_name(state)), NA)
+  repeated <- anyDuplicated(states) || anyDuplicated(settings)
+  if (length(states) == 0 || !all(named) || repeated) {
+    abort_formula(
+      "{.code {deparse1(call)}} must name each state and argument once.",
+      i = if (any(vapply(states, is.character, NA))) "Write a state's name without quotes.",
+      i = "Name the number of basis functions, as in {.code s(z, J = 6)}."
+    )
+  }
 }
 
 check_sizes <- function(sizes) {

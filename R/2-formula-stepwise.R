@@ -4,6 +4,9 @@
 # where they differ.
 expand_stepwise <- function(formula) {
   parts <- formula_parts(formula)
+  if (is_special(parts$outcome, "sw")) {
+    formula <- with_parts(formula, outcome = as.call(c(quote(c), as.list(parts$outcome)[-1])))
+  }
   if (!has_call(formula, stepwise_functions)) {
     return(list(formulas = list(formula), keys = vctrs::data_frame(.size = 1)))
   }

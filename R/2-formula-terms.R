@@ -91,7 +91,11 @@ check_outermost_indicators <- function(expr) {
 # Each term is a parsed s() with its `shock` and a `label`.
 parse_terms <- function(products, env) {
   if (length(products) == 0) {
-    abort_formula("The formula needs one {.code s(state):shock} term.", formula_shape)
+    abort_formula(
+      "The formula needs one {.code s(state):shock} term.",
+      formula_shape,
+      i = "For a response that does not depend on a state, write {.code s(1):shock}."
+    )
   }
   terms <- lapply(products, parse_term, env)
   keys <- lapply(terms, function(term) c(sort(vapply(term$states, key_code, "")), term$shock))

@@ -5,7 +5,7 @@ update_formula <- function(formula, change) {
     abort_argument("formula.", "a formula such as . ~ . + w", change)
   }
   old <- formula_parts(formula)
-  new <- lapply(formula_parts(change, change = TRUE), `%||%`, quote(.))
+  new <- lapply(formula_parts(in_full(change)), `%||%`, quote(.))
   parts <- list(
     outcome = fill_dots(new$outcome, old$outcome),
     regressors = update_sum(old$regressors, new$regressors) %||% 1,
@@ -23,6 +23,22 @@ update_formula <- function(formula, change) {
     parts$endogenous <- update_endogenous(old$endogenous, new$endogenous, model)
   }
   join_parts(parts, env)
+}
+
+# A change may leave out the outcome, and may write `| 0` or `| .` for the instruments' part.
+in_full <- function(change) {
+  dot <- quote(.)
+  instrumented <- length(change) == 3 && rlang::is_call(change[[2]], "~")
+  main <- if (instrumented) change[[2]] else change
+  right <- main[[length(main)]]
+  instruments <- if (instrumented) change[[3]]
+  parts <- operands_of(right, "|")
+  if (!instrumented && length(parts) == 3 && is_among(parts[3], list(0, dot))) {
+    instruments <- right[[3]]
+    right[[3]] <- dot
+  }
+  main <- call("~", if (length(main) == 3) main[[2]] else dot, right)
+  eval(if (is.null(instruments)) main else call("~", main, instruments))
 }
 
 # A dot stands for the instrumented shocks that are still in the `model`, or else for its shocks.

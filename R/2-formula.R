@@ -1,8 +1,8 @@
 # From the formula to a description of the model. Nothing here looks at the data.
 
 # Returns expressions: the `outcomes`, the `instruments`, and the `effects` (each a list of the
-# variables that it crosses); the `terms`, each flagged if it is `instrumented`; the `controls`, each
-# with its `variables`, their `pieces`, and whether a factor among them gets `all_levels`; and
+# variables that it crosses); the `terms`, each flagged if it is `instrumented`; the `controls`,
+# each with its `variables`, their `pieces`, and whether a factor among them gets `all_levels`; and
 # `intercept`. `columns` are the names in the data.
 parse_formula <- function(formula, columns = NULL) {
   parts <- formula_parts(formula)

@@ -13,7 +13,8 @@
 #
 # Learning needs all the rows: evaluate_model(), usable_rows(), learn_blueprint(). Applying needs
 # only whole units: read_model(), then apply_blueprint() for the columns or new_frame() for all that
-# the core takes. Weights, `subset` and splits are arguments of the call, and no part of a blueprint.
+# the core takes. Weights, `subset` and splits are arguments of the call, and no part of a
+# blueprint.
 
 # A design that the `settings` would take past a limit is refused before any column is built.
 learn_blueprint <- function(model, evaluated, usable, settings) {

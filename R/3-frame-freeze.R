@@ -49,20 +49,20 @@ freeze_variable <- function(variable, scope, env) {
 
 # A summary such as `mean(w)` becomes its value, and a call such as `poly(w, 2)` gets its settings.
 freeze_calls <- function(expr, columns, scope, env, value = try_call(expr, columns, scope, env)) {
-  if (
-    !is.call(expr) ||
-      !any(all.names(expr) %in% c(columns, "get")) ||
-      rlang::is_call(expr, c("function", "~", "$"))
-  ) {
-    return(expr)
-  }
-  if (calls_only(expr, row_by_row_functions, env)) {
+  if (!may_learn(expr, columns, env)) {
     return(expr)
   }
   if (is.atomic(value) && length(value) > 0 && NROW(value) != scope$data$n) {
     return(value)
   }
   with_settings(map_arguments(expr, freeze_calls, columns, scope, env), value)
+}
+
+may_learn <- function(expr, columns, env) {
+  is.call(expr) &&
+    !rlang::is_call(expr, c("function", "~", "$")) &&
+    any(all.names(expr) %in% c(columns, "get")) &&
+    !calls_only(expr, row_by_row_functions, env)
 }
 
 # The call that gave `value`, with the centre, knots or coefficients that it chose written in.

@@ -37,7 +37,8 @@ value_labels <- function(values) {
   if (merged) sprintf("%.17g", values) else labels
 }
 
-# Each state's `name`, `expr` and `kind`; its `knots` if they are fixed; its `values` if it is discrete.
+# Each state's `name`, `expr` and `kind`; its `knots` if they are fixed; its `values` if it is
+# discrete.
 describe_states <- function(states, sieve, usable) {
   lapply(seq_along(states), function(j) {
     value <- as_state(states[[j]])$value

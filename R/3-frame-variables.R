@@ -75,7 +75,7 @@ abort_variable <- function(expr, scope, env, error) {
   }
   columns <- scope$data$columns
   is_object <- function(name) exists(name, env) && !is.function(get(name, env))
-  for (name in Filter(Negate(is_object), setdiff(all.vars(expr), names(columns)))) {
+  for (name in Filter(Negate(is_object), setdiff(free_names(expr), names(columns)))) {
     hint <- if (length(columns) == 1) {
       c(i = "It has only one column: was the file read with the right {.arg sep}?")
     } else {
@@ -87,14 +87,26 @@ abort_variable <- function(expr, scope, env, error) {
     check_not_text_numbers(plain_column(columns[[name]]), name)
   }
   if (is.null(error)) {
-    abort_sdlp(
-      "{.code {key_code(expr)}} must give one value for each row of {.arg data}.",
-      "variable"
-    )
+    abort_length(expr, names(columns), env)
   }
   # The failed call holds the lag functions' bodies, which would drown the message.
   error$call <- NULL
   abort_sdlp("Cannot compute {.code {key_code(expr)}}.", "variable", parent = error)
+}
+
+abort_length <- function(expr, columns, env) {
+  object <- if (is.name(expr) && !key_name(expr) %in% columns) get0(key_name(expr), env)
+  abort_sdlp(
+    c(
+      "{.code {key_code(expr)}} must give one value for each row of {.arg data}.",
+      i = if (is.character(object) && all(object %in% columns)) {
+        "It holds names of columns. To use those columns, write {.code .[{key_code(expr)}]}."
+      } else if (!is.null(object)) {
+        "It is not a column, but {.obj_type_friendly {object}} outside {.arg data}."
+      }
+    ),
+    "variable"
+  )
 }
 
 as_numbers <- function(variable, role) {

@@ -23,7 +23,8 @@
 #' @param se.fit Whether to give standard errors, for `type = "irf"`.
 #' @param interval `"confidence"` for pointwise intervals, for `type = "irf"`. [sdlp_irf()] gives
 #'   uniform bands.
-#' @param data The data that the fit was made from, if it is lean. They are not needed with `newdata`.
+#' @param data The data that the fit was made from, if it is lean. They are not needed with
+#'   `newdata`.
 #' @param term For `type = "irf"`, one term, by position or label; the first by default. The outcome
 #'   always has all the terms.
 #'

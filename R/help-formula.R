@@ -4,9 +4,9 @@
 #' ```
 #' outcome ~ s(state):shock + controls | fixed effects | shock ~ instrument
 #' ```
-#' The outcome and at least one `s(state):shock` term are required. The language is fixest's, with `s()`
-#' added. `s()`, `l()`, `f()`, `d()` and `i()` exist only inside the formula, and mean the same
-#' whether or not fixest or mgcv is attached.
+#' The outcome and at least one `s(state):shock` term are required. The language is fixest's, with
+#' `s()` added. `s()`, `l()`, `f()`, `d()` and `i()` exist only inside the formula, and mean the
+#' same whether or not fixest or mgcv is attached.
 #'
 #' Every variable is dated at the shock, and nothing is lagged for you: a state known before the
 #' shock is usually `s(l(z))`. Only the outcome moves with the horizon.
@@ -62,8 +62,8 @@
 #'
 #' @section Controls:
 #' Factors, interactions, `I()`, functions such as `log()` and `poly()`, and `- 1` work as in
-#' [lm()]. As in fixest, `w^2` and `(w - l(w))^2` are squares. The power of a plain sum, `(a + b)^2`,
-#' is `a + b + a:b` as in [lm()]; for its square write `I((a + b)^2)`.
+#' [lm()]. As in fixest, `w^2` and `(w - l(w))^2` are squares. The power of a plain sum, `(a +
+#' b)^2`, is `a + b + a:b` as in [lm()]; for its square write `I((a + b)^2)`.
 #'
 #' | Term | Meaning |
 #' |---|---|
@@ -80,8 +80,8 @@
 #' `| id + sector^time` gives one set for each unit and one for each sector and period.
 #'
 #' `id[time]` adds a slope on `time` for each `id`, and `id[[time]]` gives the slopes without the
-#' effects. The slopes are estimated as controls, one for each group, so they count towards the limit
-#' of 2,000 control columns and take 8 bytes for each row and group.
+#' effects. The slopes are estimated as controls, one for each group, so they count towards the
+#' limit of 2,000 control columns and take 8 bytes for each row and group.
 #'
 #' Time effects take up whatever part of the response is common to all states, and so do controls
 #' such as `i(time)` or `sector:x`. Only differences between states can then be estimated, and the

@@ -40,7 +40,8 @@ uniform bands.}
 
 \item{level}{The confidence level.}
 
-\item{data}{The data that the fit was made from, if it is lean. They are not needed with \code{newdata}.}
+\item{data}{The data that the fit was made from, if it is lean. They are not needed with
+\code{newdata}.}
 
 \item{term}{For \code{type = "irf"}, one term, by position or label; the first by default. The outcome
 always has all the terms.}

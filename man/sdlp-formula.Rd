@@ -7,9 +7,9 @@
 \if{html}{\out{<div class="sourceCode">}}\preformatted{outcome ~ s(state):shock + controls | fixed effects | shock ~ instrument
 }\if{html}{\out{</div>}}
 
-The outcome and at least one \code{s(state):shock} term are required. The language is fixest's, with \code{s()}
-added. \code{s()}, \code{l()}, \code{f()}, \code{d()} and \code{i()} exist only inside the formula, and mean the same
-whether or not fixest or mgcv is attached.
+The outcome and at least one \code{s(state):shock} term are required. The language is fixest's, with
+\code{s()} added. \code{s()}, \code{l()}, \code{f()}, \code{d()} and \code{i()} exist only inside the formula, and mean the
+same whether or not fixest or mgcv is attached.
 
 Every variable is dated at the shock, and nothing is lagged for you: a state known before the
 shock is usually \code{s(l(z))}. Only the outcome moves with the horizon.
@@ -74,8 +74,7 @@ rows are in time order.
 \section{Controls}{
 
 Factors, interactions, \code{I()}, functions such as \code{log()} and \code{poly()}, and \code{- 1} work as in
-\code{\link[=lm]{lm()}}. As in fixest, \code{w^2} and \code{(w - l(w))^2} are squares. The power of a plain sum, \code{(a + b)^2},
-is \code{a + b + a:b} as in \code{\link[=lm]{lm()}}; for its square write \code{I((a + b)^2)}.\tabular{ll}{
+\code{\link[=lm]{lm()}}. As in fixest, \code{w^2} and \code{(w - l(w))^2} are squares. The power of a plain sum, \code{(a + b)^2}, is \code{a + b + a:b} as in \code{\link[=lm]{lm()}}; for its square write \code{I((a + b)^2)}.\tabular{ll}{
    Term \tab Meaning \cr
    \code{i(g)} \tab an indicator for each value of \code{g}, less the first if there is a constant \cr
    \code{i(g, w)} \tab a slope on \code{w} for each value of \code{g}, such as a trend by region \cr
@@ -94,8 +93,8 @@ with a note. Controls have fixest's names, except that a lag keeps \verb{fill =}
 \verb{| id + sector^time} gives one set for each unit and one for each sector and period.
 
 \code{id[time]} adds a slope on \code{time} for each \code{id}, and \code{id[[time]]} gives the slopes without the
-effects. The slopes are estimated as controls, one for each group, so they count towards the limit
-of 2,000 control columns and take 8 bytes for each row and group.
+effects. The slopes are estimated as controls, one for each group, so they count towards the
+limit of 2,000 control columns and take 8 bytes for each row and group.
 
 Time effects take up whatever part of the response is common to all states, and so do controls
 such as \code{i(time)} or \code{sector:x}. Only differences between states can then be estimated, and the

@@ -162,3 +162,36 @@ test_that("fuzz: random syntax gives finite estimates or a classed error", {
   })
   expect_identical(sort(unique(outcomes)), c("fitted", "refused"))
 })
+
+test_that("the formula's errors say what is wrong and what to write", {
+  refusal <- function(formula, ...) {
+    cat(tryCatch(fit_panel(formula, data, 0, ...), sdlp_error = conditionMessage), "\n")
+  }
+  controls <- c("w", "z2")
+  expect_snapshot({
+    refusal(y ~ z:x)
+    refusal(y ~ s("z"):x)
+    refusal(y ~ s(z):x + controls)
+    refusal(y ~ s(z):x + cumsum(w))
+    refusal(y ~ s(z):x + (w - l(w)))
+    refusal(y ~ s(z):x + s(z, J = 2):x)
+    refusal(y ~ s(z):sw(x, q))
+    refusal(y ~ s(z):x | id[])
+    refusal(y ~ s(z):x + s(w):q | x + q ~ z2)
+    refusal(y ~ s(z):x + s(z):pmax(x, 0) | x ~ q)
+    refusal(y ~ s(z):x + w:x | x ~ q)
+    refusal(y ~ s(z):x, multiplier = TRUE)
+  })
+  failing <- y ~ s(z):x + sapply(w, function(v) stop("the cause"))
+  expect_refusal(fit_panel(failing, data), "variable", "Cannot compute")
+})
+
+test_that("a product with the shock says which response is reported", {
+  expect_note(fit_aloud(y ~ s(z):x + w:x, data, 0), "interaction", "`w = 0`", "`s(w, J = 2):x`")
+  expect_note(
+    fit_aloud(y ~ s(z):x + region * x, data, 0),
+    "interaction",
+    "base level",
+    "`s(region):x`"
+  )
+})

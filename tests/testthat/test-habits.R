@@ -12,10 +12,10 @@ cubic_feols <- function(rest, env = parent.frame()) {
 
 expect_like_feols <- function(fit, model) {
   expected <- drop(outer(-1:1, 0:3, `^`) %*% coef(model)[paste0("cubic", 1:4)])
-  expect_equal(sdlp_irf(fit, -1:1, 0, draws = 100)$estimate, expected, tolerance = 1e-6)
+  testthat::expect_equal(sdlp_irf(fit, -1:1, 0, draws = 100)$estimate, expected, tolerance = 1e-6)
   controls <- grep("cubic|Intercept", names(coef(model)), value = TRUE, invert = TRUE)
-  expect_equal(coef(fit)[controls], coef(model)[controls], tolerance = 1e-6)
-  expect_equal(nobs(fit), nobs(model))
+  testthat::expect_equal(coef(fit)[controls], coef(model)[controls], tolerance = 1e-6)
+  testthat::expect_equal(nobs(fit), nobs(model))
 }
 
 test_that("macros, powers and varying slopes give fixest's regression", {
@@ -80,6 +80,7 @@ test_that("stepwise fits combine with outcomes and splits, and can be updated", 
     update(terms, . ~ . + z2)[[2]],
     fit_panel(y ~ s(w, J = 4):x + z2 | x ~ q, data, 0)
   )
+  expect_named(fit_panel(sw(y, w) ~ s(z, J = 4):x, data, 0), c("y", "w"))
   expect_length(update(again[[1]], . ~ . + sw(w, w1) | sw(id, region)), 4)
   expect_refusal(fit_panel(y ~ s(z):x + sw(w) + sw(w1), data), "formula", "only one")
 })
