@@ -100,11 +100,15 @@ suspect_code <- function(x) {
   if (is_other_code(x)) x[1]
 }
 
-# yymm (9012, then 9101), mmyyyy or ddmmyyyy, and yyyyddd.
+# yymm (9012, then 9101), mmyyyy or ddmmyyyy, qyy or mmyy, and yyyyddd.
 is_other_code <- function(x) {
   short_year <- all(x %% 100 %in% 1:12) && 89 %in% diff(x)
   year_last <- all(is_year(x %% 1e4)) && length(unique(x %/% 1e4)) > 1 && 1 %in% diff(x)
-  short_year || year_last || restarts_yearly(x, 1000, 366)
+  first <- unique(x %/% 100)
+  short_last <- (setequal(first, 1:4) || setequal(first, 1:12)) &&
+    length(unique(x %% 100)) <= min(60, length(x) / 3) &&
+    1 %in% diff(x)
+  short_year || year_last || short_last || restarts_yearly(x, 1000, 366)
 }
 
 # Whether most of the sorted `x` are year * base + part, with part <= limit and a jump at each

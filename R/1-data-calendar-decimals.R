@@ -20,6 +20,9 @@ dotted_clock <- function(x, name, step) {
     return(NULL)
   }
   example <- show_values(round(x[1], 2))
+  if (min(year) >= 0 && turns_century(year, least_gap = 25)) {
+    year <- full_years(year)
+  }
   if (all(hundredths %in% c(10, 20, 30, 40))) {
     return(year_part_clock(year, hundredths / 10, 4, example, name, step))
   }

@@ -36,7 +36,9 @@ note_empty_periods <- function(period, time) {
   recurring <- length(holes) >= 3 && max(tabulate(match(spacing, spacing))) > length(spacing) / 2
   frequent <- length(holes) >= max(3, length(gap) / 10)
   long <- empty >= max(10, max(period) / 5)
-  if (!recurring && !frequent && !long) {
+  last <- utils::tail(gap, 2)
+  slower <- length(gap) >= 8 && last[1] > 1 && last[1] == last[2]
+  if (!any(recurring, frequent, long, slower)) {
     return(invisible())
   }
   example <- holes[which.max(gap[holes])]

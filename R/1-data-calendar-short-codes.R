@@ -7,7 +7,10 @@ short_code_clock <- function(x, name, step) {
   }
   for (per_year in c(4, 12)) {
     base <- if (per_year == 4) 10 else 100
-    if (is_short_code(x, base, per_year)) {
+    # A year may have fewer parts than its digits allow; year_part_clock() asks what they are.
+    parts <- max(x %% base)
+    fewer <- parts < per_year && setequal(x %% base, seq_len(parts))
+    if (is_short_code(x, base, per_year) || fewer && is_short_code(x, base, parts)) {
       year <- full_years(x %/% base)
       return(year_part_clock(year, x %% base, per_year, show_values(x[1]), name, step))
     }
@@ -16,7 +19,19 @@ short_code_clock <- function(x, name, step) {
     day <- civil_day(full_years(x %/% 1e4), x %/% 100 %% 100, x %% 100)
     return(if (!anyNA(day)) coded_day_clock(x, day, name))
   }
-  if (turns_century(x, least_gap = 25)) short_year_clock(x, show_values(x[1]), name)
+  if (turns_century(x, least_gap = 25)) {
+    return(short_year_clock(x, show_values(x[1]), name))
+  }
+  if (turns_century(x, least_gap = 4)) {
+    note_sdlp(
+      c(
+        "Read {.var {name}} as a count from {min(x)} to {max(x)}, with a gap. If these are years",
+        "that run on from 99 to 00, write them in full."
+      ),
+      "time"
+    )
+  }
+  NULL
 }
 
 # Whether `x` is yy * base + part, such that one year runs on into the next.

@@ -31,7 +31,7 @@ stata_format <- function(values) {
   substr(sub("-", "", c(attr(values, "format.stata", exact = TRUE), "")[1]), 1, 3)
 }
 
-# Stata counts half-years, quarters, months and weeks from the start of 1960. NULL for others.
+# Stata counts half-years, quarters, months, weeks and days from the start of 1960. NULL for others.
 stata_clock <- function(numbers, format) {
   if (any(numbers != round(numbers) | abs(numbers) >= 1e4)) {
     return(NULL)
@@ -41,5 +41,8 @@ stata_clock <- function(numbers, format) {
     stata_week_clock(numbers)
   } else if (!is.na(per_year)) {
     year_clock(1960, numbers + 1, per_year)
+  } else if (format %in% c("%td", "%tb")) {
+    # Days 1200 to 2299 must not pass for years.
+    new_clock(numbers, "count")
   }
 }

@@ -30,34 +30,31 @@ comparable_times <- function(a, b, ordering) {
   }
   kinds <- c(time_kind(a), time_kind(b))
   if (anyNA(kinds)) {
-    NULL
-  } else if (all(kinds == "text")) {
+    return(NULL)
+  }
+  dated <- kinds %in% c("date", "instant", "period")
+  if (all(kinds == "text")) {
     comparable_texts(a, b, ordering)
   } else if (kinds[2] == "number") {
-    against_numbers(a, b, kinds[1])
+    against_numbers(a, b, dated[1], ordering)
   } else if (kinds[1] == "number") {
-    if (kinds[2] %in% c("date", "instant", "period")) rev(against_numbers(b, a, kinds[2]))
-  } else if (kinds[1] != kinds[2] && !is_iso_instant(a, b)) {
+    if (dated[2]) rev(against_numbers(b, a, TRUE, ordering))
+  } else if (any(dated) && kinds[1] != kinds[2] && !is_iso_instant(a, b)) {
     in_common_periods(a, b) %||% stop("both sides must be times, such as \"1995-03-31\"")
   }
 }
 
+# Ordered factors and zoo's times have an order of their own, which holds against text.
 time_kind <- function(x) {
-  if (!is.atomic(x) || length(x) == 0 || !is.null(dim(x)) || is.ordered(x)) {
-    NA
-  } else if (is_text(x)) {
-    "text"
-  } else if (inherits(x, period_classes)) {
-    "period"
-  } else if (inherits(x, "Date")) {
-    "date"
-  } else if (inherits(x, "POSIXct")) {
-    "instant"
-  } else if (is.numeric(x) && !is.object(x)) {
-    "number"
-  } else {
-    NA
-  }
+  kinds <- c(
+    ordered = inherits(x, c("ordered", "yearqtr", "yearmon")),
+    text = is_text(x),
+    period = inherits(x, period_classes),
+    date = inherits(x, "Date"),
+    instant = inherits(x, "POSIXct"),
+    number = is.numeric(x) && !is.object(x)
+  )
+  if (length(x) > 0 && is.null(dim(x))) names(which(kinds))[1] else NA
 }
 
 # R reads such text itself, in the session's time zone.
@@ -65,8 +62,7 @@ is_iso_instant <- function(a, b) {
   inherits(a, "POSIXct") && is.character(b) && all(grepl("^[0-9]{4}([-/][0-9]{1,2}){2}", b))
 }
 
-against_numbers <- function(a, b, kind) {
-  dated <- kind %in% c("date", "instant", "period")
+against_numbers <- function(a, b, dated, ordering) {
   if (length(b) > 1000 && !dated) {
     return(NULL)
   }
@@ -77,18 +73,24 @@ against_numbers <- function(a, b, kind) {
     }
     return(NULL)
   }
-  if (dated || hides_years(a, kind)) in_common_periods(a, b)
+  if (dated || hides_years(a, ordering)) in_common_periods(a, b)
 }
 
-# Whether text or numbers may be times that are not written as years: "1990Q1", 199003, or Stata's.
-hides_years <- function(a, kind) {
+# Whether text or numbers may be times that R would not compare with a year: "1990Q1", 199003,
+# Stata's counts, or the factor that plm makes of years.
+hides_years <- function(a, ordering) {
   first <- a[match(FALSE, is.na(a))]
-  if (kind == "text") {
-    return(is_dated_text(first))
+  if (is_text(a)) {
+    return(is_dated_text(first) || ordering && is.factor(a) && are_years(levels(a)))
   }
-  stata_format(a) %in%
-    c("%th", "%tq", "%tm") ||
-    isTRUE(first > 12000) && is_calendar_code(unique(a[!is.na(a)]))
+  !is.object(a) &&
+    (stata_format(a) %in%
+      c("%th", "%tq", "%tm") ||
+      isTRUE(first > 12000) && is_calendar_code(unique(a[!is.na(a)])))
+}
+
+are_years <- function(values) {
+  all(grepl("^(1[2-9]|2[0-2])[0-9]{2}$", values, useBytes = TRUE))
 }
 
 is_calendar_code <- function(x) {
@@ -144,6 +146,8 @@ side_clock <- function(x) {
     # A fiscal quarter is compared by its label, not by the date that it stores.
     values <- format(values)
   }
-  clock <- if (length(values) > 0) try_time(read_clock(values, "", "consecutive"))
+  # The step keeps the years 1912 and 2001 from being read as months.
+  step <- if (are_years(values)) "year" else "consecutive"
+  clock <- if (length(values) > 0) try_time(read_clock(values, "", step))
   if (!is.null(clock)) c(clock, list(code = code))
 }

@@ -66,6 +66,10 @@ note_twins <- function(labels, folded, name) {
   spaced <- which(grepl(" ", folded, fixed = TRUE))
   joined <- match(gsub(" ", "", folded[spaced], fixed = TRUE), folded)
   first[spaced[!is.na(joined)]] <- joined[!is.na(joined)]
+  marked <- which(grepl("[\\x01-\\x1f<&*\"']", labels, perl = TRUE, useBytes = TRUE))
+  bare <- match(fold_labels(without_markup(labels[marked])), folded)
+  found <- !is.na(bare) & bare != marked
+  first[marked[found]] <- first[bare[found]]
   twins <- which(first != seq_along(first))
   if (length(twins) == 0) {
     return(invisible())
@@ -86,11 +90,19 @@ note_twins <- function(labels, folded, name) {
   )
 }
 
+# Without what copying leaves: tags, colour codes, emphasis, quotes, and a second line or cell.
+without_markup <- function(labels) {
+  markup <- "<[^<>]+>|&nbsp;|\\x1b\\[[0-9;]*m|^[*\"']+|[*\"']+$|(?s)(?<=\\S)[\\t\\r\\n].*"
+  gsub(markup, "", labels, perl = TRUE, useBytes = TRUE)
+}
+
 # What tells two labels apart, and the remedy.
 twin_cause <- function(pair) {
   same <- function(text) text[1] == text[2]
   bare <- function(text) gsub(" ", "", text, fixed = TRUE, useBytes = TRUE)
-  if (!same(bare(fold_labels(pair, case = FALSE)))) {
+  if (!same(bare(fold_labels(pair)))) {
+    c("stray marks or text", "spell them alike")
+  } else if (!same(bare(fold_labels(pair, case = FALSE)))) {
     c("letter case", "use `toupper()`")
   } else if (same(gsub("^\\s+|\\s+$", "", pair, perl = TRUE, useBytes = TRUE))) {
     c("spaces", "use `trimws()`")

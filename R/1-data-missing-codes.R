@@ -32,7 +32,7 @@ note_missing_codes <- function(x, name, handled = NULL) {
 
 # Codes at either end that stand apart from the other values. Clean data costs a min and a max.
 outlying_codes <- function(x) {
-  ends <- c(min(x, Inf, na.rm = TRUE), max(x, -Inf, na.rm = TRUE))
+  ends <- x[c(which.min(x), which.max(x))]
   if (!any(is_missing_code(ends) | ends %in% -9:-1 | is.infinite(ends))) {
     return(NULL)
   }

@@ -42,6 +42,7 @@ test_that("Stata's weeks are weeks, 52 to a year", {
   weeks <- structure(2070 + 0:29, format.stata = "%tw")
   expect_identical(panel_of_time(weeks)[c("period", "step")], list(period = 1:30, step = "week"))
   expect_identical(periods_of(weeks, "week"), 1:30)
+  expect_identical(periods_of(structure(weeks, format.stata = "%td"), "day"), 1:30)
   expect_identical(periods_of(structure(2080 + 13 * 0:5, format.stata = "%tw"), "quarter"), 1:6)
   expect_identical(periods_of(c("2020w51", "2020w52", "2021w1"), "week"), 1:3)
 })

@@ -7,6 +7,7 @@ test_that("a pattern of gaps gets a note that names the column, and `time.step` 
     dotted = code(10, 1:6) / 10,
     thirteen_a_year = c(outer(1:13, 100 * 90:92, "+")),
     biennial = c(1968:1997, seq(1999, 2019, 2)),
+    two_last_waves = c(1968:1997, 1999, 2001),
     no_august = month_start(setdiff(24000:24119, 24007 + 12 * 0:9)),
     office_hours = .POSIXct(3600 * c(outer(9:16, 24 * 0:5, "+")), "UTC"),
     two_eras = c(1:20, 61:80)

@@ -7,6 +7,7 @@ test_that("codes with a year of two digits give the calendar, also across the ce
     quarter <- (rows$t - 1) %% 4 + 1
     codes <- list(
       yymm = 100 * yy(12) + month,
+      dotted = yy(4) + quarter / 10,
       padded = sprintf("%02d%02d", yy(12), month),
       quarter_ends = 100 * yy(4) + 3 * quarter,
       yyq = 10 * yy(4) + quarter,
@@ -35,9 +36,22 @@ test_that("years of two digits run on from 99 to 00", {
 })
 
 test_that("years and counts are not taken for short codes", {
-  for (time in list(2001:2012, 1901:1912, 0:99, 1:12, 101:112, 0:120, c(1:4, 11), c(0:40, 45:99))) {
+  for (time in list(2001:2012, 1901:1912, 0:99, 1:12, 101:112, 0:120, c(1:4, 11), c(0:40, 42:99))) {
     expect_silent(panel <- panel_of_time(time))
     expect_equal(panel$period, time - time[1] + 1)
   }
   expect_identical(periods_of(c(1911, 1912, 2001, 2002), "year"), c(1L, 2L, 91L, 92L))
+})
+
+test_that("short codes that could be read two ways are named", {
+  k <- 0:47
+  yyqq <- 100 * ((95 + k %/% 4) %% 100) + k %% 4 + 1
+  expect_refusal(periods_of(yyqq), "time", "`when` is ambiguous")
+  expect_identical(periods_of(yyqq, "quarter"), 1:48)
+  yyh <- 10 * ((80 + k %/% 2) %% 100) + k %% 2 + 1
+  expect_refusal(periods_of(yyh), "time", "half-years")
+  expect_identical(periods_of(yyh, "consecutive"), 1:48)
+  expect_refusal(periods_of(100 * (k %% 12 + 1) + 15 + k %/% 12), "time", "calendar code")
+  expect_refusal(periods_of(100 * (k %% 4 + 1) + 80 + k %/% 4), "time", "calendar code")
+  expect_note(panel_of_time(1935:2024 %% 100), "time", "`when`", "write them in full")
 })

@@ -73,3 +73,14 @@ test_that("`subset` picks by time, and refuses what is no time", {
   refused(~ time >= "01/02/2005", "must be times")
   refused(~ label >= "spring", "\"spring\" cannot be read as a time")
 })
+
+test_that("factors of years, and zoo's months, are compared as times", {
+  expect_identical(holds(when >= 2000, factor(year)), year >= 2000)
+  expect_identical(holds(when >= 2000, ordered(paste0(year, "M", part))), year >= 2000)
+  expect_identical(holds(when %in% c(1911, 1912, 2001, 2002), month_end(month)), year > 2000)
+  expect_identical(holds(when == 1512, factor(c(1511, 1512, 1601))), c(FALSE, TRUE, FALSE))
+  skip_if_not_installed("zoo")
+  when <- zoo::as.yearmon(month / 12)
+  expect_identical(holds(when <= as.Date("2000-02-15"), when), month <= 12 * 2000 + 1)
+  expect_identical(holds(when <= 2000, when), month <= 12 * 2000)
+})

@@ -15,7 +15,11 @@ test_that("labels that differ by case, Unicode form or spaces get a note, and st
     "spaces" = c(label, paste0(label, "\u00a0")),
     "spaces" = c("a", "a\u200b"),
     "spaces" = c("a", "\ufeffa"),
-    "spaces" = c("a", "a\xa0")
+    "spaces" = c("a", "a\xa0"),
+    "stray marks" = c(label, paste0("<b>", label, "</b>&nbsp;")),
+    "stray marks" = c(label, paste0("\033[32m", label, "\033[0m")),
+    "stray marks" = c(label, paste0(label, "\nsecond line")),
+    "stray marks" = c("**a**", "a")
   )
   for (j in seq_along(twins)) {
     expect_note(note_labels(c("other", twins[[j]]), "{firm}"), "labels", "{firm}", names(twins)[j])
