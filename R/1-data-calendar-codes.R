@@ -104,11 +104,15 @@ suspect_code <- function(x) {
 is_other_code <- function(x) {
   short_year <- all(x %% 100 %in% 1:12) && 89 %in% diff(x)
   year_last <- all(is_year(x %% 1e4)) && length(unique(x %/% 1e4)) > 1 && 1 %in% diff(x)
-  first <- unique(x %/% 100)
-  short_last <- (setequal(first, 1:4) || setequal(first, 1:12)) &&
+  short_year || year_last || ends_in_short_year(x) || restarts_yearly(x, 1000, 366)
+}
+
+# Every quarter or month of the year, each before the same few years.
+ends_in_short_year <- function(x) {
+  part <- unique(x %/% 100)
+  (setequal(part, 1:4) || setequal(part, 1:12)) &&
     length(unique(x %% 100)) <= min(60, length(x) / 3) &&
     1 %in% diff(x)
-  short_year || year_last || short_last || restarts_yearly(x, 1000, 366)
 }
 
 # Whether most of the sorted `x` are year * base + part, with part <= limit and a jump at each

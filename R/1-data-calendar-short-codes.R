@@ -5,6 +5,11 @@ short_code_clock <- function(x, name, step) {
   if (is.numeric(step) || any(x < 0) || identical(step, "year") && all(is_year(x))) {
     return(NULL)
   }
+  short_part_clock(x, name, step) %||% short_day_clock(x, name) %||% bare_year_clock(x, name)
+}
+
+# yyq and yymm.
+short_part_clock <- function(x, name, step) {
   for (per_year in c(4, 12)) {
     base <- if (per_year == 4) 10 else 100
     # A year may have fewer parts than its digits allow; year_part_clock() asks what they are.
@@ -15,10 +20,18 @@ short_code_clock <- function(x, name, step) {
       return(year_part_clock(year, x %% base, per_year, show_values(x[1]), name, step))
     }
   }
+}
+
+# yymmdd.
+short_day_clock <- function(x, name) {
   if (is_short_code(x %/% 100, 100, 12)) {
     day <- civil_day(full_years(x %/% 1e4), x %/% 100 %% 100, x %% 100)
-    return(if (!anyNA(day)) coded_day_clock(x, day, name))
+    if (!anyNA(day)) coded_day_clock(x, day, name)
   }
+}
+
+# yy. With a narrow gap in the middle it may as well be a count.
+bare_year_clock <- function(x, name) {
   if (turns_century(x, least_gap = 25)) {
     return(short_year_clock(x, show_values(x[1]), name))
   }

@@ -23,15 +23,18 @@ span_clock <- function(text, step) {
   }
   first <- as.numeric(sub(pattern, "\\1", text, perl = TRUE))
   last <- as.numeric(sub(pattern, "\\2", text, perl = TRUE))
-  years <- unique((last - first) %% 100)
-  may_be_months <- all(last %in% 1:12) || all(first %in% 1:12 & last > 100)
-  doubtful <- all(first == first[1]) || rlang::is_string(step, c("month", "quarter"))
-  if (length(years) != 1 || !years %in% 1:10 || may_be_months && doubtful) {
-    return(NULL)
-  }
-  if (all(first < 100 & last < 100)) {
+  if (!are_spans(first, last, step)) {
+    NULL
+  } else if (all(first < 100 & last < 100)) {
     year_clock(full_years(first))
   } else if (all(is_year(first))) {
     year_clock(first)
   }
+}
+
+are_spans <- function(first, last, step) {
+  years <- unique((last - first) %% 100)
+  may_be_months <- all(last %in% 1:12) || all(first %in% 1:12 & last > 100)
+  doubtful <- all(first == first[1]) || rlang::is_string(step, c("month", "quarter"))
+  length(years) == 1 && years %in% 1:10 && !(may_be_months && doubtful)
 }

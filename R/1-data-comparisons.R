@@ -111,9 +111,8 @@ comparable_texts <- function(a, b, ordering) {
   a <- as.character(a)
   b <- as.character(b)
   labels <- unique(c(unique(a), b))
-  month <- month_number(tolower(as_ascii(labels)))
   # Read together, the sides agree on the century and on the order of day and month.
-  tick <- if (identical(is.na(month), is.na(labels))) month else text_times(labels)$tick
+  tick <- text_ticks(labels)
   if (!is.null(tick)) {
     return(list(tick[match(a, labels)], tick[match(b, labels)]))
   }
@@ -122,6 +121,11 @@ comparable_texts <- function(a, b, ordering) {
     stop(quote_text(b[1]), " cannot be read as a time; write it as the column does")
   }
   times
+}
+
+text_ticks <- function(labels) {
+  month <- month_number(tolower(as_ascii(labels)))
+  if (identical(is.na(month), is.na(labels))) month else text_times(labels)$tick
 }
 
 text_times <- function(labels) {

@@ -156,8 +156,8 @@ note_special_labels <- function(labels, folded, name) {
   if (any(absent & plain)) {
     note_sdlp(
       c(
-        "{quote_text(min(labels[absent & plain]))} in {.var {name}} counts as a group. Set it to NA",
-        "if it stands for a missing value."
+        "{quote_text(min(labels[absent & plain]))} in {.var {name}} counts as a group. Set it to",
+        "NA if it stands for a missing value."
       ),
       "codes"
     )
