@@ -56,7 +56,8 @@
 #'   row numbers. Leads and lags still reach the other rows.
 #' @param split,fsplit A variable, as a formula or a vector, with one fit for each of its values
 #'   at the shock date; `~ a^b` crosses two. `fsplit` adds the full sample. A sample that cannot be
-#'   fitted is left out, with a warning.
+#'   fitted is left out, with a warning. As in fixest, `~ a %keep% c("x", "y")` and `%drop%` choose
+#'   samples by label, by its start, or by a regular expression after `"@"`.
 #' @param lean If `TRUE` the fit does not keep `data`. Functions that need the rows then take them
 #'   as an argument.
 #' @param nthreads The number of threads; 0 for all processors, or a fraction of them. The default

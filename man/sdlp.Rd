@@ -85,7 +85,8 @@ row numbers. Leads and lags still reach the other rows.}
 
 \item{split, fsplit}{A variable, as a formula or a vector, with one fit for each of its values
 at the shock date; \code{~ a^b} crosses two. \code{fsplit} adds the full sample. A sample that cannot be
-fitted is left out, with a warning.}
+fitted is left out, with a warning. As in fixest, \code{~ a \%keep\% c("x", "y")} and \verb{\%drop\%} choose
+samples by label, by its start, or by a regular expression after \code{"@"}.}
 
 \item{lean}{If \code{TRUE} the fit does not keep \code{data}. Functions that need the rows then take them
 as an argument.}
