@@ -71,6 +71,7 @@ confint.sdlp <- function(
   level <- check_levels(level, several = FALSE)
   fit <- term_view(with_inference(object, vcov_as_typed(rlang::enquo(vcov)), lag))
   estimates <- coefficient_results(fit, pick_horizon(fit, horizon), model)
+  note_uncalibrated(fit)
   limits <- do.call(cbind, pointwise_limits(estimates, level))
   dimnames(limits) <- list(estimates$term, paste(signif(50 * (1 + c(-level, level)), 6), "%"))
   if (is.character(parm)) {
@@ -103,6 +104,18 @@ confint.sdlp_multi <- function(object, ...) lapply(each_fit(object), confint, ..
 
 #' @export
 nobs.sdlp_multi <- function(object, ...) vapply(each_fit(object), nobs, 0L, ...)
+
+note_uncalibrated <- function(fit) {
+  if (is_calibrated(fit) && shows_notes(fit)) {
+    note_sdlp(
+      c(
+        "The calibration does not apply to coefficients. For a calibrated linear slope, use",
+        "{.code sdlp_irf(fit, model = \"linear\", deriv = 1)}."
+      ),
+      "calibration"
+    )
+  }
+}
 
 # The estimates of every coefficient in a view's `result`, with their names in `term`, their
 # `covariance`, and the terms that are the `owners` of each.

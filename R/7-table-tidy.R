@@ -79,6 +79,9 @@ tidy.sdlp <- function(
   spread <- modelsummary_groups()
   table <- stack_fits(views, function(fit) {
     picked <- pick_horizons(fit, horizons)
+    if (type == "coefficients") {
+      note_uncalibrated(fit)
+    }
     dated <- length(picked) > 1 && !"horizon" %in% spread
     stack_rows(picked, function(result) {
       estimates <- if (type == "irf") {

@@ -109,3 +109,15 @@ test_that("a contrast's band lies between the pointwise interval and Bonferroni'
   relative <- sdlp_irf(update(fit, reference = -1), 1, uniform = "horizon")
   expect_equal(contrast[c("band.low", "band.high")], relative[c("band.low", "band.high")])
 })
+
+test_that("where a calibration does not apply, the user is told", {
+  plain <- fit_panel(y ~ s(z, J = 4):x, data, 0)
+  calibrated <- sdlp_calibrate(plain, draws = 39)
+  expect_identical(tidy(calibrated, vcov = "hac"), tidy(calibrated))
+  expect_warning(other <- tidy(calibrated, lag = 0), class = "sdlp_warning_calibration")
+  expect_equal(other, tidy(plain, lag = 0))
+  calibrated$arguments$notes <- TRUE
+  expect_message(limits <- confint(calibrated), class = "sdlp_note_calibration")
+  expect_equal(limits, confint(plain))
+  expect_message(tidy(calibrated, "coefficients"), class = "sdlp_note_calibration")
+})
