@@ -25,6 +25,7 @@ reference:
       - update.sdlp
       - sdlp_fixest
       - coeftable.sdlp
+      - sdlp-marginaleffects
   - title: Data and simulation
     contents: [oil_growth, oil_states, sdlp_simulate, sdlp_montecarlo]
 

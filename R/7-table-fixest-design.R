@@ -8,7 +8,7 @@ dense_regression <- function(fit, result, model, old) {
   rows <- old$used
   parts <- lapply(seq_along(fit$terms), term_basis, fit, result, model)
   shocks <- lapply(frame$terms, regressed_shock, fit, result, old$scope)
-  stored <- stored_columns(fit, parts, frame, shocks, rows)
+  stored <- stored_columns(parts, frame, shocks, rows)
   free <- free_directions(fit, result, parts, frame, column_lengths(stored))
   columns <- stored %*% free$directions
   lengths <- replace(column_lengths(columns), free$role == "intercept", 1)
@@ -53,8 +53,7 @@ term_basis <- function(k, fit, result, model) {
 }
 
 term_points <- function(frame, k, rows) {
-  points <- frame$terms[[k]]$points
-  if (length(points) == 0) list(rep(NA_real_, length(rows))) else slice_points(points, rows)
+  or_no_state(slice_points(frame$terms[[k]]$points, rows), length(rows))
 }
 
 centred_basis <- function(part, points) {
@@ -68,7 +67,7 @@ regressed_shock <- function(term, fit, result, scope) {
 
 # The column of each stored coefficient. Every term's block holds the mean response to its shock,
 # so all but the first on that shock enter less their means.
-stored_columns <- function(fit, parts, frame, shocks, rows) {
+stored_columns <- function(parts, frame, shocks, rows) {
   blocks <- lapply(seq_along(parts), function(k) {
     basis <- if (parts[[k]]$first == k) model_basis else centred_basis
     basis(parts[[k]], term_points(frame, k, rows)) * shocks[[k]][rows]

@@ -1,8 +1,8 @@
 #' One horizon as a fixest model
 #'
 #' Runs one horizon's regression in `fixest::feols()`, on the same rows and basis, and gives the
-#' result the names, estimates and covariance of [coef.sdlp()] and [vcov.sdlp()]. It is made for
-#' `fixest::etable()`. It needs the fixest package.
+#' result the names, estimates and covariance of [coef.sdlp()] and [vcov.sdlp()]. It has all of
+#' the fit's terms, and is made for `fixest::etable()`. It needs the fixest package.
 #'
 #' * P-values are those of [tidy.sdlp()]: normal, or under the jackknife from each coefficient's
 #'   own t distribution. fixest's confidence intervals take one distribution for all, and get the
@@ -15,8 +15,12 @@
 #' * With instruments, fixest's first-stage F-tests are for its own columns and need not allow for
 #'   the common shock. Use the `first.stage.F` of [sdlp_diagnostics()]. `etable()` can show the
 #'   second stage only.
-#' * Giving fixest another `vcov` replaces this covariance with its own. It can refer to the
-#'   panel's unit and time. To predict, use [predict.sdlp()].
+#' * Giving fixest another `vcov` replaces this covariance with its own. `"DK"`, `"NW"` and the like
+#'   know the panel, and clusters may be any columns that are not among the regressors. The
+#'   leverages of `"HC2"` and `"HC3"` leave out any later shocks.
+#' * `predict()` takes new data in the layout of the fit's own, and gives the regression's left-hand
+#'   side at this horizon, with no later shocks. Where the level is absorbed, the fixed effects
+#'   hold it at the shocks that occurred.
 #'
 #' @inheritParams sdlp-coefficients
 #' @param fit The result of [sdlp()].
@@ -46,9 +50,10 @@ sdlp_fixest <- function(fit, horizon = NULL, model = "sieve", data = NULL, ...) 
     }
     old <- rebuild_horizon(fit, result, data)
     regression <- dense_regression(fit, result, model, old)
-    estimation <- run_feols(regression, panel_columns(fit, old))
+    estimation <- run_feols(regression, lapply(old$frame$panel[c("unit", "period")], `[`, old$used))
+    later <- estimation$coefficients[startsWith(names(estimation$coefficients), "later")]
     estimation <- as_reported(estimation, regression, fit, result, model)
-    with_predictor(estimation, regression, fit, result, model, old)
+    with_predictor(estimation, later, regression$parts, fit, result, old)
   })
   if (is_multi(fit)) models else models[[1]]
 }
@@ -59,23 +64,19 @@ check_package <- function(package, user) {
   }
 }
 
-# The unit and the period of each row, for fixest's own covariances.
-panel_columns <- function(fit, old) {
-  columns <- lapply(old$frame$panel[c("unit", "period")], `[`, old$used)
-  stats::setNames(columns, c(fit$labels$unit %||% "unit", fit$labels$time))
+# Columns go by names of our own, since a formula cannot hold every name of the user's.
+numbered <- function(matrix, prefix) {
+  places <- seq_len(ncol(matrix) %||% 0)
+  stats::setNames(lapply(places, function(j) unname(matrix[, j])), sprintf("%s%d", prefix, places))
 }
 
-# The columns go by names of our own, since a formula cannot hold every name of the user's.
 run_feols <- function(regression, panel) {
-  named <- function(matrix, prefix) {
-    if (!is.null(matrix)) rlang::set_names(as_columns(matrix), column_names(unname(matrix), prefix))
-  }
-  role <- function(role) named(regression$columns[, regression$role == role, drop = FALSE], role)
+  role <- function(role) numbered(regression$columns[, regression$role == role, drop = FALSE], role)
   parts <- list(
     instrumented = role("instrumented"),
-    controls = c(role("response"), role("control"), named(regression$later, "later")),
-    effects = named(do.call(cbind, regression$effects), "effect"),
-    instruments = named(regression$instruments, "instrument")
+    controls = c(role("response"), role("control"), numbered(regression$later, "later")),
+    effects = numbered(do.call(cbind, regression$effects), "effect"),
+    instruments = numbered(regression$instruments, "instrument")
   )
   terms <- lapply(parts, names)
   sum_of <- function(...) paste(c(...), collapse = " + ")
@@ -88,8 +89,8 @@ run_feols <- function(regression, panel) {
   )
   data <- c(list(outcome = regression$outcome), do.call(c, unname(parts)))
   data$weight <- regression$weights
-  data <- c(data, panel)
-  data <- vctrs::new_data_frame(stats::setNames(data, make.unique(names(data))))
+  panel <- stats::setNames(panel, paste0(".", names(panel)))
+  data <- vctrs::new_data_frame(c(data, panel))
   call <- rlang::expr(fixest::feols(
     !!str2lang(paste("outcome ~", paste(sides, collapse = " | "))),
     data,
@@ -112,7 +113,7 @@ run_feols <- function(regression, panel) {
       abort_sdlp("fixest cannot run this horizon's regression.", "estimation", parent = error)
     }
   )
-  estimation$panel.id <- utils::tail(names(data), 2)
+  estimation$panel.id <- names(panel)
   estimation
 }
 
@@ -147,6 +148,7 @@ as_reported <- function(estimation, regression, fit, result, model) {
   estimation$scores <- scores %*% back
   estimation[c("collin.var", "collin.coef")] <- NULL
   estimation$multicol <- FALSE
+  estimation <- with_regressors(estimation, regression$columns %*% back, replaced = own)
 
   covariance <- reported$covariance[known, known, drop = FALSE]
   covariance <- structure(covariance, df.t = min(reported$df[known]))
@@ -156,6 +158,18 @@ as_reported <- function(estimation, regression, fit, result, model) {
     vcov = stats::setNames(list(covariance), covariance_label(fit, result))
   )
   estimation$coeftable[, 3:4] <- cbind(t_statistics(reported), p_values(reported))[known, ]
+  estimation
+}
+
+# fixest's leverages multiply its model matrix by the bread, so the two must be in the same terms.
+# An instrumented model has no leverages, and its stages still need the columns that they ran on.
+with_regressors <- function(estimation, regressors, replaced) {
+  columns <- numbered(regressors, "regressor")
+  if (!isTRUE(estimation$is_iv)) {
+    estimation$data[intersect(replaced, names(estimation$data))] <- NULL
+    estimation$fml_all$linear[[3]] <- str2lang(paste(c(0, names(columns)), collapse = " + "))
+  }
+  estimation$data[names(columns)] <- columns
   estimation
 }
 
@@ -179,6 +193,7 @@ with_labels <- function(estimation, fit, result, instrumented) {
   estimation$fml[[2]] <- outcome
   if (length(labels$effects) > 0) {
     estimation$fixef_vars <- labels$effects
+    estimation$fml_all$fixef[[2]] <- str2lang(paste(labels$effects, collapse = " + "))
     names(estimation$fixef_id) <- names(estimation$fixef_sizes) <- labels$effects
   }
   if (length(instrumented) > 0) {
@@ -188,5 +203,3 @@ with_labels <- function(estimation, fit, result, instrumented) {
   estimation$model_info$weights <- labels$weights
   estimation
 }
-
-with_predictor <- function(estimation, ...) estimation

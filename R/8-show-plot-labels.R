@@ -77,6 +77,7 @@ strip_labeller <- function(fit, wrapped) {
         name,
         horizon = ifelse(is.na(values), "Mean over horizons", paste("h =", values)),
         sample = sample_label(fit, values),
+        fixef = paste0("Fixed effects:\n", values),
         outcome = renamed(values, outcome_titles(fit)),
         # These two keys name the state themselves.
         term = renamed(values, term_titles(fit, !any(c("at", "contrast") %in% names(keys)))),

@@ -8,7 +8,7 @@ model_shapes <- c(Sieve = 16, Linear = 5, Scalar = 4)
 
 # The columns that tell a table's fits, and its slices of further states, apart.
 row_keys <- function(table) {
-  intersect(c("outcome", "sample", "term", "slice"), names(table))
+  intersect(c("outcome", "fixef", "rhs", "sample", "term", "slice"), names(table))
 }
 
 in_order <- function(values) {
@@ -38,14 +38,13 @@ new_plot <- function(
   counts <- c(vctrs::vec_unique_count(table[rows]), vctrs::vec_unique_count(table[column]))
   check_limit(prod(counts), limits$panels, "panels")
   keys <- c(rows, column)
-  free_x <- x %in%
-    c("state", "x") &&
-    length(distinct_words(fit, function(fit) state_names(fit)[1])) > 1
+  several_states <- length(distinct_words(fit, function(fit) state_names(fit)[1])) > 1
+  free_x <- several_states && x %in% c("state", "x")
   free_y <- free || own || "outcome" %in% rows
   scales <- c("fixed", "free_x", "free_y", "free")[1 + free_x + 2 * free_y]
   as_vars <- function(names) ggplot2::vars(!!!rlang::syms(names))
   # A grid shares its axes along rows and columns, and its columns among all the terms.
-  facets <- if (all(counts > 1) && !own && !"term" %in% rows) {
+  facets <- if (all(counts > 1) && !own && !several_states && !"term" %in% rows) {
     labeller <- strip_labeller(fit, wrapped = FALSE)
     ggplot2::facet_grid(as_vars(rows), as_vars(column), scales = scales, labeller = labeller)
   } else if (length(keys) > 0) {

@@ -22,8 +22,8 @@ A \code{fixest} object, or for several fits a list of them.
 }
 \description{
 Runs one horizon's regression in \code{fixest::feols()}, on the same rows and basis, and gives the
-result the names, estimates and covariance of \code{\link[=coef.sdlp]{coef.sdlp()}} and \code{\link[=vcov.sdlp]{vcov.sdlp()}}. It is made for
-\code{fixest::etable()}. It needs the fixest package.
+result the names, estimates and covariance of \code{\link[=coef.sdlp]{coef.sdlp()}} and \code{\link[=vcov.sdlp]{vcov.sdlp()}}. It has all of
+the fit's terms, and is made for \code{fixest::etable()}. It needs the fixest package.
 }
 \details{
 \itemize{
@@ -38,8 +38,12 @@ coefficients are not shown. With \code{"recursive"} the outcome is net of their 
 \item With instruments, fixest's first-stage F-tests are for its own columns and need not allow for
 the common shock. Use the \code{first.stage.F} of \code{\link[=sdlp_diagnostics]{sdlp_diagnostics()}}. \code{etable()} can show the
 second stage only.
-\item Giving fixest another \code{vcov} replaces this covariance with its own. It can refer to the
-panel's unit and time. To predict, use \code{\link[=predict.sdlp]{predict.sdlp()}}.
+\item Giving fixest another \code{vcov} replaces this covariance with its own. \code{"DK"}, \code{"NW"} and the like
+know the panel, and clusters may be any columns that are not among the regressors. The
+leverages of \code{"HC2"} and \code{"HC3"} leave out any later shocks.
+\item \code{predict()} takes new data in the layout of the fit's own, and gives the regression's left-hand
+side at this horizon, with no later shocks. Where the level is absorbed, the fixed effects
+hold it at the shocks that occurred.
 }
 }
 \examples{

@@ -59,3 +59,67 @@ test_that("a horizon that fixest cannot run gets a classed error", {
   fit <- fit_panel(y ~ s(z):x | id, horizons = -1, outcome = "change")
   expect_error(sdlp_fixest(fit), class = "sdlp_error_estimation")
 })
+
+test_that("it predicts on new data as the regression written by hand does", {
+  data$firm <- paste0("f", 100 - data$id)
+  data$late <- data$time %/% 10
+  data$lagged <- ahead(data, data$y, -1)
+  new <- transform(data, x = x + 1, z = z / 2, w = -w)
+  for (effects in c("", "| firm", "| firm + sector^late")) {
+    fit <- fit_panel(as.formula(paste("y ~ s(z, J = 4):x + w + l(y)", effects)), data, 1)
+    rows <- transform(data, lead = ahead(data, y, 1))
+    sides <- c(sieve = "x + x:z + x:I(z^2) + x:I(z^3)", linear = "x + x:z", scalar = "x")
+    for (model in names(sides)) {
+      formula <- as.formula(paste("lead ~", sides[[model]], "+ w + lagged", effects))
+      by_hand <- fixest::feols(formula, rows, notes = FALSE, fixef.tol = 1e-10)
+      converted <- sdlp_fixest(fit, model = model)
+      expect_equal(predict(converted, new), predict(by_hand, new), tolerance = 1e-6)
+      expect_equal(
+        predict(converted, fixest::fixest_data(converted)),
+        fitted(by_hand),
+        tolerance = 1e-6
+      )
+    }
+  }
+  expect_setequal(names(fixest::fixef(converted)$firm), data$firm)
+  expect_error(predict(converted, new[names(new) != "w"]), class = "sdlp_error_newdata")
+  expect_warning(
+    far <- predict(sdlp_fixest(fit), transform(new, z = 99)),
+    class = "sdlp_warning_support"
+  )
+  expect_true(all(is.na(far)))
+})
+
+test_that("fixest's other covariances are those of the regression written by hand", {
+  fit <- fit_panel(y ~ s(z):x + w | id, data, 1)
+  converted <- sdlp_fixest(fit, model = "linear")
+  by_hand <- fixest::feols(
+    lead ~ x + I(z * x) + w | id,
+    dense_rows(data, 1),
+    panel.id = ~ id + time
+  )
+  kinds <- list(
+    "DK",
+    "NW",
+    "cluster",
+    "hetero",
+    "HC3",
+    ~region,
+    ~ id + time,
+    fixest::vcov_DK("time", 2),
+    fixest::vcov_NW("id", "time", 1)
+  )
+  for (kind in kinds) {
+    expect_equal(c(vcov(converted, kind)), c(vcov(by_hand, kind)), info = deparse(kind))
+  }
+})
+
+test_that("leverages hold with an intercept, and with an absorbed level", {
+  rows <- dense_rows(data, 0)
+  plain <- sdlp_fixest(fit_panel(y ~ s(z, J = 4):x + w, data, 0))
+  expect_equal(hatvalues(plain), unname(hatvalues(lm(lead ~ x + poly(z, 3):x + w, rows))))
+  absorbed <- sdlp_fixest(fit_panel(y ~ s(z, J = 4):x + w | sector^time, data, 0))
+  by_hand <- fixest::feols(lead ~ poly(z, 3):x + w | sector^time, rows, notes = FALSE)
+  expect_equal(hatvalues(absorbed), hatvalues(by_hand))
+  expect_equal(predict(absorbed, rows), fitted(by_hand))
+})
