@@ -40,11 +40,11 @@ new_plot <- function(
   keys <- c(rows, column)
   several_states <- length(distinct_words(fit, function(fit) state_names(fit)[1])) > 1
   free_x <- several_states && x %in% c("state", "x")
-  free_y <- free || own || "outcome" %in% rows
+  free_y <- any(free, own, rows == "outcome")
   scales <- c("fixed", "free_x", "free_y", "free")[1 + free_x + 2 * free_y]
   as_vars <- function(names) ggplot2::vars(!!!rlang::syms(names))
   # A grid shares its axes along rows and columns, and its columns among all the terms.
-  facets <- if (all(counts > 1) && !own && !several_states && !"term" %in% rows) {
+  facets <- if (all(counts > 1, !own, !several_states, rows != "term")) {
     labeller <- strip_labeller(fit, wrapped = FALSE)
     ggplot2::facet_grid(as_vars(rows), as_vars(column), scales = scales, labeller = labeller)
   } else if (length(keys) > 0) {

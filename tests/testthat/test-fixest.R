@@ -81,7 +81,7 @@ test_that("it predicts on new data as the regression written by hand does", {
       )
     }
   }
-  expect_setequal(names(fixest::fixef(converted)$firm), data$firm)
+  expect_setequal(names(fixest::fixef(converted, notes = FALSE)$firm), data$firm)
   expect_error(predict(converted, new[names(new) != "w"]), class = "sdlp_error_newdata")
   expect_warning(
     far <- predict(sdlp_fixest(fit), transform(new, z = 99)),
