@@ -15,6 +15,7 @@
 #' fit <- sdlp(y ~ s(z, J = 4):x + l(y), panel, horizons = 0:2, panel.id = ~ id + time)
 #' fixest::coeftable(fit, horizon = 2, model = "linear")
 #' fixest::se(fit, horizon = 2, vcov = "jackknife")
+#' @method coeftable sdlp
 #' @exportS3Method fixest::coeftable
 coeftable.sdlp <- function(
   object,

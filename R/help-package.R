@@ -68,5 +68,6 @@
 #' * Canay, I. A., Romano, J. P. and Shaikh, A. M. (2017). Randomization Tests under an Approximate
 #'   Symmetry Assumption. *Econometrica*, 85(3), 1013-1030.
 #' @aliases sdlp-package NULL
+#' @encoding UTF-8
 #' @keywords internal
 "_PACKAGE"

@@ -4,7 +4,7 @@
 \alias{coeftable.sdlp}
 \title{A fit in fixest's functions}
 \usage{
-coeftable.sdlp(
+\method{coeftable}{sdlp}(
   object,
   horizon = NULL,
   model = "sieve",
