@@ -23,13 +23,9 @@ basis_matrix <- function(margins, points, deriv = 0) {
     return(matrix(1 - deriv, length(points[[1]]), 1))
   }
   one <- function(j) {
-    from_core(core_basis(for_old_core(margins[[j]]), points[[j]], deriv == 1 && j == 1))
+    from_core(core_basis(margins[[j]], points[[j]], deriv == 1 && j == 1))
   }
   Reduce(row_products, lapply(seq_along(margins), one))
-}
-
-for_old_core <- function(margin) {
-  c(margin, list(points = margin$knots))
 }
 
 row_products <- function(a, b) {

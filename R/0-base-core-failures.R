@@ -3,7 +3,8 @@
 # The core returns failures as values, and they become conditions here.
 from_core <- function(result) {
   if (identical(result$failure, "interrupted")) {
-    rlang::interrupt()
+    # An expired time limit, or an error on the way to a panel's files, stops the core too.
+    if (inherits(result$condition, "error")) stop(result$condition) else rlang::interrupt()
   }
   if (!is.null(result$failure)) {
     abort_sdlp(failure_message(result$failure), "estimation")
@@ -17,8 +18,8 @@ from_core <- function(result) {
   result$value
 }
 
-# What the core's reason for having no result means to the user. It expects `shock` and `states`,
-# their names, where it is interpolated.
+# What the core's reason for having no result means to the user. Where it is interpolated it
+# expects the names of the `shock`, `states` and `terms`, and of any control that is the `culprit`.
 failure_message <- function(failure) {
   switch(
     failure,
@@ -38,6 +39,22 @@ failure_message <- function(failure) {
       "The fixed effects and controls absorb the whole response to {.var {shock}}.",
       i = "With time effects the state ({.var {states}}) must vary across units within a period."
     ),
+    "absorbed shape" = c(
+      "{if (is.null(culprit)) 'The fixed effects' else 'The controls'} absorb more of the response
+       to {.var {shock}} than its level{if (!is.null(culprit)) paste(', from', culprit, 'on')}.",
+      i = "What is left would depend on how they are coded. Remove those that vary with both the
+           period and {.var {states}}."
+    ),
+    "overlapping terms" = c(
+      "The terms {.code {terms}} share more than their level, so they cannot be told apart.",
+      i = "Write each state once for each shock: {.code s(a, b):x} already holds {.code s(a):x}."
+    ),
+    "entangled effects" = c(
+      "These fixed effects cannot be solved for a panel that is not in memory.",
+      i = "More than 3,000 of their levels are linked through the units. Solving them takes an
+           iteration, and each step would read the whole panel."
+    ),
+    "bad file" = "A file of shards could not be written, or not be read whole.",
     "rank deficient" = c(
       "The response cannot be estimated: every candidate basis is singular.",
       i = "Each range, value and combination of {.var {states}} must meet a non-zero

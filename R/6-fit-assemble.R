@@ -5,7 +5,7 @@ new_fit <- function(frame, settings, reference, threads) {
   lag <- settings$lag %||% if (settings$vcov == "jackknife") jackknife_lag(frame)
   inference <- new_inference(settings$vcov, lag)
   settings$lag <- NULL
-  output <- from_old_core(fit_frame(frame, settings, frame$terms[[1]]$sizes, threads))
+  output <- fit_frame(frame, settings, threads)
   results <- fitted_results(as_results(output$horizons, settings, inference), settings, frame)
   fitted_term <- function(k) {
     term <- frame$terms[[k]]
@@ -40,16 +40,6 @@ new_fit <- function(frame, settings, reference, threads) {
   fit
 }
 
-# The core's one-term output, in the layout of format version 2.
-from_old_core <- function(output) {
-  migrate <- function(result) if (is.null(result$failure)) migrate_result_from_1(result) else result
-  list(
-    quantiles = list(output$quantiles),
-    shocks = list(output$shocks),
-    horizons = lapply(output$horizons, migrate)
-  )
-}
-
 check_inference <- function(fit) {
   if (inference_method(fit) == "unit") {
     lapply(each_view(fit), check_unit_clusters)
@@ -66,9 +56,10 @@ check_inference <- function(fit) {
 fitted_results <- function(results, settings, frame) {
   failures <- vapply(results, function(result) result$failure %||% NA_character_, "")
   named <- function(j) {
+    terms <- frame$terms[results[[j]][["term"]] %||% TRUE]
     rlang::env(
-      shock = unique(vapply(frame$terms, `[[`, "", "shock_name")),
-      states = unique(unlist(lapply(frame$terms, function(term) names_of(term$states)))),
+      shock = unique(vapply(terms, `[[`, "", "shock_name")),
+      states = unique(unlist(lapply(terms, function(term) names_of(term$states)))),
       terms = term_labels(frame),
       culprit = if (!is.null(results[[j]]$culprit)) names(frame$controls)[results[[j]]$culprit],
       lost = show_horizons(settings$horizons[failures %in% failures[j]])
@@ -87,7 +78,23 @@ fitted_results <- function(results, settings, frame) {
     )
     warn_sdlp(problem, "horizon", .envir = named(j))
   }
+  warn_far_later_states(results[is.na(failures)])
   results[is.na(failures)]
+}
+
+warn_far_later_states <- function(results) {
+  far <- Filter(function(result) result$far_later_state, results)
+  if (length(far) > 0) {
+    warn_sdlp(
+      c(
+        "At {show_horizons(horizons)}, a later shock's state lies so far beyond the states at the
+         shock dates that its controls lose accuracy, and some may have been dropped.",
+        i = "Look for outliers in the state, or use {.code intermediate = \"recursive\"}."
+      ),
+      "later",
+      .envir = rlang::env(horizons = vapply(far, `[[`, 0L, "horizon"))
+    )
+  }
 }
 
 # Some settings need more of a row's future than its outcome.

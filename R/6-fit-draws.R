@@ -53,7 +53,6 @@ reduced_form <- function(frame) {
     frame$terms[[k]]$instrumented <- FALSE
   }
   frame$instruments <- list()
-  frame$shock <- frame$terms[[1]]$shock
   frame
 }
 
@@ -151,16 +150,12 @@ find_lag <- function(real, seen, period, patterns, rows) {
 # For each column of `signs`, the results of every horizon. All draws come through here.
 draw_results <- function(trial, signs, threads) {
   settings <- trial$fit$settings
-  refit <- function(j) {
-    frame <- if (is.null(trial$flips)) {
-      signed_frame(trial, signs[, j])
-    } else {
-      flipped_frame(trial$frame, trial$flips, signs[, j])
-    }
-    frame$shock <- frame$terms[[1]]$shock
-    from_old_core(fit_frame(frame, settings, frame$terms[[1]]$sizes, threads))$horizons
+  outputs <- if (is.null(trial$flips)) {
+    refit <- function(j) fit_frame(signed_frame(trial, signs[, j]), settings, threads)$horizons
+    lapply(seq_len(ncol(signs)), refit)
+  } else {
+    fit_draws(trial$frame, settings, trial$flips, signs, threads)
   }
-  outputs <- lapply(seq_len(ncol(signs)), refit)
   lapply(outputs, as_results, settings, trial$fit$inference)
 }
 
@@ -192,17 +187,4 @@ reduce_draws <- function(signs, trial, nthreads, reduce, args) {
     results <- draw_results(trial, do.call(cbind, batch), count_threads(nthreads))
     lapply(results, function(results) rlang::exec(reduce, results, !!!args))
   }))
-}
-
-flipped_frame <- function(frame, flips, signs) {
-  flip <- function(values, flip) {
-    dates <- frame$panel$period - flip$lag
-    negated <- which(dates %in% which(signs < 0))
-    replace(values, negated, flip$values[negated])
-  }
-  for (k in seq_along(frame$terms)) {
-    frame$terms[[k]]$shock <- flip(frame$terms[[k]]$shock, flips$shocks[[k]])
-  }
-  frame$controls <- Map(flip, frame$controls, flips$controls)
-  frame
 }

@@ -107,7 +107,9 @@ is_same_regression <- function(again, fit) {
   }
   evidence <- function(fit) {
     result <- pick_horizon(fit, shared[which.min(abs(shared))])
-    list(result$nobs, result$linear$coefficients, lapply(fit$terms, `[[`, "population"))
+    # Its constant depends on where the states are centred, which differs between formats.
+    linear <- result$linear$coefficients
+    list(result$nobs, if (length(linear) > 1) linear[-1] else linear, lapply(fit$terms, `[[`, "population"))
   }
   isTRUE(all.equal(evidence(again), evidence(fit), tolerance = 1e-6))
 }

@@ -53,9 +53,10 @@ horizon_rows <- function(fit, frame, horizons) {
   settings <- fit$settings
   settings$horizons <- vapply(horizons, `[[`, 0L, "horizon")
   # The covariance does not change the estimates.
+  settings$widen <- settings$vcov == "jackknife"
   settings$vcov <- "hac"
   threads <- count_threads(fit$arguments$nthreads)
-  again <- fit_frame(frame, settings, fit$terms[[1]]$sizes, threads, keep_rows = TRUE)$horizons
+  again <- fit_frame(frame, settings, threads, keep_rows = TRUE)$horizons
   Map(
     function(again, horizon) {
       same <- all.equal(again$sieve$coefficients, horizon$sieve$coefficients, tolerance = 1e-6)

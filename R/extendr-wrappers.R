@@ -3,9 +3,25 @@
 #' @useDynLib sdlp, .registration = TRUE
 NULL
 
-core_fit <- function(data, options, threads, progress) .Call(wrap__core_fit, data, options, threads, progress)
+core_fit <- function(panel, options, threads, progress) .Call(wrap__core_fit, panel, options, threads, progress)
+
+core_draws <- function(panel, options, signs, threads) .Call(wrap__core_draws, panel, options, signs, threads)
+
+core_layout <- function(data, levels, local, rows) .Call(wrap__core_layout, data, levels, local, rows)
+
+core_pack <- function(data, layout, file, threads) .Call(wrap__core_pack, data, layout, file, threads)
+
+core_answer <- function(files, requests, threads) .Call(wrap__core_answer, files, requests, threads)
+
+core_merge <- function(earlier, later) .Call(wrap__core_merge, earlier, later)
 
 core_lead_rows <- function(units, periods, lead, threads) .Call(wrap__core_lead_rows, units, periods, lead, threads)
+
+core_knots <- function(values, size) .Call(wrap__core_knots, values, size)
+
+core_checksum <- function(column) .Call(wrap__core_checksum, column)
+
+core_scan <- function(column) .Call(wrap__core_scan, column)
 
 core_basis <- function(margin, at, slope) .Call(wrap__core_basis, margin, at, slope)
 

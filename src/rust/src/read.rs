@@ -5,11 +5,11 @@
 use std::collections::HashMap;
 
 use extendr_api::prelude::*;
-use sdlp_core::MatRef;
 use sdlp_core::basis::Margin;
-use sdlp_core::fit::{Intermediate, Options, Outcome, Selector, Sieve};
+use sdlp_core::fit::{Detail, Intermediate, Options, Range, Selector, Sieve};
 use sdlp_core::inference::Functionals;
-use sdlp_core::panel::{Data, StateColumn};
+use sdlp_core::panel::{Data, Flip, StateColumn, Target, Term};
+use sdlp_core::{MatRef, Outcome};
 
 /// A named list, whose elements stay protected for as long as slices of them are borrowed.
 pub struct Fields(HashMap<String, Robj>);
@@ -20,12 +20,16 @@ impl Fields {
         Self(list.iter().map(|(name, value)| (name.to_owned(), value)).collect())
     }
 
-    fn get(&self, name: &str) -> &Robj {
+    pub fn get(&self, name: &str) -> &Robj {
         self.0.get(name).unwrap_or_else(|| panic!("no field `{name}`"))
     }
 
-    pub fn items(&self, name: &str) -> Vec<Robj> {
+    fn items(&self, name: &str) -> Vec<Robj> {
         self.get(name).as_list().expect(name).values().collect()
+    }
+
+    fn records(&self, name: &str) -> Vec<Self> {
+        self.items(name).iter().map(Self::new).collect()
     }
 
     pub fn integers(&self, name: &str) -> &[i32] {
@@ -57,41 +61,71 @@ pub fn matrix(matrix: &Robj) -> MatRef<'_, f64> {
     MatRef::from_column_major_slice(numbers(matrix), matrix.nrows(), matrix.ncols())
 }
 
-pub fn data<'a>(
-    data: &'a Fields,
-    [states, levels, instruments, controls, effects]: &'a [Vec<Robj>; 5],
-) -> Data<'a> {
-    let kinds = data.get("kinds").as_str_vector().expect("kinds");
-    let state = |j: usize| StateColumn {
-        values: numbers(&states[j]),
-        levels: levels[j].as_real_slice(),
-        categorical: kinds[j] == "categories",
-    };
-    let columns = |columns: &'a [Robj]| columns.iter().map(numbers).collect();
-    Data {
-        units: data.integers("units"),
-        periods: data.integers("periods"),
-        usable: data.get("usable").as_raw_slice().expect("usable"),
-        outcome: data.numbers("outcome"),
-        states: (0..states.len()).map(state).collect(),
-        shock: data.numbers("shock"),
-        instruments: columns(instruments),
-        controls: columns(controls),
-        intercept: data.flag("intercept"),
-        effects: effects.iter().map(|codes| codes.as_integer_slice().expect("codes")).collect(),
-        weights: data.get("weights").as_real_slice(),
+/// The lists of columns, which must outlive the [`Data`] that borrows from them.
+pub struct Columns {
+    fields: Fields,
+    states: Vec<Fields>,
+    flips: Vec<Fields>,
+    lists: [Vec<Robj>; 4],
+}
+
+impl Columns {
+    pub fn new(data: &impl Conversions) -> Self {
+        let fields = Fields::new(data);
+        let lists = ["shocks", "instruments", "controls", "effects"].map(|name| fields.items(name));
+        Self { states: fields.records("states"), flips: fields.records("flips"), lists, fields }
+    }
+
+    pub fn data<'a>(&'a self) -> Data<'a> {
+        let (data, [shocks, instruments, controls, effects]) = (&self.fields, &self.lists);
+        let term = |term: &Fields| Term {
+            states: term.integers("states").iter().map(|&state| state as usize - 1).collect(),
+            shock: term.count("shock") - 1,
+            instrumented: term.flag("instrumented"),
+        };
+        let state = |state: &'a Fields| StateColumn {
+            values: state.numbers("values"),
+            levels: state.get("levels").as_real_slice(),
+            categorical: state.flag("categorical"),
+        };
+        let flip = |flip: &'a Fields| {
+            let target = if flip.flag("control") { Target::Control } else { Target::Series };
+            Flip {
+                target: target(flip.count("position") - 1),
+                lag: flip.integers("lag")[0],
+                values: flip.numbers("values"),
+            }
+        };
+        let columns = |columns: &'a [Robj]| columns.iter().map(numbers).collect();
+        Data {
+            units: data.integers("units"),
+            periods: data.integers("periods"),
+            usable: data.get("usable").as_raw_slice().expect("usable"),
+            outcome: data.numbers("outcome"),
+            terms: data.records("terms").iter().map(term).collect(),
+            states: self.states.iter().map(state).collect(),
+            shocks: columns(shocks),
+            instruments: columns(instruments),
+            controls: columns(controls),
+            intercept: data.flag("intercept"),
+            effects: effects.iter().map(|codes| codes.as_integer_slice().expect("codes")).collect(),
+            weights: data.get("weights").as_real_slice(),
+            flips: self.flips.iter().map(flip).collect(),
+        }
     }
 }
 
 pub fn options(options: &Fields) -> Options {
-    let sieve = |sieve: &Robj| {
-        let sieve = Fields::new(sieve);
-        match sieve.text("kind") {
-            "quantiles" => Sieve::Quantiles,
-            "knots" => Sieve::Knots(sieve.numbers("knots").to_vec()),
-            "values" | "categories" => Sieve::Levels,
-            other => panic!("unknown sieve `{other}`"),
-        }
+    let sieve = |sieve: &Fields| match sieve.text("kind") {
+        "quantiles" => Sieve::Quantiles,
+        "knots" => Sieve::Knots(sieve.numbers("knots").to_vec()),
+        "values" | "categories" => Sieve::Levels,
+        other => panic!("unknown sieve `{other}`"),
+    };
+    let range = |range: &Fields| Range {
+        sieves: range.records("sieves").iter().map(sieve).collect(),
+        sizes: range.integers("sizes").iter().map(|&size| size as usize).collect(),
+        widen: range.flag("widen"),
     };
     Options {
         outcome: match options.text("outcome") {
@@ -101,8 +135,8 @@ pub fn options(options: &Fields) -> Options {
             "sum" => Outcome::Sum,
             other => panic!("unknown outcome `{other}`"),
         },
-        sieves: options.items("sieves").iter().map(sieve).collect(),
-        sizes: options.integers("sizes").iter().map(|&size| size as usize).collect(),
+        multiplier: options.flag("multiplier"),
+        ranges: options.records("ranges").iter().map(range).collect(),
         selector: match options.text("select") {
             "aic" => Selector::Aic,
             "bic" => Selector::Bic,
@@ -118,13 +152,24 @@ pub fn options(options: &Fields) -> Options {
             "recursive" => Intermediate::Recursive,
             other => panic!("unknown treatment `{other}`"),
         },
-        keep_rows: options.flag("keep_rows"),
+        clusters: options.flag("clusters"),
+        detail: match options.text("detail") {
+            "brief" => Detail::Brief,
+            "inference" => Detail::Inference,
+            "effects" => Detail::Effects,
+            "rows" => Detail::Rows,
+            other => panic!("unknown detail `{other}`"),
+        },
     }
 }
 
 pub fn margin(margin: &Fields) -> Margin {
-    let points = margin.numbers("points").to_vec();
-    if margin.flag("discrete") { Margin::Levels(points) } else { Margin::Spline(points) }
+    let knots = margin.numbers("knots");
+    match (margin.flag("discrete"), margin.count("degree")) {
+        (true, _) => Margin::Levels(knots.to_vec()),
+        (false, 3) => Margin::Spline(knots.to_vec()),
+        (false, degree) => Margin::Polynomial(degree, [knots[0], knots[1]]),
+    }
 }
 
 pub fn functionals(set: &Fields) -> Functionals<'_> {

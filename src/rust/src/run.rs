@@ -1,28 +1,47 @@
 //! Running the core so that nothing it does can take R down.
 
-use std::ffi::c_int;
+use std::ffi::{c_int, c_void};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::time::Duration;
 
 use extendr_api::prelude::*;
+use sdlp_core::source::Carrier;
 use sdlp_core::{Failure, Watch};
+
+use crate::write;
 
 const POLL: Duration = Duration::from_millis(50);
 
 unsafe extern "C" {
     /// Defined in `entrypoint.c`.
-    fn sdlp_interrupt_pending() -> c_int;
+    fn sdlp_evaluate(list: *mut c_void) -> c_int;
+}
+
+/// Why a call has no value.
+pub enum Stop {
+    Core(Failure),
+    /// R raised this condition while the core was waiting for it, or NULL if it only jumped.
+    R(Robj),
+}
+
+impl From<Failure> for Stop {
+    fn from(failure: Failure) -> Self {
+        Self::Core(failure)
+    }
 }
 
 /// Returns failures and panics as values. extendr would hand their text to R as a printf format.
-pub fn guard(body: impl FnOnce() -> std::result::Result<Robj, Failure>) -> List {
+pub fn guard(body: impl FnOnce() -> std::result::Result<Robj, Stop>) -> List {
     static SILENCE: Once = Once::new();
     SILENCE.call_once(|| panic::set_hook(Box::new(|_| {})));
     match panic::catch_unwind(AssertUnwindSafe(body)) {
         Ok(Ok(value)) => list!(value = value),
-        Ok(Err(failure)) => list!(failure = failure.to_string()),
+        Ok(Err(Stop::Core(failure))) => write::failure(failure),
+        Ok(Err(Stop::R(condition))) => {
+            list!(failure = Failure::Interrupted.to_string(), condition = condition)
+        }
         Err(payload) => {
             let text = payload.downcast_ref::<String>().map(String::as_str);
             list!(panic = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("unknown"))
@@ -30,40 +49,76 @@ pub fn guard(body: impl FnOnce() -> std::result::Result<Robj, Failure>) -> List 
     }
 }
 
-/// Runs `work` on a pool of its own, while R's thread watches for interrupts and tells `progress`
-/// the steps done. rayon's global pool would hang in a forked child.
+/// Looks for interrupts, and calls `function` if there is one.
+fn call(function: Option<&Function>, argument: Robj) -> std::result::Result<Robj, Stop> {
+    let call = function
+        .map_or(r!(NULL), |function| Language::from_values([function.into(), argument]).into());
+    let mut list = List::from_values([call]);
+    // SAFETY: this is R's thread, the list is protected, and the C function stops R's long jumps.
+    let finished = unsafe { sdlp_evaluate(list.get_mut().cast()) != 0 };
+    let value = list.elt(0).ok().filter(|_| finished).ok_or(Stop::R(r!(NULL)))?;
+    if value.inherits("condition") { Err(Stop::R(value)) } else { Ok(value) }
+}
+
+/// R functions that the core may need while it runs.
+#[derive(Default)]
+pub struct Callbacks {
+    /// Is told the steps done.
+    pub progress: Option<Function>,
+    /// Turns a raw vector of requests into one of answers.
+    pub carry: Option<Function>,
+}
+
+enum Message<T> {
+    Done(std::result::Result<T, Failure>),
+    Carry(Vec<u8>, Sender<Vec<u8>>),
+}
+
+/// Runs `work` on a pool of its own, while R's thread watches for interrupts and serves the
+/// `callbacks`. rayon's global pool would hang in a forked child.
 pub fn on_threads<T: Send>(
     threads: i32,
-    progress: Option<Function>,
-    work: impl FnOnce(&Watch) -> std::result::Result<T, Failure> + Send,
-) -> std::result::Result<T, Failure> {
+    callbacks: &Callbacks,
+    work: impl FnOnce(&Watch, &Carrier<'_>) -> std::result::Result<T, Failure> + Send,
+) -> std::result::Result<T, Stop> {
     let (watch, (sender, receiver)) = (&Watch::default(), mpsc::channel());
-    let stop_wanted = || {
-        let report = |progress: &Function| progress.call(pairlist!(watch.steps() as f64)).is_err();
-        // SAFETY: this is R's thread, and the C function stops R's long jump itself.
-        unsafe { sdlp_interrupt_pending() != 0 || progress.as_ref().is_some_and(report) }
-    };
     let wait = move || {
-        let mut interrupted = false;
         loop {
-            match receiver.recv_timeout(POLL) {
-                Ok(result) if !interrupted => return result,
-                Err(RecvTimeoutError::Timeout) if !interrupted && stop_wanted() => {
-                    interrupted = true;
-                    watch.cancel();
+            let served = match receiver.recv_timeout(POLL) {
+                Ok(Message::Done(result)) => return Ok(result?),
+                Ok(Message::Carry(requests, reply)) => {
+                    call(callbacks.carry.as_ref(), Raw::from_bytes(&requests).into()).map(
+                        |answers| {
+                            answers
+                                .as_raw_slice()
+                                .into_iter()
+                                .for_each(|bytes| drop(reply.send(bytes.to_vec())))
+                        },
+                    )
                 }
-                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Timeout) => {
+                    call(callbacks.progress.as_ref(), r!(watch.steps() as f64)).map(drop)
+                }
                 // After a panic the scope passes that on instead.
-                _ => return Err(Failure::Interrupted),
-            }
+                Err(RecvTimeoutError::Disconnected) => return Err(Failure::Interrupted.into()),
+            };
+            served.inspect_err(|_| watch.cancel())?;
         }
     };
-    let run = |pool: &rayon::ThreadPool| {
+    let run = move || {
+        let carrier = |requests| {
+            let (reply, answers) = mpsc::channel();
+            sender.send(Message::Carry(requests, reply)).ok()?;
+            answers.recv().ok()
+        };
+        drop(sender.send(Message::Done(work(watch, &carrier))));
+    };
+    let in_pool = |pool: &rayon::ThreadPool| {
         pool.in_place_scope(|scope| {
-            scope.spawn(move |_| drop(sender.send(work(watch))));
+            scope.spawn(|_| run());
             wait()
         })
     };
     let builder = rayon::ThreadPoolBuilder::new().num_threads(threads.max(1) as usize);
-    builder.build_scoped(rayon::ThreadBuilder::run, run).expect("threads could not be started")
+    builder.build_scoped(rayon::ThreadBuilder::run, in_pool).expect("threads could not be started")
 }

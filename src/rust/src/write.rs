@@ -2,44 +2,84 @@
 
 use extendr_api::prelude::*;
 use sdlp_core::basis::{Basis, Margin};
-use sdlp_core::fit::{Estimate, HorizonFit, Rows, Trial};
-use sdlp_core::panel::PeriodShock;
+use sdlp_core::fit::{
+    Estimate, Fits, HorizonFit, PeriodShock, Population, Probe, Rival, Rows, TermFit, Trial,
+};
 use sdlp_core::{Failure, Mat};
 
 pub fn matrix(matrix: &Mat<f64>) -> Robj {
     RMatrix::new_matrix(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i, j)]).into()
 }
 
-pub fn shocks(shocks: &[PeriodShock]) -> List {
+/// With the position, from 1, of the `term` or of the control or file that is the `culprit`.
+pub fn failure(failure: Failure) -> List {
+    let (term, culprit) = match failure {
+        Failure::ConstantState(term)
+        | Failure::DegenerateShock(term)
+        | Failure::AbsorbedResponse(term) => (Some(term), None),
+        Failure::AbsorbedShape(control) => (None, control),
+        Failure::BadFile(file) => (None, Some(file)),
+        _ => (None, None),
+    };
+    let [term, culprit] =
+        [term, culprit].map(|place| or_null(&place, |&place| r!(place as i32 + 1)));
+    list!(failure = failure.to_string(), term = term, culprit = culprit)
+}
+
+fn or_null<T, R: Into<Robj>>(value: &Option<T>, write: impl Fn(&T) -> R) -> Robj {
+    value.as_ref().map_or_else(|| r!(NULL), |value| write(value).into())
+}
+
+fn or_missing(value: f64) -> f64 {
+    if value.is_nan() { f64::na() } else { value }
+}
+
+fn numbers(values: &[f64]) -> Robj {
+    values.iter().copied().map(or_missing).collect_robj()
+}
+
+fn columns(columns: &[Vec<f64>]) -> List {
+    List::from_values(columns.iter().map(|column| numbers(column)))
+}
+
+/// Counts beyond R's integers are doubles.
+fn count(count: usize) -> Robj {
+    i32::try_from(count).map_or_else(|_| r!(count as f64), |count| r!(count))
+}
+
+fn shocks(shocks: &[PeriodShock]) -> List {
     list!(
-        period = shocks.iter().map(|shock| shock.period).collect_robj(),
+        period = shocks.iter().map(|shock| shock.period as i32).collect_robj(),
         mean = shocks.iter().map(|shock| shock.mean).collect_robj(),
         within = shocks.iter().map(|shock| shock.variance).collect_robj()
     )
 }
 
-fn or_null<T>(value: &Option<T>, write: impl Fn(&T) -> Robj) -> Robj {
-    value.as_ref().map_or_else(|| r!(NULL), write)
+fn margin(margin: &Margin) -> List {
+    let degree = if let Margin::Polynomial(degree, _) = margin { *degree as i32 } else { 3 };
+    list!(knots = margin.knots(), discrete = matches!(margin, Margin::Levels(_)), degree = degree)
 }
 
 fn margins(basis: &Basis) -> List {
-    let margin = |m: &Margin| list!(points = m.points(), discrete = matches!(m, Margin::Levels(_)));
     List::from_values(basis.0.iter().map(margin))
 }
 
-fn estimate(estimate: &Estimate) -> Robj {
-    list!(
-        coefficients = &estimate.coefficients,
-        mean = &estimate.mean,
-        influence = matrix(&estimate.influence),
-        leverage = or_null(&estimate.leverage, matrix)
-    )
-    .into()
+fn estimate_fields(estimate: &Estimate) -> Vec<(&'static str, Robj)> {
+    let mut fields = vec![
+        ("coefficients", numbers(&estimate.coefficients)),
+        ("mean", numbers(&estimate.mean)),
+        ("influence", matrix(&estimate.influence)),
+        ("leverage", or_null(&estimate.leverage, matrix)),
+        ("sizes", estimate.sizes.iter().map(|&size| size as i32).collect_robj()),
+    ];
+    fields.extend(
+        ["by_unit", "by_row"].into_iter().zip(estimate.clusters.iter().flatten().map(matrix)),
+    );
+    fields
 }
 
-fn rival((basis, estimate): &(Basis, Estimate)) -> List {
-    let influence = estimate.influence.subcols(0, basis.size()).to_owned();
-    list!(margins = margins(basis), mean = &estimate.mean, influence = matrix(&influence))
+fn estimate(estimate: &Estimate) -> List {
+    List::from_pairs(estimate_fields(estimate))
 }
 
 fn profile(trials: &[Trial]) -> List {
@@ -51,41 +91,85 @@ fn profile(trials: &[Trial]) -> List {
     )
 }
 
-fn rows(rows: &Rows) -> Robj {
-    let interaction = or_null(&rows.interaction, |values| values.into());
+fn term((term, &effective_periods): (&TermFit, &f64)) -> List {
+    let rival = |rival: &Rival| {
+        list!(
+            margins = margins(&rival.basis),
+            mean = &rival.mean,
+            influence = matrix(&rival.influence)
+        )
+    };
+    let local = |(basis, estimate): &(Basis, Estimate)| {
+        List::from_pairs(
+            [vec![("margins", margins(basis).into())], estimate_fields(estimate)].concat(),
+        )
+    };
     list!(
+        margins = margins(&term.basis),
+        requested = term.requested as i32,
+        centres = numbers(
+            &term.centres.iter().map(|centre| centre.unwrap_or(f64::NAN)).collect::<Vec<_>>()
+        ),
+        absorbed = term.absorbed.is_some(),
+        effective_periods = effective_periods,
+        profile = profile(&term.profile),
+        rivals = List::from_values(term.rivals.iter().map(rival)),
+        first_stage = or_null(&term.first_stage, estimate),
+        regimes = term
+            .absorbed
+            .as_deref()
+            .unwrap_or(&[])
+            .iter()
+            .map(|&state| state as i32 + 1)
+            .collect_robj(),
+        local_first_stage = or_null(&term.local_first_stage, local)
+    )
+}
+
+fn probe(probe: &Probe) -> List {
+    list!(
+        effects = columns(&probe.effects),
+        terms = columns(&probe.terms),
+        controls = numbers(&probe.controls)
+    )
+}
+
+fn rows(rows: &Rows) -> List {
+    list!(
+        source = rows.source.iter().map(|&row| row as i32 + 1).collect_robj(),
         outcome = &rows.outcome,
         residual = &rows.residual,
         later = &rows.later,
-        interaction = interaction
+        interaction = or_null(&rows.interaction, |values| numbers(values))
     )
-    .into()
 }
 
-pub fn horizon(fit: &std::result::Result<HorizonFit, Failure>) -> List {
-    let HorizonFit { counts, models, profile: trials, rivals } = match fit {
-        Ok(fit) => fit,
-        Err(failure) => return list!(failure = failure.to_string()),
-    };
+fn horizon(fit: &HorizonFit) -> List {
     list!(
-        nobs = counts.rows as i32,
-        units = counts.units as i32,
-        singletons = counts.singletons as i32,
-        periods = &counts.periods,
-        effective_periods = counts.effective_periods,
-        margins = margins(&models.basis),
-        requested = models.requested as i32,
-        centres = models.centres.iter().copied().collect_robj(),
-        sieve = estimate(&models.sieve),
-        linear = or_null(&models.linear, estimate),
-        scalar = or_null(&models.scalar, estimate),
-        first_stage = or_null(&models.first_stage, estimate),
-        rivals = List::from_values(rivals.iter().map(rival)),
-        absorbed = models.absorbed,
-        kept_controls = models.kept_controls.iter().copied().collect_robj(),
-        rmse = models.rmse,
-        pivotal_periods = models.pivotal_periods as i32,
-        profile = profile(trials),
-        rows = or_null(&models.rows, rows)
+        nobs = count(fit.counts.rows),
+        units = count(fit.counts.units),
+        singletons = count(fit.counts.singletons),
+        periods = fit.counts.periods.iter().map(|&period| period as i32).collect_robj(),
+        sieve = estimate(&fit.sieve),
+        linear = or_null(&fit.linear, estimate),
+        scalar = or_null(&fit.scalar, estimate),
+        kept_controls = fit.kept_controls.iter().copied().collect_robj(),
+        rmse = fit.rmse,
+        pivotal_periods = fit.pivotal_periods as i32,
+        terms = List::from_values(fit.terms.iter().zip(&fit.counts.effective_periods).map(term)),
+        far_later_state = fit.far_later_state,
+        effects = or_null(&fit.fixed, |fixed| columns(&fixed.effects)),
+        probe = or_null(&fit.fixed, |fixed| or_null(&fixed.probe, probe)),
+        rows = or_null(&fit.rows, rows)
     )
+}
+
+/// Each result is freed as soon as R has it.
+pub fn horizons(fits: Fits) -> List {
+    List::from_values(fits.into_iter().map(|fit| fit.map_or_else(failure, |fit| horizon(&fit))))
+}
+
+pub fn fit((population, fits): (Population, Fits)) -> List {
+    let shocks = List::from_values(population.shocks.iter().map(|periods| shocks(periods)));
+    list!(quantiles = columns(&population.quantiles), shocks = shocks, horizons = horizons(fits))
 }

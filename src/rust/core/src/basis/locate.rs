@@ -1,11 +1,10 @@
-//! Evaluating a basis at many of the panel's rows, without a search.
+//! Evaluating a basis at many of a shard's rows, without a search.
 
-use std::ops::Range;
-
+use super::margin::Margin;
 use super::spline::Piece;
-use super::{Basis, Margin};
-use crate::linalg::{Four, add_scaled, scaled};
-use crate::panel::{Rule, State};
+use super::tensor::Basis;
+use crate::linalg::{Four, scaled};
+use crate::panel::{Buckets, Layout, Shard};
 use crate::work::BATCH;
 
 /// Four consecutive entries of a sparse row.
@@ -15,8 +14,8 @@ pub struct Run {
     pub start: usize,
 }
 
-struct Axis<'a> {
-    state: &'a State,
+struct Axis {
+    state: usize,
     pieces: Vec<Piece>,
     /// The right end of each piece; the last is infinite.
     ends: Vec<f64>,
@@ -30,40 +29,41 @@ struct Axis<'a> {
     categories: Option<Vec<f64>>,
 }
 
-impl<'a> Axis<'a> {
-    fn new(margin: &Margin, state: &'a State) -> Self {
-        let (mut ends, points, mut piece) = (margin.edges(), margin.points(), 0);
+impl Axis {
+    fn new(margin: &Margin, state: usize, buckets: &Buckets) -> Self {
+        let (mut ends, knots, mut piece) = (margin.edges(), margin.knots(), 0);
         ends.push(f64::INFINITY);
         let advance = |floor: f64| {
-            piece += ends[piece..].iter().take_while(|&&end| end <= floor).count();
+            while ends[piece] <= floor {
+                piece += 1;
+            }
             piece as u16
         };
         Self {
             state,
             pieces: margin.pieces(),
-            first_piece: state.floors().map(advance).collect(),
+            first_piece: buckets.floors().map(advance).collect(),
             ends,
-            support: (points[0], points[points.len() - 1]),
+            support: (knots[0], knots[knots.len() - 1]),
             size: margin.size(),
-            categories: state.categorical.then(|| points.to_vec()),
-            alive: if matches!(margin, Margin::Spline(_)) { 4 } else { 1 },
+            categories: buckets.categorical.then(|| knots.to_vec()),
+            alive: if matches!(margin, Margin::Levels(_)) { 1 } else { margin.size().min(4) },
         }
     }
 
     #[inline(always)]
     fn write(
         &self,
+        shard: &Shard,
         rows: &[u32],
         scales: &[f64],
         offset: usize,
         hold: bool,
         runs: &mut [Run],
-        meanwhile: impl Fn(usize),
     ) {
-        let (values, buckets) = (self.state.values.as_slice(), self.state.buckets.as_slice());
+        let (values, buckets) = (&*shard.states[self.state].0, &*shard.states[self.state].1);
         let (pieces, ends, first_piece) = (&self.pieces[..], &self.ends[..], &self.first_piece[..]);
         for ((&row, &scale), run) in rows.iter().zip(scales).zip(runs.iter_mut()) {
-            meanwhile(row as usize);
             let mut z = values[row as usize];
             let mut piece = usize::from(first_piece[usize::from(buckets[row as usize])]);
             while z >= ends[piece] {
@@ -84,23 +84,18 @@ impl<'a> Axis<'a> {
     }
 }
 
-/// A basis made ready for the rows of one panel.
-pub struct Locator<'a> {
-    last: Axis<'a>,
-    outer: Vec<Axis<'a>>,
-}
+/// One term's basis, made ready for the rows of a panel.
+pub struct Locator(Vec<Axis>);
 
-impl<'a> Locator<'a> {
-    pub fn new(basis: &Basis, states: &'a [State]) -> Self {
-        let axes = basis.0.iter().zip(states);
-        let mut outer: Vec<_> = axes.map(|(margin, state)| Axis::new(margin, state)).collect();
-        let last = outer.pop().expect("a basis has a margin");
-        Self { last, outer }
+impl Locator {
+    pub fn new(basis: &Basis, layout: &Layout, term: usize) -> Self {
+        let axes = basis.0.iter().zip(&layout.terms[term].states);
+        Self(axes.map(|(margin, &state)| Axis::new(margin, state, &layout.states[state])).collect())
     }
 
     /// The number of runs in one row of the basis.
     pub fn runs(&self) -> usize {
-        self.outer.iter().map(|axis| axis.alive).product()
+        self.0.iter().rev().skip(1).map(|axis| axis.alive).product()
     }
 
     /// Writes the basis at `rows`, times `scales` and moved by `offset`: every row's first run,
@@ -108,23 +103,27 @@ impl<'a> Locator<'a> {
     ///
     /// Beyond the support the state is held at the boundary if `hold`, and otherwise the last
     /// cubic is continued. A run can reach three places past the basis, with zeros.
-    ///
-    /// `meanwhile` is called with each row, so that waiting for memory can overlap the arithmetic.
     #[inline(always)]
     pub fn write(
         &self,
+        shard: &Shard,
         rows: &[u32],
         scales: &[f64],
         offset: usize,
         hold: bool,
         runs: &mut [Run],
-        meanwhile: impl Fn(usize),
     ) {
-        self.last.write(rows, scales, offset, hold, runs, meanwhile);
-        let (mut filled, mut stride) = (rows.len(), self.last.size);
-        for axis in self.outer.iter().rev() {
+        let Some((last, outer)) = self.0.split_last() else {
+            for (run, &scale) in runs.iter_mut().zip(&scales[..rows.len()]) {
+                *run = Run { values: [scale, 0.0, 0.0, 0.0], start: offset };
+            }
+            return;
+        };
+        last.write(shard, rows, scales, offset, hold, runs);
+        let (mut filled, mut stride) = (rows.len(), last.size);
+        for axis in outer.iter().rev() {
             let mut factors = vec![Run::default(); rows.len()];
-            axis.write(rows, &vec![1.0; rows.len()], 0, hold, &mut factors, |_| ());
+            axis.write(shard, rows, &vec![1.0; rows.len()], 0, hold, &mut factors);
             for k in (0..axis.alive).rev() {
                 for (j, factor) in (0..filled).zip(factors.iter().cycle()) {
                     let start = runs[j].start + (factor.start + k) * stride;
@@ -137,45 +136,31 @@ impl<'a> Locator<'a> {
         }
     }
 
-    /// The sum of a single state's basis by `rule`, if it is one cubic throughout the bucket.
-    pub fn sum_by(&self, rule: &Rule) -> Option<Run> {
-        let (axis, [left, .., right]) = (&self.last, rule.nodes);
-        let start = usize::from(axis.first_piece[rule.bucket]);
-        (axis.support.0 <= left && right <= axis.support.1.min(axis.ends[start])).then(|| {
-            let mut values = [0.0; 4];
-            for (node, weight) in rule.nodes.into_iter().zip(rule.weights) {
-                add_scaled(&mut values, weight, &axis.pieces[start].values(node));
-            }
-            Run { values, start }
-        })
+    /// A single state's basis at `nodes` across a bucket, if it is one cubic throughout.
+    pub fn across(&self, bucket: usize, nodes: Four) -> Option<(usize, [Four; 4])> {
+        let ([axis], [left, .., right]) = (self.0.as_slice(), nodes) else { return None };
+        let start = usize::from(axis.first_piece[bucket]);
+        (axis.support.0 <= left && right <= axis.support.1.min(axis.ends[start]))
+            .then(|| (start, nodes.map(|node| axis.pieces[start].values(node))))
     }
 
     /// Calls `visit` with each of `rows` and each of its runs, times the row's `scale`, with the
-    /// state held inside the support. Rows with a `scale` of zero are passed over.
+    /// state held inside the support.
     #[inline(always)]
     pub fn for_each_held(
         &self,
-        rows: Range<usize>,
+        shard: &Shard,
+        rows: &[u32],
         scale: impl Fn(usize) -> f64,
         mut visit: impl FnMut(usize, &Run),
     ) {
-        let (mut numbers, mut scales) = ([0; BATCH], [0.0; BATCH]);
-        let mut runs = vec![Run::default(); BATCH * self.runs()];
-        for start in rows.clone().step_by(BATCH) {
-            let mut count = 0;
-            for row in start..rows.end.min(start + BATCH) {
-                let scale = scale(row);
-                if scale != 0.0 {
-                    (numbers[count], scales[count]) = (row as u32, scale);
-                    count += 1;
-                }
-            }
-            if count > 0 {
-                self.write(&numbers[..count], &scales, 0, true, &mut runs, |_| ());
-                for runs in runs.chunks_exact(count).take(self.runs()) {
-                    for (&row, run) in numbers.iter().zip(runs) {
-                        visit(row as usize, run);
-                    }
+        let (mut scales, mut runs) = ([0.0; BATCH], vec![Run::default(); BATCH * self.runs()]);
+        for rows in rows.chunks(BATCH) {
+            scales.iter_mut().zip(rows).for_each(|(entry, &row)| *entry = scale(row as usize));
+            self.write(shard, rows, &scales, 0, true, &mut runs);
+            for runs in runs.chunks_exact(rows.len()).take(self.runs()) {
+                for (&row, run) in rows.iter().zip(runs) {
+                    visit(row as usize, run);
                 }
             }
         }

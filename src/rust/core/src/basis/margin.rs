@@ -1,15 +1,18 @@
 //! The basis for one state.
 
 use faer::Mat;
+use serde::{Deserialize, Serialize};
 
 use super::spline::{self, Piece};
-use crate::linalg::Column;
+use crate::linalg::{Column, Columns};
 
 /// The basis for one state. Knots and values are strictly increasing.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Margin {
     /// Cubic B-splines on these knots, the two boundaries included.
     Spline(Vec<f64>),
+    /// Bernstein's polynomials of this degree, below 3, between these ends.
+    Polynomial(usize, [f64; 2]),
     /// One indicator for each of these values.
     Levels(Vec<f64>),
 }
@@ -25,21 +28,29 @@ impl Margin {
     }
 
     /// The knots, or the values.
-    pub fn points(&self) -> &[f64] {
-        let (Self::Spline(points) | Self::Levels(points)) = self;
-        points
+    pub fn knots(&self) -> &[f64] {
+        match self {
+            Self::Spline(knots) | Self::Levels(knots) => knots,
+            Self::Polynomial(_, ends) => ends,
+        }
     }
 
     /// The number of basis functions.
     pub fn size(&self) -> usize {
         match self {
             Self::Spline(knots) => knots.len() + 2,
+            Self::Polynomial(degree, _) => degree + 1,
             Self::Levels(values) => values.len(),
         }
     }
 
     /// The basis functions, or their `slope`s, with a row per point of `at`.
     pub fn evaluate(&self, at: &[f64], slope: bool) -> Mat<f64> {
+        if let Self::Polynomial(degree, ends) = *self {
+            return Mat::from_fn(at.len(), degree + 1, |row, j| {
+                spline::bernstein(degree, ends, at[row], slope)[j]
+            });
+        }
         let (pieces, edges, size) = (self.pieces(), self.edges(), self.size());
         let mut matrix = Mat::zeros(at.len(), size);
         for (row, &z) in at.iter().enumerate() {
@@ -55,6 +66,7 @@ impl Margin {
     pub(super) fn pieces(&self) -> Vec<Piece> {
         match self {
             Self::Spline(knots) => spline::pieces(knots),
+            Self::Polynomial(degree, ends) => vec![Piece::polynomial(*degree, *ends)],
             Self::Levels(values) => vec![Piece::indicator(); values.len()],
         }
     }
@@ -63,23 +75,25 @@ impl Margin {
     pub(super) fn edges(&self) -> Vec<f64> {
         match self {
             Self::Spline(knots) => knots[1..knots.len() - 1].to_vec(),
+            Self::Polynomial(..) => Vec::new(),
             Self::Levels(values) => values.windows(2).map(|v| v[0].midpoint(v[1])).collect(),
         }
     }
 
     pub(super) fn union(&self, other: &Self) -> Self {
-        match self {
-            Self::Spline(knots) => {
-                let all = knots.iter().chain(other.points()).copied();
-                Self::spline(knots[0], all, knots[knots.len() - 1])
-            }
-            Self::Levels(_) => self.clone(),
+        if matches!(self, Self::Levels(_)) {
+            return self.clone();
         }
+        let knots = self.knots();
+        Self::spline(knots[0], knots.iter().chain(other.knots()).copied(), knots[knots.len() - 1])
     }
 
     pub(super) fn within(&self, fine: &Self) -> Vec<Column> {
         match self {
-            Self::Spline(knots) => spline::refine(knots, fine.points()),
+            Self::Spline(knots) => spline::refine(knots, fine.knots()),
+            Self::Polynomial(degree, ends) => {
+                Columns(spline::refine(ends, fine.knots())).combined(&spline::raised(*degree)).0
+            }
             Self::Levels(values) => (0..values.len()).map(|i| vec![(i, 1.0)]).collect(),
         }
     }
@@ -88,11 +102,12 @@ impl Margin {
         (0..self.size()).map(|i| (i, 1.0)).collect()
     }
 
+    /// For cubic splines or indicators.
     pub(super) fn linear(&self, centre: Option<f64>) -> Vec<Column> {
         let line = match (self, centre) {
             (_, None) => return self.within(self).split_off(1),
-            (Self::Spline(knots), Some(centre)) => spline::line(knots, centre),
             (Self::Levels(values), Some(centre)) => values.iter().map(|v| v - centre).collect(),
+            (_, Some(centre)) => spline::line(self.knots(), centre),
         };
         vec![line.into_iter().enumerate().collect()]
     }
@@ -101,7 +116,6 @@ impl Margin {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::linalg::Columns;
     use crate::testing::{assert_close, assert_same, normals};
 
     fn random_knots(count: usize, seed: u64) -> Margin {
@@ -133,6 +147,18 @@ mod tests {
             let fine = coarse.union(&random_knots(30, seed + 100));
             let rebuilt = Columns(coarse.within(&fine)).after(&fine.evaluate(&grid(), false));
             assert_same(&rebuilt, &coarse.evaluate(&grid(), false), 1e-12);
+        }
+    }
+
+    #[test]
+    fn polynomials_lie_within_any_splines_and_continue_beyond_their_ends() {
+        let fine = random_knots(5, 1);
+        for degree in 0..3 {
+            let margin = Margin::Polynomial(degree, [-4.0, 5.0]);
+            let rebuilt = Columns(margin.within(&fine)).after(&fine.evaluate(&grid(), false));
+            assert_same(&rebuilt, &margin.evaluate(&grid(), false), 1e-12);
+            let far = margin.evaluate(&[-4.0 + 9e8], false)[(0, degree)];
+            assert_close(far / 1e8f64.powi(degree as i32), 1.0, 1e-14);
         }
     }
 

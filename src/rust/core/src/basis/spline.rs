@@ -1,6 +1,6 @@
 //! Cubic B-splines on distinct knots.
 
-use crate::linalg::{Column, Four, add_scaled, scaled};
+use crate::linalg::{Column, Columns, Four, add_scaled, scaled};
 
 /// The four B-splines that are alive between two neighbouring knots, in Bernstein form.
 ///
@@ -42,6 +42,14 @@ impl Piece {
         std::array::from_fn(|j| 3.0 * rise(j) * self.inverse_width)
     }
 
+    /// Bernstein's polynomials of a `degree` below 3.
+    pub fn polynomial(degree: usize, [left, right]: [f64; 2]) -> Self {
+        let points = std::array::from_fn(|k| {
+            std::array::from_fn(|j| RAISED[degree].get(j).map_or(0.0, |p| p[k]))
+        });
+        Self { left, right, inverse_width: (right - left).recip(), flat: 0.0, points }
+    }
+
     /// The indicator of one value of a discrete state.
     pub fn indicator() -> Self {
         Self {
@@ -51,6 +59,34 @@ impl Piece {
             flat: 1.0,
             points: [[1.0, 0.0, 0.0, 0.0]; 4],
         }
+    }
+}
+
+/// The Bezier points, as cubics, of Bernstein's polynomials of each lower degree.
+const RAISED: [&[Four]; 3] = [
+    &[[1.0; 4]],
+    &[[1.0, 2.0 / 3.0, 1.0 / 3.0, 0.0], [0.0, 1.0 / 3.0, 2.0 / 3.0, 1.0]],
+    &[[1.0, 1.0 / 3.0, 0.0, 0.0], [0.0, 2.0 / 3.0, 2.0 / 3.0, 0.0], [0.0, 0.0, 1.0 / 3.0, 1.0]],
+];
+
+/// Bernstein's polynomials of a `degree` below 3, as combinations of the cubic ones.
+pub fn raised(degree: usize) -> Columns {
+    Columns(
+        RAISED[degree].iter().map(|points| points.iter().copied().enumerate().collect()).collect(),
+    )
+}
+
+/// Their values or `slope`s at `z`. Written as cubics, they would cancel far beyond the ends.
+pub fn bernstein(degree: usize, [left, right]: [f64; 2], z: f64, slope: bool) -> [f64; 3] {
+    let rate = (right - left).recip();
+    let (u, v) = ((z - left) * rate, (right - z) * rate);
+    match (degree, slope) {
+        (0, false) => [1.0, 0.0, 0.0],
+        (0, true) => [0.0; 3],
+        (1, false) => [v, u, 0.0],
+        (1, true) => [-rate, rate, 0.0],
+        (_, false) => [v * v, 2.0 * u * v, u * u],
+        (_, true) => [-v, v - u, u].map(|half| 2.0 * half * rate),
     }
 }
 

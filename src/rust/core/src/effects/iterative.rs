@@ -1,24 +1,23 @@
-//! The other sets' equations, solved by conjugate gradients when a block is too large to factorise.
+//! The shared levels' equations, solved by conjugate gradients when a block is too large to factorise.
 
-use super::absorber::{Absorber, inverse_or_zero};
-use super::each_row;
 use crate::Failure;
-use crate::linalg::axpy;
 
 const MOST_STEPS: usize = 10_000;
 
 /// A column is done when its squared residual has fallen to this share of its sum of squares.
 const CONVERGED: f64 = 1e-25;
 
-/// The effects that match `sums`, for every column at once, with the levels' weights as
-/// preconditioner. `squares` are the columns' weighted sums of squares.
-pub fn solve(absorber: &Absorber<'_>, sums: &[f64], squares: &[f64]) -> Result<Vec<f64>, Failure> {
+/// The effects that match `sums`, for every column at once. `apply` multiplies a table by the
+/// equations' matrix, the levels' `shares` are the preconditioner, and `squares` are the columns'
+/// weighted sums of squares.
+pub fn solve(
+    apply: impl Fn(&[f64]) -> Result<Vec<f64>, Failure>,
+    shares: &[f64],
+    sums: &[f64],
+    squares: &[f64],
+) -> Result<Vec<f64>, Failure> {
     let width = squares.len();
-    let precondition = |table: &[f64]| -> Vec<f64> {
-        let levels = table.chunks(width).zip(&absorber.other_totals);
-        let means = levels.map(|(sums, &total)| (sums, inverse_or_zero(total)));
-        means.flat_map(|(sums, share)| sums.iter().map(move |sum| sum * share)).collect()
-    };
+    let precondition = |table: &[f64]| means(table, shares, width);
     let (mut solution, mut residual) = (vec![0.0; sums.len()], sums.to_vec());
     let mut direction = precondition(&residual);
     let mut energy = column_products(&residual, &direction, width);
@@ -33,7 +32,7 @@ pub fn solve(absorber: &Absorber<'_>, sums: &[f64], squares: &[f64]) -> Result<V
         let ratio = |above: &[f64], below: &[f64]| -> Vec<f64> {
             (0..width).map(|j| if active[j] { above[j] / below[j] } else { 0.0 }).collect()
         };
-        let image = apply(absorber, &direction, width)?;
+        let image = apply(&direction)?;
         let lengths = ratio(&energy, &column_products(&direction, &image, width));
         if lengths.iter().any(|length| !length.is_finite()) {
             break;
@@ -48,25 +47,13 @@ pub fn solve(absorber: &Absorber<'_>, sums: &[f64], squares: &[f64]) -> Result<V
     Err(Failure::NotConverged)
 }
 
-/// The sums by level of the rows' `others` effects, net of their means by main level.
-fn apply(absorber: &Absorber<'_>, others: &[f64], width: usize) -> Result<Vec<f64>, Failure> {
-    let effects = absorber.effects;
-    let mut negated_means = vec![0.0; effects.main.levels * width];
-    absorber.subtract_others(others, &mut negated_means, width)?;
-    let mut image = vec![0.0; others.len()];
-    absorber.add_main(1.0, &negated_means, &mut image, width)?;
-    absorber.add_to_others(&mut image, width, || {
-        each_row(
-            absorber.weights,
-            #[inline(always)]
-            |row, weight, sums| {
-                for place in effects.other_places(row) {
-                    axpy(&mut sums[..width], weight, &others[place * width..]);
-                }
-            },
-        )
-    })?;
-    Ok(image)
+/// Each level's `sums` times its share.
+pub fn means(sums: &[f64], shares: &[f64], width: usize) -> Vec<f64> {
+    let mut means = sums.to_vec();
+    for (level, share) in means.chunks_exact_mut(width).zip(shares) {
+        level.iter_mut().for_each(|sum| *sum *= share);
+    }
+    means
 }
 
 fn column_products(left: &[f64], right: &[f64], width: usize) -> Vec<f64> {

@@ -1,16 +1,19 @@
 //! The candidate bases of one horizon.
 
-use super::Sieve;
+use std::ops::Range;
+
+use super::options::{Options, Sieve};
 use crate::Failure;
-use crate::basis::{Basis, Margin};
-use crate::panel::{Fraction, Panel, State};
+use crate::basis::{Basis, Fraction, Margin, fractions, margin_from};
+use crate::panel::Layout;
+use crate::stage::{Histogram, Ranked, Ranks, Wanted};
 
 /// Candidates share a pass over the rows while their union has at most this many splines per
 /// state. The default 4 to 20 need 99.
 const WIDEST_SHARED: usize = 256;
 
 /// ... and while its blocks together have at most this many columns.
-const LARGEST_SHARED: usize = 1300;
+pub const LARGEST_SHARED: usize = 1300;
 
 #[derive(Clone)]
 pub struct Candidate {
@@ -19,71 +22,124 @@ pub struct Candidate {
     pub basis: Basis,
 }
 
-/// One candidate per size on the rows with weight, less those that merged knots make equal.
-pub fn candidates(
-    panel: &Panel,
-    weights: &[f64],
-    sieves: &[Sieve],
-    sizes: &[usize],
-) -> Result<Vec<Candidate>, Failure> {
-    let per_state =
-        panel.states.iter().zip(sieves).map(|(state, sieve)| margins(state, weights, sieve, sizes));
-    let per_state: Vec<Vec<Margin>> = per_state.collect::<Result<_, _>>()?;
-    let mut candidates: Vec<Candidate> = Vec::new();
-    for (index, &requested) in sizes.iter().enumerate() {
-        let basis = Basis(per_state.iter().map(|margins| margins[index].clone()).collect());
-        if candidates.iter().all(|earlier| earlier.basis != basis) {
-            candidates.push(Candidate { requested, basis });
+/// The search for the knots of some sizes, before and after the pass that fetches them.
+pub struct Knots<'a> {
+    layout: &'a Layout,
+    options: &'a Options,
+    histograms: &'a [Histogram],
+    /// For each term; empty for one that is not wanted.
+    sizes: Vec<Vec<usize>>,
+    wanted: Vec<Wanted>,
+}
+
+impl<'a> Knots<'a> {
+    pub fn new(
+        layout: &'a Layout,
+        options: &'a Options,
+        histograms: &'a [Histogram],
+        sizes: Vec<Vec<usize>>,
+    ) -> Self {
+        let mut at: Vec<Vec<Fraction>> = vec![Vec::new(); layout.states.len()];
+        for ((term, range), sizes) in layout.terms.iter().zip(&options.ranges).zip(&sizes) {
+            for (&state, sieve) in term.states.iter().zip(&range.sieves) {
+                match sieve {
+                    Sieve::Quantiles => at[state].extend(sizes.iter().copied().flat_map(fractions)),
+                    Sieve::Knots(_) => at[state].extend([(0, 1), (1, 1)]),
+                    Sieve::Levels => {}
+                }
+            }
+        }
+        let wanted = histograms
+            .iter()
+            .zip(at)
+            .map(|(histogram, at)| histogram.wanted(at.into_iter()))
+            .collect();
+        Self { layout, options, histograms, sizes, wanted }
+    }
+
+    pub fn request(&self) -> Ranks {
+        Ranks {
+            buckets: self.wanted.iter().map(|wanted| wanted.buckets.clone()).collect(),
+            population: false,
         }
     }
-    Ok(candidates)
+
+    /// For each term one candidate per size, less those that merged knots make equal.
+    pub fn candidates(self, found: Vec<Ranked>) -> Result<Vec<Vec<Candidate>>, Failure> {
+        let quantiles: Vec<_> = self
+            .wanted
+            .into_iter()
+            .zip(found)
+            .map(|(wanted, found)| wanted.quantiles(found))
+            .collect();
+        let margin = |state: usize, sieve: &Sieve, size: usize| match sieve {
+            Sieve::Quantiles => margin_from(size, fractions(size).map(&quantiles[state]).collect()),
+            Sieve::Knots(knots) => Margin::spline(
+                quantiles[state]((0, 1)),
+                knots.iter().copied(),
+                quantiles[state]((1, 1)),
+            ),
+            Sieve::Levels => {
+                let floors = self.layout.states[state].floors().enumerate();
+                Margin::Levels(
+                    floors
+                        .filter(|&(bucket, _)| self.histograms[state].is_present(bucket))
+                        .map(|(_, level)| level)
+                        .collect(),
+                )
+            }
+        };
+        let of_term = |(term, sizes): (usize, &Vec<usize>)| {
+            let mut candidates = Vec::new();
+            for &requested in sizes {
+                let states =
+                    self.layout.terms[term].states.iter().zip(&self.options.ranges[term].sieves);
+                let basis =
+                    Basis(states.map(|(&state, sieve)| margin(state, sieve, requested)).collect());
+                if basis.0.iter().any(|margin| margin.knots().len() < 2) {
+                    return Err(Failure::ConstantState(term));
+                }
+                add_new(&mut candidates, Candidate { requested, basis });
+            }
+            Ok(candidates)
+        };
+        self.sizes.iter().enumerate().map(of_term).collect()
+    }
 }
 
-fn margins(
-    state: &State,
-    weights: &[f64],
-    sieve: &Sieve,
-    sizes: &[usize],
-) -> Result<Vec<Margin>, Failure> {
-    let used = |row: usize| weights[row] > 0.0;
-    let margins = match sieve {
-        Sieve::Levels => vec![Margin::Levels(state.levels(used)); sizes.len()],
-        Sieve::Knots(knots) => {
-            let ends = state.quantiles(used, &[(0, 1), (1, 1)]);
-            vec![Margin::spline(ends[0], knots.iter().copied(), ends[1]); sizes.len()]
-        }
-        Sieve::Quantiles => {
-            let fractions = |&size: &usize| (0..=size - 3).map(move |k| (k, size - 3));
-            let at: Vec<Fraction> = sizes.iter().flat_map(fractions).collect();
-            let mut knots = state.quantiles(used, &at).into_iter();
-            let margin = |size: &usize| {
-                let mut knots: Vec<f64> = knots.by_ref().take(size - 2).collect();
-                let (low, high) = (knots[0], knots[size - 3]);
-                // Knots that differ by rounding are ties too, or a spline would fit the rounding.
-                let tied = |a: f64, b: f64| (a - b).abs() <= 16.0 * f64::EPSILON * a.abs();
-                knots.dedup_by(|next, kept| tied(*kept, *next));
-                Margin::spline(low, knots.into_iter().filter(|&knot| !tied(high, knot)), high)
-            };
-            sizes.iter().map(margin).collect()
-        }
-    };
-    if margins[0].points().len() < 2 { Err(Failure::ConstantState) } else { Ok(margins) }
+pub fn add_new(candidates: &mut Vec<Candidate>, candidate: Candidate) {
+    if candidates.iter().all(|earlier| earlier.basis != candidate.basis) {
+        candidates.push(candidate);
+    }
 }
 
-/// Splits the candidates into runs that can share a fine basis, and gives that basis.
-pub fn families(candidates: &[Candidate], blocks: usize) -> Vec<(Basis, Vec<&Candidate>)> {
+/// The further sizes to try when `chosen` is near the `top` of those tried so far, for a term
+/// with this many continuous `states`.
+pub fn wider_sizes(states: usize, chosen: usize, top: usize) -> Vec<usize> {
+    match (states, top, top.saturating_sub(chosen)) {
+        (1, 20, 0..=2) => (22..=40).step_by(2).collect(),
+        (1, 40, 0..=4) => (44..=60).step_by(4).collect(),
+        (1 | 2, 7, 0) => (8..=10).collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// Splits the candidates from `first` on into runs that can share a fine basis, and gives that
+/// basis. Each is multiplied by this many `blocks`.
+pub fn families(
+    candidates: &[Candidate],
+    first: usize,
+    blocks: usize,
+) -> Vec<(Basis, Range<usize>)> {
     let fits = |basis: &Basis| {
         basis.size() * blocks <= LARGEST_SHARED && basis.0.iter().all(|m| m.size() <= WIDEST_SHARED)
     };
-    let mut families: Vec<(Basis, Vec<&Candidate>)> = Vec::new();
-    for candidate in candidates {
+    let mut families: Vec<(Basis, Range<usize>)> = Vec::new();
+    for (index, candidate) in candidates.iter().enumerate().skip(first) {
         let widened = families.last_mut().map(|family| (family.0.union(&candidate.basis), family));
         match widened.filter(|(union, _)| fits(union)) {
-            Some((union, family)) => {
-                family.0 = union;
-                family.1.push(candidate);
-            }
-            None => families.push((candidate.basis.clone(), vec![candidate])),
+            Some((union, family)) => *family = (union, family.1.start..index + 1),
+            None => families.push((candidate.basis.cubic(), index..index + 1)),
         }
     }
     families

@@ -6,12 +6,12 @@
 use faer::{ColRef, Mat};
 use rayon::prelude::*;
 
-use super::Trial;
 use super::equation::Equation;
-use super::gram::period_gram;
+use super::identified::Identified;
+use super::result::Trial;
 use super::shape::Shape;
 use crate::Failure;
-use crate::linalg::{Columns, Sweep, axpy};
+use crate::linalg::{Columns, Sweep, axpy, triangle, unpack};
 use crate::work::vectorized;
 
 const FOLDS: usize = 10;
@@ -21,35 +21,45 @@ const MOST_PASSES: usize = 2000;
 /// Descent stops when no step explains more than this share of the outcome's sum of squares.
 const SMALLEST_GAIN: f64 = 1e-13;
 
-/// For each penalty, from the largest: the coefficients kept and the cross-validated error.
+/// For each penalty, from the largest: the coefficients kept and the cross-validated error. The
+/// `equation` must have one term, and the design that was gathered.
 pub fn path(
     equation: &Equation<'_>,
+    identified: &Identified,
     shape: &Shape,
     requested: usize,
 ) -> Result<Vec<Trial>, Failure> {
-    let (design, blocks) = (equation.design, equation.exogenous_blocks());
-    let free = Columns::join(&[&equation.controls(), &equation.later(shape)]);
+    let (horizon, design) = (equation.horizon, &equation.design);
+    let blocks =
+        &design.blocks[usize::from(identified.absorbed.len() > 1)..identified.absorbed.len()];
+    let later = identified.later(equation, std::slice::from_ref(shape));
+    let free = Columns::join(&[&identified.controls(equation), &later]);
     let penalised =
-        Columns(blocks.clone().flat_map(|b| shape.columns.shifted(design.offset(b)).0).collect());
+        Columns(blocks.iter().flat_map(|block| shape.columns.shifted(block.offset).0).collect());
     let all = Columns::join(&[&free, &penalised, &equation.outcome()]);
     let (gram, squares) = (all.cross(&equation.gram, &all), equation.squares(&free));
-    let (net, weight) = (Sweep::new(gram.clone(), &squares).rest, design.sample.total_weight);
+    let (net, weight) = (Sweep::new(gram.clone(), &squares).rest, horizon.total_weight);
 
     let size = penalised.len();
     let largest = net.get(..size, size).norm_max() / weight;
-    let smallest_share: f64 = if design.sample.counts.rows < all.len() { 1e-2 } else { 1e-4 };
+    let smallest_share: f64 = if horizon.counts.rows < all.len() { 1e-2 } else { 1e-4 };
     let penalty = |step| largest * smallest_share.powf(step as f64 / (PENALTIES - 1) as f64);
     let penalties: Vec<f64> = (0..PENALTIES).map(penalty).collect();
 
     // Consecutive periods go to different folds, so that each fold sees every era's states.
+    let (mut folds, mut next) =
+        (vec![vec![0.0; triangle(design.width)]; FOLDS], (0..FOLDS).cycle());
+    equation.moments.for_each_run(horizon, |run| {
+        run.into_iter()
+            .zip(&mut next)
+            .for_each(|(packed, fold)| axpy(&mut folds[fold], 1.0, packed));
+        Ok(())
+    })?;
     let fold_errors = |fold: usize| -> Result<Vec<f64>, Failure> {
-        let (mut held, mut held_weight) = (Mat::zeros(design.width, design.width), 0.0);
-        for &period in design.sample.periods.iter().skip(fold).step_by(FOLDS) {
-            let rows = design.panel.timeline.rows(period);
-            held_weight += design.sample.weights[rows.clone()].iter().sum::<f64>();
-            held += period_gram(design, rows, equation.fitted.as_ref());
-        }
-        design.watch.check()?;
+        horizon.check()?;
+        let held_weight: f64 = horizon.counts.weights.iter().skip(fold).step_by(FOLDS).sum();
+        let mut held = Mat::zeros(design.width, design.width);
+        unpack(&folds[fold], &mut held);
         let held = all.cross(&held, &all);
         let training = Sweep::new(&gram - &held, &squares);
         let error = |coefficients: Vec<f64>| {

@@ -1,17 +1,6 @@
 //! What to fit.
 
-/// The left-hand side at horizon `h`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Outcome {
-    /// `y[t+h]`.
-    Level,
-    /// `y[t+h] - y[t-1]`.
-    Change,
-    /// `y[t+h] - y[t]`.
-    ChangeFromImpact,
-    /// `y[t] + ... + y[t+h]`; before the shock, `y[t+h] + ... + y[t-1]`.
-    Sum,
-}
+use crate::rows::Outcome;
 
 /// How the number of basis functions is chosen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,21 +39,47 @@ pub enum Sieve {
     Levels,
 }
 
+/// The candidates of one term.
+#[derive(Clone, Debug)]
+pub struct Range {
+    /// One per state.
+    pub sieves: Vec<Sieve>,
+    /// The numbers of basis functions per state, rising.
+    pub sizes: Vec<usize>,
+    /// Whether to try larger ones when the choice is near the top.
+    pub widen: bool,
+}
+
+/// How much a fit returns. Each takes in those before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
+pub enum Detail {
+    /// The three models' coefficients and influence.
+    Brief,
+    /// All that inference needs: rivals, leverage and first stages too.
+    Inference,
+    /// The estimated fixed effects.
+    Effects,
+    /// The values at each row.
+    Rows,
+}
+
 /// The specification that all horizons share.
 #[derive(Clone, Debug)]
 pub struct Options {
     /// The form of the outcome.
     pub outcome: Outcome,
-    /// One per state.
-    pub sieves: Vec<Sieve>,
-    /// The candidate numbers of splines per state: rising, and at least 4.
-    pub sizes: Vec<usize>,
-    /// The rule that chooses among them.
+    /// Whether instrumented shocks are summed up to the horizon.
+    pub multiplier: bool,
+    /// One per term.
+    pub ranges: Vec<Range>,
+    /// The rule that chooses among the candidates.
     pub selector: Selector,
     /// Whether a period's influence is the effect of leaving it out, rather than its score.
     pub jackknife: bool,
+    /// Whether to add covariances clustered by unit and by row.
+    pub clusters: bool,
     /// The treatment of later shocks.
     pub intermediate: Intermediate,
-    /// Whether to return [`Rows`](super::Rows).
-    pub keep_rows: bool,
+    /// How much to return.
+    pub detail: Detail,
 }

@@ -7,16 +7,21 @@ use crate::basis::Basis;
 /// The coefficients of one regression, with each period's influence on them.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Estimate {
-    /// Those of the response, then the controls'; zero for a dropped control. When the level is
-    /// absorbed, the response averages zero over the population.
+    /// A block for each term, then the controls'; zero for a dropped control. A block holds the
+    /// other terms on its shock at their population mean, and averages zero where a level is
+    /// absorbed.
     pub coefficients: Vec<f64>,
-    /// The population mean of each function in the response's basis.
+    /// The length of each block.
+    pub sizes: Vec<usize>,
+    /// The population mean of each function in the blocks.
     pub mean: Vec<f64>,
     /// A row per period and a column per coefficient.
     pub influence: Mat<f64>,
     /// Under the jackknife, a row per period of `A^-1 A_t A^-1`: the lower triangle of the
-    /// response's block, column by column, then the controls' diagonal.
+    /// blocks, column by column, then the controls' diagonal.
     pub leverage: Option<Mat<f64>>,
+    /// If asked for, the covariance clustered by unit, and by row.
+    pub clusters: Option<[Mat<f64>; 2]>,
 }
 
 /// One step of the search for the number of basis functions.
@@ -32,17 +37,73 @@ pub struct Trial {
     pub penalty: Option<f64>,
 }
 
-/// Values at each of the caller's rows; not a number where the horizon does not use the row.
+/// A term's block under a candidate that was not chosen.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Rival {
+    /// The candidate.
+    pub basis: Basis,
+    /// The population mean of its functions.
+    pub mean: Vec<f64>,
+    /// A row per period.
+    pub influence: Mat<f64>,
+}
+
+/// What belongs to one term.
+#[derive(Clone, Debug, PartialEq)]
+pub struct TermFit {
+    /// The chosen basis.
+    pub basis: Basis,
+    /// Its number of splines per state, as it was asked for.
+    pub requested: usize,
+    /// What the linear model subtracts from each state; nothing from one that enters as indicators.
+    pub centres: Vec<Option<f64>>,
+    /// If its level is absorbed, the discrete states for whose every value it is.
+    pub absorbed: Option<Vec<usize>>,
+    /// Every candidate that was tried, with the other terms as chosen.
+    pub profile: Vec<Trial>,
+    /// Under the jackknife, the other candidates with at most two more splines than the chosen.
+    pub rivals: Vec<Rival>,
+    /// The instruments' coefficients in the first stage of the scalar model, or of the linear
+    /// model's interaction when the level is absorbed.
+    pub first_stage: Option<Estimate>,
+    /// The regression of the shock on this basis times each instrument, with a block for each.
+    pub local_first_stage: Option<(Basis, Estimate)>,
+}
+
+/// Values at each of the caller's rows that the horizon uses.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Rows {
+    /// Which rows, from zero.
+    pub source: Vec<u32>,
     /// The left-hand side.
     pub outcome: Vec<f64>,
     /// The sieve's residual.
     pub residual: Vec<f64>,
     /// The part of the fitted value that is due to later shocks.
     pub later: Vec<f64>,
-    /// The first state times the shock, net of everything else in the linear model.
+    /// The first state times the first shock, net of everything else in the linear model.
     pub interaction: Option<Vec<f64>>,
+}
+
+/// Coefficients that give zero at every row used, and are otherwise arbitrary. A prediction is
+/// identified only where they give zero too.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Probe {
+    /// On each term's basis times its shock.
+    pub terms: Vec<Vec<f64>>,
+    /// On the controls.
+    pub controls: Vec<f64>,
+    /// On each level of each set.
+    pub effects: Vec<Vec<f64>>,
+}
+
+/// What prediction needs beyond the coefficients.
+#[derive(Clone, Debug, PartialEq)]
+pub struct FixedEffects {
+    /// The sieve's effect of each level of each set; not a number for one without rows.
+    pub effects: Vec<Vec<f64>>,
+    /// Absent if nothing is redundant.
+    pub probe: Option<Probe>,
 }
 
 /// What a horizon's rows amount to.
@@ -55,39 +116,12 @@ pub struct Counts {
     /// Rows dropped for being alone in a group.
     pub singletons: usize,
     /// The distinct periods, to which the rows of every influence matrix belong.
-    pub periods: Vec<i32>,
-    /// `(sum v)^2 / sum v^2`, with `v` each period's weighted sum of squared shocks.
-    pub effective_periods: f64,
-}
-
-/// The chosen sieve, and the simpler models on the same rows.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Models {
-    /// The chosen basis.
-    pub basis: Basis,
-    /// Its number of splines per state, as it was asked for.
-    pub requested: usize,
-    /// The regression on that basis.
-    pub sieve: Estimate,
-    /// The regression on 1 and the centred states.
-    pub linear: Option<Estimate>,
-    /// What the linear model subtracts from each state; nothing from a categorical one.
-    pub centres: Vec<Option<f64>>,
-    /// The regression on 1 alone, unless the level is absorbed.
-    pub scalar: Option<Estimate>,
-    /// The instruments' coefficients in the first stage of the scalar model, or of the linear
-    /// model's interaction when the level is absorbed.
-    pub first_stage: Option<Estimate>,
-    /// Whether fixed effects or controls span the shock.
-    pub absorbed: bool,
-    /// Whether each control stayed in the regression.
-    pub kept_controls: Vec<bool>,
-    /// The root of the sieve's weighted mean squared residual.
-    pub rmse: f64,
-    /// The periods without which some of the response is not identified.
-    pub pivotal_periods: usize,
-    /// Present if asked for.
-    pub rows: Option<Rows>,
+    pub periods: Vec<u32>,
+    /// The total weight in each.
+    pub weights: Vec<f64>,
+    /// For each term `(sum v)^2 / sum v^2`, with `v` each period's weighted sum of squares of its
+    /// shock, or of the instruments.
+    pub effective_periods: Vec<f64>,
 }
 
 /// One horizon's results.
@@ -95,10 +129,24 @@ pub struct Models {
 pub struct HorizonFit {
     /// The size of the sample.
     pub counts: Counts,
-    /// The estimates.
-    pub models: Models,
-    /// Every candidate that was tried.
-    pub profile: Vec<Trial>,
-    /// Under the jackknife, the other candidates with at most two more splines than the chosen.
-    pub rivals: Vec<(Basis, Estimate)>,
+    /// One per term.
+    pub terms: Vec<TermFit>,
+    /// The regression on the chosen bases.
+    pub sieve: Estimate,
+    /// The regression on 1 and the centred states.
+    pub linear: Option<Estimate>,
+    /// The regression on 1 alone, unless every level is absorbed. One that is, is not a number.
+    pub scalar: Option<Estimate>,
+    /// Whether each control stayed in the regression.
+    pub kept_controls: Vec<bool>,
+    /// The root of the sieve's weighted mean squared residual.
+    pub rmse: f64,
+    /// The periods without which some of the response is not identified.
+    pub pivotal_periods: usize,
+    /// Whether a later shock's state is so far beyond the support that its columns lose accuracy.
+    pub far_later_state: bool,
+    /// Present if asked for.
+    pub fixed: Option<FixedEffects>,
+    /// Present if asked for.
+    pub rows: Option<Rows>,
 }

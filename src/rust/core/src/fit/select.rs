@@ -1,21 +1,21 @@
-//! Choosing among the candidates that share one fine design.
+//! The criteria of one term's candidates, with the other terms held as they are.
 
-use super::equation::{Equation, Trace};
-use super::jackknife::{LeftOut, leave_periods_out};
+use super::candidates::Candidate;
+use super::equation::Equation;
+use super::identified::{Identified, Trace};
+use super::jackknife::leave_periods_out;
 use super::model::Model;
+use super::options::{Detail, Selector};
+use super::result::Rival;
 use super::shape::Shape;
-use super::{Options, Selector};
 use crate::Failure;
 
 /// A candidate that can be fitted.
 pub struct Entry {
-    /// Its place among the shapes.
-    pub index: usize,
     pub criterion: f64,
     /// Whether cross-validation met a period that it could not predict from the others.
-    pub unvalidated: bool,
-    pub trace: Trace,
-    pub left_out: Option<LeftOut>,
+    unvalidated: bool,
+    pub rival: Option<Rival>,
 }
 
 impl Entry {
@@ -25,71 +25,73 @@ impl Entry {
     }
 }
 
-/// Scores the `shapes` that can be fitted. Under the jackknife it also leaves periods out of the
-/// `companions`, in the same pass, and returns their results.
-pub fn score(
-    equation: &Equation<'_>,
-    net: &faer::Mat<f64>,
-    shapes: &[Shape],
-    companions: &[&Model],
-    options: &Options,
-) -> Result<(Vec<Entry>, Vec<LeftOut>), Failure> {
-    let instrumented = !equation.design.instrument_blocks().is_empty();
-    let validating = options.selector == Selector::CrossValidation;
-    let (mut entries, mut models, mut reduced_forms) = (Vec::new(), Vec::new(), Vec::new());
-    let mut failure = None;
-    for (index, shape) in shapes.iter().enumerate() {
-        let attempt = equation.trace(net, shape).and_then(|trace| {
-            if instrumented || validating || options.jackknife {
-                let model = Model::structural(equation, shape, &trace.kept_later);
-                let model = model.ok_or(Failure::RankDeficient)?;
-                if instrumented && validating {
-                    let reduced = Model::reduced_form(equation, shape);
-                    reduced_forms.push(reduced.ok_or(Failure::RankDeficient)?);
-                }
-                models.push(model);
-            }
-            Ok(trace)
-        });
-        match attempt {
-            Ok(trace) => {
-                let criterion = criterion(equation, options.selector, &trace, 0.0);
-                entries.push(Entry { index, criterion, unvalidated: false, trace, left_out: None });
-            }
-            Err(Failure::Interrupted) => return Err(Failure::Interrupted),
-            Err(reason) => failure = failure.or(Some(reason)),
-        }
-    }
-    if let Some(failure) = failure.filter(|_| entries.is_empty()) {
-        return Err(failure);
-    }
-    if !(validating || options.jackknife) {
-        return Ok((entries, Vec::new()));
-    }
-
-    let companions = if options.jackknife { companions } else { &[] };
-    let all: Vec<&Model> =
-        models.iter().chain(&reduced_forms).chain(companions.iter().copied()).collect();
-    let mut structural = leave_periods_out(equation, &all)?;
-    let companions = structural.split_off(models.len() + reduced_forms.len());
-    let reduced_forms = structural.split_off(models.len());
-    for (place, (entry, left_out)) in entries.iter_mut().zip(structural).enumerate() {
-        if validating {
-            let extra = reduced_forms.get(place).unwrap_or(&left_out).extra_error;
-            entry.criterion = criterion(equation, options.selector, &entry.trace, extra);
-            entry.unvalidated = left_out.pivotal_periods > 0;
-        }
-        entry.left_out = Some(left_out).filter(|_| options.jackknife);
-    }
-    Ok((entries, companions))
+struct Fitted {
+    trace: Trace,
+    /// If periods are to be left out: the model, and under instruments the one to validate.
+    models: Vec<Model>,
 }
 
-fn criterion(equation: &Equation<'_>, selector: Selector, trace: &Trace, extra_error: f64) -> f64 {
-    let sample = equation.design.sample;
-    let (rows, slopes) = (sample.counts.rows as f64, trace.slopes as f64);
+/// Scores each of `candidates` in the place of `shapes[term]`, or says why it cannot be fitted.
+pub fn score(
+    equation: &Equation<'_>,
+    identified: &Identified,
+    mut shapes: Vec<Shape>,
+    term: usize,
+    candidates: &[Candidate],
+) -> Result<Vec<Result<Entry, Failure>>, Failure> {
+    let (options, instrumented) =
+        (equation.horizon.options(), equation.horizon.layout.instruments > 0);
+    let validating = options.selector == Selector::CrossValidation;
+    let with_rivals = options.jackknife && options.detail > Detail::Brief;
+    let net = identified.net_of_controls(equation);
+    let fit = |candidate: &Candidate| {
+        shapes[term] = equation.shape(term, &candidate.basis);
+        let (trace, mut models) = (identified.trace(equation, &net, &shapes)?, Vec::new());
+        if instrumented || validating || with_rivals {
+            let model = Model::structural(equation, identified, &shapes, &trace, false)
+                .ok_or(Failure::RankDeficient)?;
+            models.extend((validating || with_rivals).then_some(model));
+        }
+        if instrumented && validating {
+            models.push(
+                Model::reduced_form(equation, identified, &trace).ok_or(Failure::RankDeficient)?,
+            );
+        }
+        Ok(Fitted { trace, models })
+    };
+    let fits: Vec<Result<Fitted, Failure>> = candidates.iter().map(fit).collect();
+    equation.horizon.check()?;
+
+    let models: Vec<&Model> = fits.iter().flatten().flat_map(|fit| &fit.models).collect();
+    let mut left_out =
+        if models.is_empty() { Vec::new() } else { leave_periods_out(equation, &models, false)? }
+            .into_iter();
+    let entry = |(fit, candidate): (Result<Fitted, Failure>, &Candidate)| {
+        let Fitted { trace, models } = fit?;
+        let own: Vec<_> = left_out.by_ref().take(models.len()).collect();
+        let rival = with_rivals.then(|| {
+            let (first, size) = (models[0].sizes[..term].iter().sum(), models[0].sizes[term]);
+            let influence = own[0].influence.subcols(first, size).to_owned();
+            Rival {
+                basis: candidate.basis.clone(),
+                mean: models[0].mean[first..first + size].to_vec(),
+                influence,
+            }
+        });
+        let extra_error =
+            own.last().filter(|_| validating).map_or(0.0, |left_out| left_out.extra_error);
+        let unvalidated = validating && own[0].pivotal_periods > 0;
+        Ok(Entry { criterion: criterion(equation, &trace, extra_error), unvalidated, rival })
+    };
+    Ok(fits.into_iter().zip(candidates).map(entry).collect())
+}
+
+fn criterion(equation: &Equation<'_>, trace: &Trace, extra_error: f64) -> f64 {
+    let horizon = equation.horizon;
+    let (rows, slopes) = (horizon.counts.rows as f64, trace.slopes as f64);
     // Normal equations cannot tell smaller sums apart, so exact fits tie.
-    let error = (trace.rss + extra_error).max(equation.negligible(1e-13)) / sample.total_weight;
-    match selector {
+    let error = (trace.rss + extra_error).max(equation.negligible(1e-13)) / horizon.total_weight;
+    match horizon.options().selector {
         Selector::Aic => rows * error.ln() + 2.0 * slopes,
         Selector::Bic => rows * error.ln() + rows.ln() * slopes,
         Selector::Gcv => error / (1.0 - slopes / rows).powi(2),

@@ -6,7 +6,7 @@ use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
 use super::bartlett::Windows;
-use super::{Functionals, TOGETHER};
+use super::functionals::{Functionals, TOGETHER};
 use crate::work::vectorized;
 use crate::{Failure, Watch};
 

@@ -2,7 +2,7 @@
 
 use faer::{Mat, MatRef};
 
-use super::add_scaled;
+use super::kernels::add_scaled;
 use crate::work::vectorized;
 
 /// One regressor: pairs of a design column and its weight.
@@ -36,6 +36,13 @@ impl Columns {
     pub fn filtered(&self, keep: &[bool]) -> Self {
         let kept = self.0.iter().zip(keep).filter(|(_, keep)| **keep);
         Self(kept.map(|(column, _)| column.clone()).collect())
+    }
+
+    /// `M * combinations`: regressors that are combinations of these.
+    pub fn combined(&self, combinations: &Self) -> Self {
+        let scaled =
+            |&(j, weight): &(usize, f64)| self.0[j].iter().map(move |&(i, v)| (i, weight * v));
+        Self(combinations.0.iter().map(|column| column.iter().flat_map(scaled).collect()).collect())
     }
 
     /// `M' vector`.

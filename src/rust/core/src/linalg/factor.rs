@@ -7,7 +7,7 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt_pivoting::factor as pivoting;
 use faer::{Mat, MatMut, MatRef, Par, Side};
 
-use super::{axpy, mirror};
+use super::kernels::{axpy, dot, mirror};
 use crate::work::vectorized;
 
 /// A column is redundant when the others leave less than this share of its sum of squares.
@@ -47,13 +47,23 @@ impl Sweep {
         Self { kept, rest, lower }
     }
 
+    /// What the columns before it leave of a leading column's sum of squares.
+    pub fn pivot(&self, column: usize) -> f64 {
+        self.lower[(column, column)]
+    }
+
+    /// The number of leading columns that were kept.
+    pub fn rank(&self) -> usize {
+        self.kept.iter().filter(|&&kept| kept).count()
+    }
+
     /// Given coefficients on the remaining columns, fills in the leading ones so that the
     /// combination is orthogonal to the leading columns.
     pub fn complete(&self, rest: &[f64]) -> Vec<f64> {
         let mut all = [&vec![0.0; self.kept.len()], rest].concat();
         for j in (0..self.kept.len()).rev().filter(|&j| self.kept[j]) {
             let column = self.lower.col_as_slice(j);
-            all[j] = -super::dot(&column[j + 1..], &all[j + 1..]) / column[j];
+            all[j] = -dot(&column[j + 1..], &all[j + 1..]) / column[j];
         }
         all
     }
@@ -146,7 +156,7 @@ mod tests {
         let sweep = Sweep::new(gram.clone(), &squares[..4]);
         assert_eq!(sweep.kept, [true, true, false, true]);
         let residual = sweep.complete(&[1.0]);
-        let product = |j| crate::linalg::dot(gram.col_as_slice(j), &residual);
+        let product = |j| dot(gram.col_as_slice(j), &residual);
         assert_close(product(0), 0.0, 1e-10);
         assert_close(product(4), sweep.rest[(0, 0)], 1e-10);
     }

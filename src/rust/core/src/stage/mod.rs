@@ -1,0 +1,27 @@
+//! Passes over the rows. Each turns a shard into sums that can be merged and serialised, and does
+//! not know where the shard came from.
+
+mod clusters;
+mod contract;
+mod gather;
+mod links;
+mod periods;
+mod population;
+mod products;
+mod ranks;
+mod request;
+mod residuals;
+mod scores;
+mod survey;
+
+pub(crate) use clusters::Clusters;
+pub(crate) use contract::{Stage, Sums};
+pub(crate) use gather::Gather;
+pub(crate) use links::{Apply, Blocks, Links};
+pub(crate) use periods::PeriodGrams;
+pub(crate) use population::{Census, rule_nodes};
+pub(crate) use ranks::{Histogram, Ranked, Ranks, Wanted};
+pub(crate) use request::{Answer, Portable, Request};
+pub(crate) use residuals::{Residuals, RowValue, RowValues};
+pub(crate) use scores::Scores;
+pub(crate) use survey::{Survey, SurveySums, Tallies, Tally};
