@@ -16,7 +16,7 @@
 #' fixest::coeftable(fit, horizon = 2, model = "linear")
 #' fixest::se(fit, horizon = 2, vcov = "jackknife")
 #' @method coeftable sdlp
-#' @exportS3Method fixest::coeftable
+#' @rawNamespace S3method(fixest::coeftable, sdlp)
 coeftable.sdlp <- function(
   object,
   horizon = NULL,
