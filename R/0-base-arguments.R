@@ -4,6 +4,7 @@ limits <- list(
   basis_per_state = 200,
   basis = 1000,
   controls = 2000,
+  slope_cells = 2.5e8,
   horizons = 1000,
   draws = 1e7,
   states = 3,

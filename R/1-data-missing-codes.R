@@ -32,8 +32,9 @@ note_missing_codes <- function(x, name, handled = NULL) {
 
 # Codes at either end that stand apart from the other values. Clean data costs a min and a max.
 outlying_codes <- function(x) {
-  ends <- x[c(which.min(x), which.max(x))]
-  if (!any(is_missing_code(ends) | ends %in% -9:-1 | is.infinite(ends))) {
+  scan <- from_core(core_scan(x))
+  ends <- c(scan$min, scan$max)
+  if (!any(is_missing_code(ends) | ends %in% -9:-1)) {
     return(NULL)
   }
   values <- unique(as.vector(x))

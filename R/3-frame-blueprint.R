@@ -4,7 +4,7 @@
 #   and functions that the formula names.
 # - `variables`: every expression that the model evaluates, frozen and named by its code: the `call`
 #   with centres, scales and knots written in, the `columns` that it reads, and whether it goes
-#   `row_by_row`, leads and lags aside. See freeze_variable().
+#   `row_by_row`, leads and lags aside. See new_frozen().
 # - `calendar`: the panel's `index`, its distinct `times` and their `periods`. See learn_calendar().
 # - `terms`: each with its `label`, `states` (see describe_states()), `shock_name`, `shock_expr`,
 #   candidate `sizes`, and the flags `instrumented`, `default_sizes` and `state_control`.

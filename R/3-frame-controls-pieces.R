@@ -111,13 +111,14 @@ plan_spline <- function(piece, variables, usable, full) {
 
 control_margin <- function(state, value, usable, size) {
   if (is_discrete(state)) {
-    return(list(knots = state_levels(state), discrete = TRUE, degree = 0L))
+    return(list(knots = state_levels(state), discrete = TRUE, degree = 3L))
   }
-  quantiles <- stats::quantile(value[usable], seq(0, 1, length.out = size - 2), names = FALSE)
-  ends <- range(quantiles)
-  knots <- state$knots %||% quantiles
-  inside <- knots[knots > ends[1] & knots < ends[2]]
-  list(knots = unique(c(ends[1], inside, ends[2])), discrete = FALSE, degree = 3L)
+  knots <- from_core(core_knots(as.double(value[usable]), size))
+  if (!is.null(state$knots)) {
+    ends <- range(knots)
+    knots <- unique(c(ends[1], state$knots[state$knots > ends[1] & state$knots < ends[2]], ends[2]))
+  }
+  list(knots = knots, discrete = FALSE, degree = 3L)
 }
 
 build_spline <- function(plan, variables) {

@@ -27,10 +27,14 @@ read_variables <- function(frozen, scope, env) {
 
 # The `expr` as written, the `call` to evaluate and the `columns` that it sees. It goes `row_by_row`
 # if, leads and lags aside, no row's value depends on other rows.
+new_frozen <- function(expr, call, columns) {
+  list(expr = expr, call = call, columns = columns, row_by_row = TRUE)
+}
+
 freeze_variable <- function(variable, scope, env) {
   call <- variable$call
   columns <- variable$columns
-  frozen <- list(expr = variable$expr, call = call, columns = columns, row_by_row = TRUE)
+  frozen <- new_frozen(variable$expr, call, columns)
   if (all(all.vars(call) %in% columns) && calls_only(call, row_by_row_functions, env)) {
     return(frozen)
   }

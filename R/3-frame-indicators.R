@@ -41,6 +41,19 @@ plan_indicators <- function(piece, variables, usable, full) {
   chosen <- Map(chosen_values, present, c("", seq_along(present)[-1]), list(piece))
   cells <- vctrs::vec_slice(cells, Reduce(`&`, Map(`[`, chosen, cells)))
 
+  if (isTRUE(piece$slope)) {
+    hint <- sprintf(
+      "`%s` needs a column for each group. Give the slopes to broader groups.",
+      piece$name
+    )
+    check_limit(
+      nrow(cells) * as.double(length(usable)),
+      limits$slope_cells,
+      "rows times varying slopes",
+      hint
+    )
+  }
+
   label <- function(factor, values, code) {
     paste0(factor$name, "::", value_labels(values)[code], recycle0 = TRUE)
   }

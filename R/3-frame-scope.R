@@ -1,7 +1,8 @@
 # The rows in which expressions are evaluated.
 
 # The `panel` and its `calendar` are found when they are first needed.
-# `read` collects the names of the columns used.
+# `read` collects the names of the columns used. A column among the `checksums`, if those are set,
+# must still match when it is read.
 new_scope <- function(data, panel_id, time_step, threads) {
   scope <- rlang::env(
     data = as_plain_data(data),
@@ -29,7 +30,11 @@ slice_scope <- function(scope, rows) {
 
 read_column <- function(scope, name) {
   check_unique_columns(scope$data, name)
-  scope$read <- c(scope$read, name)
+  scope$read <- union(scope$read, name)
+  watched <- scope$checksums[names(scope$checksums) == name]
+  if (length(watched) > 0 && length(changed_columns(scope$data$columns[name], watched)) > 0) {
+    abort_changed(name)
+  }
   alone <- list(columns = scope$data$columns[name])
   column <- plain_column(respell_times(alone, scope$calendar)$columns[[1]])
   if (is.null(scope$rows)) column else vctrs::vec_slice(column, scope$rows)

@@ -51,9 +51,8 @@ unobserved_rows <- function(variable) {
   if (isTRUE(variable$positive)) {
     return(which(!is.finite(value) | value == 0))
   }
-  # Neither test allocates, and most columns pass. Sums of NA are slow, hence the order.
-  if (!anyNA(value) && (!is.double(value) || is.finite(sum(value)))) {
-    return(integer())
+  if (is.numeric(value) && !is.matrix(value)) {
+    return(from_core(core_scan(value))$unobserved)
   }
   absent <- if (is.double(value)) !is.finite(value) else is.na(value)
   which(if (is.matrix(absent)) rowSums(absent) > 0 else absent)

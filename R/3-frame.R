@@ -86,7 +86,7 @@ new_frame <- function(model, evaluated, picked, settings, blueprint = NULL) {
       step = panel$step
     )
   )
-  c(columns, columns$terms[[1]][c("states", "sizes", "points", "shock")], rows, rest)
+  c(columns, rows, rest)
 }
 
 # A control `w:x` takes part of the response to `x`, which changes what the rest means.

@@ -62,17 +62,13 @@ new_states <- function(fit, newdata, data, term = 1) {
 
 # States that are bare columns learn nothing from the data, so a lean fit in format 1 can read them.
 bare_blueprint <- function(fit, term) {
-  exprs <- without_notes(parse_formula(fit$formula))$terms[[term]]$states
+  exprs <- lapply(fit$terms[[term]]$states, `[[`, "expr")
   if (all(vapply(exprs, is.name, NA))) {
-    freeze <- function(expr) {
-      list(expr = expr, call = expr, columns = key_name(expr), row_by_row = TRUE)
-    }
+    frozen <- lapply(exprs, function(expr) new_frozen(expr, expr, key_name(expr)))
     list(
       model = list(env = environment(fit$formula)),
-      variables = rlang::set_names(lapply(exprs, freeze), vapply(exprs, key_code, "")),
-      terms = list(list(
-        states = Map(function(state, expr) replace(state, "expr", list(expr)), fit$states, exprs)
-      ))
+      variables = rlang::set_names(frozen, vapply(exprs, key_code, "")),
+      terms = fit$terms
     )
   }
 }

@@ -1,22 +1,5 @@
 # Going back to a fit's rows, for what the stored results cannot tell.
 
-fit_data <- function(fit, data) {
-  data <- data %||% fit$data
-  if (is.null(data)) {
-    abort_sdlp(
-      c("This needs the rows, which a lean fit does not keep.", i = "Pass them as {.arg data}."),
-      "lean"
-    )
-  }
-  data
-}
-
-fit_scope <- function(fit, data) {
-  arguments <- fit$arguments
-  data <- fit_data(fit, data)
-  new_scope(data, arguments$panel.id, arguments$time.step, count_threads(arguments$nthreads))
-}
-
 # The `model`, `scope` and `frame` of a fit. Its own data are coded by its blueprint. Other `data`
 # get a blueprint of their own, as do those of a fit in format 1.
 rebuild_frame <- function(fit, data = NULL) {
@@ -37,6 +20,10 @@ rebuild_frame <- function(fit, data = NULL) {
       read_model(blueprint, scope, fit$arguments$weights)
     }
     frame <- new_frame(model, evaluated, sample$picked(), fit$settings, blueprint)
+    # A fit in format 1 has no checksums, so its own data must give its results again.
+    if (is.null(data) && is.null(blueprint)) {
+      refit_horizons(fit, frame, fit$horizons[1])
+    }
     list(model = model, scope = scope, frame = frame)
   })
 }
@@ -46,28 +33,39 @@ fit_blueprint <- function(fit, data = NULL) {
   fit$blueprint %||% rebuild_horizon(fit, fit$horizons[[1]], data)$frame$blueprint
 }
 
-# For each of `horizons`, vectors aligned with the data: the `outcome`, the `residual`, the part
+# The core's output for some of a fit's `results`, from a `frame` that must give them again.
+refit_horizons <- function(fit, frame, results, keep_rows = FALSE) {
+  settings <- fit$settings
+  settings$horizons <- vapply(results, `[[`, 0L, "horizon")
+  # The covariance does not change the estimates, apart from the jackknife's wider range of J.
+  settings$widen <- settings$vcov == "jackknife" &&
+    any(vapply(fit$terms, `[[`, NA, "default_sizes"))
+  settings[c("vcov", "clusters")] <- list("hac", FALSE)
+  threads <- count_threads(fit$arguments$nthreads)
+  again <- fit_frame(
+    frame,
+    settings,
+
+    threads,
+    keep_rows = keep_rows
+  )$horizons
+  same <- function(again, result) {
+    isTRUE(all.equal(again$sieve$coefficients, result$sieve$coefficients, tolerance = 1e-6)) &&
+      again$nobs == result$nobs
+  }
+  if (!all(mapply(same, again, results))) {
+    abort_other_data()
+  }
+  again
+}
+
+# For each of `results`, vectors aligned with the data: the `outcome`, the `residual`, the part
 # of the fit due to `later` shocks, and the linear model's partialled-out `interaction`. They are
 # NA at the rows that the horizon does not use.
-horizon_rows <- function(fit, frame, horizons) {
-  settings <- fit$settings
-  settings$horizons <- vapply(horizons, `[[`, 0L, "horizon")
-  # The covariance does not change the estimates.
-  settings$widen <- settings$vcov == "jackknife"
-  settings$vcov <- "hac"
-  threads <- count_threads(fit$arguments$nthreads)
-  again <- fit_frame(frame, settings, threads, keep_rows = TRUE)$horizons
-  Map(
-    function(again, horizon) {
-      same <- all.equal(again$sieve$coefficients, horizon$sieve$coefficients, tolerance = 1e-6)
-      if (!isTRUE(same) || again$nobs != horizon$nobs) {
-        abort_other_data()
-      }
-      lapply(again$rows, function(values) replace(values, is.nan(values), NA))
-    },
-    again,
-    horizons
-  )
+horizon_rows <- function(fit, frame, results) {
+  lapply(refit_horizons(fit, frame, results, keep_rows = TRUE), function(again) {
+    lapply(again$rows, function(values) replace(values, is.nan(values), NA))
+  })
 }
 
 # What rebuild_frame() gives, with one horizon's `rows` and the places of those `used`.
@@ -84,9 +82,7 @@ reproduces <- function(fit, data) {
 
 # Arguments given as vectors go by position, which means the same only in the fit's own rows.
 check_positions <- function(fit, data, replaced = NULL) {
-  is_vector <- function(value) !rlang::is_formula(value) && !rlang::is_string(value)
-  kept <- setdiff(rows_arguments, c("panel.id", replaced))
-  vectors <- intersect(names(Filter(is_vector, fit$arguments)), kept)
+  vectors <- setdiff(names(vector_arguments(fit$arguments)), replaced)
   if (length(vectors) > 0 && !reproduces(fit, data)) {
     abort_sdlp(
       c(

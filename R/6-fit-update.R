@@ -47,7 +47,7 @@ update.sdlp <- function(
   arguments <- fit$arguments[setdiff(names(fit$arguments), replaced)]
   arguments <- Filter(Negate(is.null), c(arguments, changes))
   arguments$data <- changes$data %||% find_data(fit, parent.frame())
-  if (!identical(arguments$data, fit$data)) {
+  if (!is_own_data(fit, arguments$data)) {
     check_positions(fit, arguments$data, replaced)
   }
   formula <- formula(object)
@@ -137,7 +137,7 @@ find_data <- function(fit, env) {
     }
     own <- as_plain_data(fit$data)$columns
     used <- intersect(all.vars(fit$formula), names(own))
-    !identical(columns[used], own[used])
+    !identical(columns[used], own[used]) || length(changes_in_data(fit)) > 0
   }
   if (shows_notes(fit) && differs()) {
     note_sdlp(

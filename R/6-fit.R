@@ -59,7 +59,8 @@
 #'   fitted is left out, with a warning. As in fixest, `~ a %keep% c("x", "y")` and `%drop%` choose
 #'   samples by label, by its start, or by a regular expression after `"@"`.
 #' @param lean If `TRUE` the fit does not keep `data`. Functions that need the rows then take them
-#'   as an argument.
+#'   as an argument. Otherwise the fit keeps `data` without copying them: if a data.table is later
+#'   edited or reordered in place, those functions stop and say so.
 #' @param nthreads The number of threads; 0 for all processors, or a fraction of them. The default
 #'   is fixest's setting if fixest is loaded, and otherwise half the processors but at least two.
 #'   Results do not depend on it.
@@ -144,7 +145,8 @@ sdlp <- function(
     call = without_values(call),
     arguments = lapply(arguments, detach_formula, columns),
     stepwise = if (has_call(formula, stepwise_functions)) detach_formula(formula, columns),
-    data = if (!lean) data
+    data = if (!lean) data,
+    checksums = if (!lean) fit_checksums(data, scope, arguments)
   )
   fits <- lapply(made$fits, function(fit) {
     fit$labels$variables <- column_labels(data, fit$formula)

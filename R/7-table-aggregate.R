@@ -147,7 +147,7 @@ shard_rows <- 50000L
 # `period` and `weights`, and its `points` for each of the `views`.
 weighted_population <- function(views, weights, data) {
   fit <- views[[1]]
-  own <- is.null(data) || identical(data, fit$data)
+  own <- is_own_data(fit, data)
   if (!own) {
     check_positions(fit, data)
   }

@@ -136,7 +136,7 @@ reported_truth <- function(fit, data) {
   weights <- NULL
   if (identical(states, "mean")) {
     frame <- rebuild_frame(fit, data)$frame
-    states <- frame$points[[1]][population_rows(frame)]
+    states <- frame$terms[[1]]$points[[1]][population_rows(frame)]
     weights <- frame$weights[population_rows(frame)]
   }
   function(state, horizon, model) {

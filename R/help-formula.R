@@ -81,7 +81,7 @@
 #'
 #' `id[time]` adds a slope on `time` for each `id`, and `id[[time]]` gives the slopes without the
 #' effects. The slopes are estimated as controls, one for each group, so they count towards the
-#' limit of 2,000 control columns and take 8 bytes for each row and group.
+#' limit of 2,000 control columns and rows times groups may not pass 250 million (2 GB).
 #'
 #' Time effects take up whatever part of the response is common to all states, and so do controls
 #' such as `i(time)` or `sector:x`. Only differences between states can then be estimated, and the

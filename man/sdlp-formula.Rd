@@ -94,7 +94,7 @@ with a note. Controls have fixest's names, except that a lag keeps \verb{fill =}
 
 \code{id[time]} adds a slope on \code{time} for each \code{id}, and \code{id[[time]]} gives the slopes without the
 effects. The slopes are estimated as controls, one for each group, so they count towards the
-limit of 2,000 control columns and take 8 bytes for each row and group.
+limit of 2,000 control columns and rows times groups may not pass 250 million (2 GB).
 
 Time effects take up whatever part of the response is common to all states, and so do controls
 such as \code{i(time)} or \code{sector:x}. Only differences between states can then be estimated, and the

@@ -89,7 +89,8 @@ fitted is left out, with a warning. As in fixest, \code{~ a \%keep\% c("x", "y")
 samples by label, by its start, or by a regular expression after \code{"@"}.}
 
 \item{lean}{If \code{TRUE} the fit does not keep \code{data}. Functions that need the rows then take them
-as an argument.}
+as an argument. Otherwise the fit keeps \code{data} without copying them: if a data.table is later
+edited or reordered in place, those functions stop and say so.}
 
 \item{nthreads}{The number of threads; 0 for all processors, or a fraction of them. The default
 is fixest's setting if fixest is loaded, and otherwise half the processors but at least two.

@@ -60,3 +60,11 @@ test_that("a repeated control counts once, and two that share a name are both ke
   fit <- fit_panel(cubic_formula("region + regionb"), data, 0)
   expect_controls(fit, data, model.matrix(~ region + w, data))
 })
+
+test_that("a spline control merges knots that differ only by rounding, as a term does", {
+  heap <- which(abs(data$w - 0.3) < 0.9)
+  data$exact <- replace(data$w, heap, 0.3)
+  data$rounded <- replace(data$exact, heap[c(TRUE, FALSE)], 0.1 + 0.2)
+  fit <- function(rest) fit_panel(cubic_formula(rest), data, 0)
+  expect_same_fit(fit("s(rounded, J = 9)"), fit("s(exact, J = 9)"))
+})

@@ -1,0 +1,87 @@
+# The outcome at new rows, from a result's coefficients and estimated effects.
+
+predict_outcome <- function(fit, result, newdata, data) {
+  blueprint <- fit$blueprint
+  solution <- result
+  if (is.null(blueprint)) {
+    # Format 1 kept neither the blueprint nor the effects.
+    frame <- rebuild_frame(fit, data)$frame
+    blueprint <- frame$blueprint
+    solution <- refit_horizons(fit, frame, list(result))[[1]]
+  }
+  new <- new_columns(fit, blueprint, newdata)
+  count <- length(new$terms[[1]]$shock)
+  controls <- c(if (new$intercept) list(1), new$controls)
+  coefficients <- solution$sieve$coefficients
+  values <- sum_products(controls, utils::tail(coefficients, length(controls))) +
+    sum_effects(new$effects, solution$effects)
+  observed <- function(term) Reduce(`&`, lapply(term$points, Negate(is.na)), is.finite(term$shock))
+  complete <- Reduce(`&`, lapply(new$terms, observed), is.finite(values))
+
+  views <- each_view(fit)
+  parts <- lapply(views, function(view) model_part(pick_horizon(view, result$horizon), "sieve"))
+  bases <- Map(
+    function(view, part, term) {
+      basis <- part_basis(view, part, or_no_state(term$points, count))
+      warn_support(view, if (anyNA(basis[complete, 1])) result$horizon)
+      basis
+    },
+    views,
+    parts,
+    new$terms
+  )
+  # Each term's response holds the mean response to its shock, which counts once.
+  repeated <- duplicated(vapply(new$terms, `[[`, "", "shock_name"))
+  for (k in seq_along(parts)) {
+    block <- coefficients[parts[[k]]$block]
+    response <- drop(bases[[k]] %*% block) - repeated[k] * sum(parts[[k]]$mean * block)
+    values <- values + response * new$terms[[k]]$shock
+  }
+  values[!complete] <- NA
+
+  unknown <- !is.na(values) & is_unidentified(solution$probe, new, bases, controls)
+  if (any(unknown)) {
+    warn_unidentified(fit, result, sum(unknown))
+  }
+  replace(values, unknown, NA)
+}
+
+sum_products <- function(columns, coefficients) {
+  Reduce(function(sum, j) sum + columns[[j]] * coefficients[j], seq_along(columns), 0)
+}
+
+sum_effects <- function(codes, effects) {
+  Reduce(`+`, Map(`[`, effects, codes), 0)
+}
+
+# The `probe` is a set of coefficients that gives zero at every fitted row, and so could be added to
+# the estimates. A row at which it does not give zero has no single prediction.
+is_unidentified <- function(probe, new, bases, controls) {
+  if (is.null(probe)) {
+    return(FALSE)
+  }
+  response <- function(basis, term, block) drop(basis %*% block) * term$shock
+  gap <- Reduce(`+`, Map(response, bases, new$terms, probe$terms)) +
+    sum_products(controls, probe$controls) +
+    sum_effects(new$effects, probe$effects)
+  # Rounding grows with the numbers that cancel.
+  abs(gap) > 1e-6 + 1e-12 * sum_products(lapply(controls, abs), abs(probe$controls))
+}
+
+warn_unidentified <- function(fit, result, count) {
+  absorbed <- vapply(result$terms, `[[`, NA, "absorbed")
+  warn_sdlp(
+    c(
+      "The fit does not identify the outcome in {count} row{?s} of {.arg newdata}; the answer there
+       is {.code NA}.",
+      i = if (any(absorbed)) {
+        "The level of the response is absorbed, so {.var {shocks}} cannot differ from the fit's
+         data. {.code type = \"irf\"} gives the differences between states."
+      } else {
+        "They combine fixed effects, or collinear controls, as no rows of the fit do."
+      }
+    ),
+    "unidentified",
+    .envir = rlang::env(shocks = unique(vapply(fit$terms[absorbed], `[[`, "", "shock_name")))
+  )
+}
