@@ -67,7 +67,7 @@ simulate_maxima <- function(parts, functional, simulation, two_sided = TRUE) {
   candidates <- flatten(lapply(parts, function(part) c(list(part), rival_parts(part))))
   sets <- lapply(candidates, function(part) {
     loadings <- functional(part)
-    core_set(part, loadings[answered(loadings), , drop = FALSE])
+    on_one_scale(core_set(part, loadings[answered(loadings), , drop = FALSE]))
   })
   sets <- Filter(function(set) nrow(set$loadings) > 0, sets)
   if (length(sets) == 0) {
@@ -76,4 +76,17 @@ simulate_maxima <- function(parts, functional, simulation, two_sided = TRUE) {
   lag <- max(vapply(parts, `[[`, 0L, "lag"))
   threads <- simulation$threads %||% count_threads()
   from_core(core_sup_t(sets, lag, simulation$draws, simulation$seed, two_sided, threads))
+}
+
+# The draws come from a matrix root that is accurate only relative to its largest column, and one
+# far state can make some coefficients 1e20 times the others. Rescaling picks another root, and so
+# other draws, which is why an ordinary set stays as it is.
+on_one_scale <- function(set) {
+  scales <- apply(abs(set$influence), 2, max)
+  scales[scales == 0] <- max(scales)
+  if (isTRUE(max(scales) > 1e8 * min(scales))) {
+    set$influence <- sweep(set$influence, 2, scales, `/`)
+    set$loadings <- sweep(set$loadings, 2, scales, `*`)
+  }
+  set
 }
