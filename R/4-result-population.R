@@ -47,6 +47,18 @@ tabled_quantiles <- function(fit, probabilities, j = 1) {
   stats::approx(0:steps, quantiles, round(probabilities * steps, 9))$y
 }
 
+# Whether each of `values` is the one `expected`, up to rounding in itself or in its `scale`.
+# all.equal() takes any two small numbers as equal, and lets one large entry hide the others.
+is_near <- function(values, expected, scale) {
+  identical(is.na(values), is.na(expected)) &&
+    all(abs(values - expected) <= 1e-6 * (abs(expected) + scale), na.rm = TRUE)
+}
+
+is_same_quantiles <- function(quantiles, expected) {
+  centre <- stats::median(expected)
+  is_near(quantiles - centre, expected - centre, stats::IQR(expected) + 1e-8 * abs(centre))
+}
+
 # The `value`s of a continuous state that each hold at least 5% of the rows, with their `share`. A
 # rounded state has many ties, so a value must also stand well above its neighbours.
 mass_points <- function(fit, j = 1) {

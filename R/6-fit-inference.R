@@ -105,11 +105,17 @@ is_same_regression <- function(again, fit) {
   if (length(shared) == 0) {
     return(FALSE)
   }
-  evidence <- function(fit) {
-    result <- pick_horizon(fit, shared[which.min(abs(shared))])
-    # Its constant depends on where the states are centred, which differs between formats.
-    linear <- result$linear$coefficients
-    list(result$nobs, if (length(linear) > 1) linear[-1] else linear, lapply(fit$terms, `[[`, "population"))
-  }
-  isTRUE(all.equal(evidence(again), evidence(fit), tolerance = 1e-6))
+  results <- lapply(list(again, fit), pick_horizon, shared[which.min(abs(shared))])
+  linear <- results[[2]]$linear
+  # The constant depends on where the states are centred, which differs between formats.
+  slopes <- if (length(linear$coefficients) > 1) -1 else TRUE
+  errors <- if (!is.null(linear)) sqrt(colSums(linear$influence^2))
+  quantiles <- function(fit) flatten(lapply(fit$terms, function(term) term$population$quantiles))
+  results[[1]]$nobs == results[[2]]$nobs &&
+    is_near(
+      results[[1]]$linear$coefficients[slopes],
+      linear$coefficients[slopes],
+      errors[slopes]
+    ) &&
+    all(unlist(Map(is_same_quantiles, quantiles(again), quantiles(fit))))
 }

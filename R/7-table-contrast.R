@@ -118,7 +118,7 @@ state_quantiles <- function(fit, probabilities, j = 1, data = NULL) {
     frame <- rebuild_frame(fit, data)$frame
     values <- frame$terms[[fit$focus]]$points[[j]][population_rows(frame)]
     tabled <- stats::quantile(values, 0:quantile_steps / quantile_steps, names = FALSE)
-    if (!isTRUE(all.equal(tabled, fit$population$quantiles[[j]]))) {
+    if (!is_same_quantiles(tabled, fit$population$quantiles[[j]])) {
       abort_other_data()
     }
     stats::quantile(values, probabilities, names = FALSE)
