@@ -77,7 +77,26 @@ pick_terms <- function(fit, term) {
 
 # The positions of the terms on the same shock as the one in focus, itself included.
 sibling_terms <- function(fit) {
-  which(vapply(fit$terms, `[[`, "", "shock_name") == fit$labels$shock)
+  shocks <- shock_keys(fit$terms)
+  which(shocks == shocks[fit$focus])
+}
+
+# What tells shocks, or states, apart. Their names do not: a column may be named `l(x)`.
+shock_keys <- function(terms) {
+  vapply(terms, function(term) key_code(term$shock_expr), "")
+}
+
+state_keys <- function(states) {
+  vapply(states, function(state) key_code(state$expr), "")
+}
+
+is_instrumented <- function(fit) {
+  fit$terms[[fit$focus]]$instrumented
+}
+
+# Whether the shock of the term in focus is summed up to the horizon.
+is_multiplier <- function(fit) {
+  isTRUE(fit$settings$multiplier) && is_instrumented(fit)
 }
 
 state_names <- function(fit) {

@@ -69,7 +69,7 @@ covariance_label <- function(fit, result) {
 # With fewer effective periods than this, the paper's bands cover far less than they claim.
 few_periods <- 10
 
-effective_periods <- function(fit) {
+fewest_effective_periods <- function(fit) {
   min(vapply(fit$horizons, `[[`, 0, "effective_periods"))
 }
 
@@ -80,5 +80,5 @@ is_trusted <- function(fit) {
 
 # Whether a view's bands are known to cover too rarely.
 under_covers <- function(fit) {
-  !is_trusted(fit) && isTRUE(effective_periods(fit) < few_periods)
+  !is_trusted(fit) && isTRUE(fewest_effective_periods(fit) < few_periods)
 }

@@ -64,7 +64,7 @@ core_data <- function(frame, flips = NULL) {
     flatten(lapply(terms, `[[`, "states")),
     flatten(lapply(terms, `[[`, "points"))
   )
-  names <- vapply(terms, `[[`, "", "shock_name")
+  names <- shock_keys(terms)
   first <- !duplicated(names)
   term <- function(term, states, shock) {
     list(states = states, shock = shock, instrumented = term$instrumented)
@@ -91,7 +91,7 @@ core_data <- function(frame, flips = NULL) {
 
 # For each term, the positions of its states among the distinct ones.
 state_positions <- function(terms) {
-  key <- function(state) paste(is_discrete(state), state$name)
+  key <- function(state) paste(is_discrete(state), key_code(state$expr))
   keys <- lapply(terms, function(term) vapply(term$states, key, ""))
   lapply(keys, match, unique(unlist(keys)))
 }

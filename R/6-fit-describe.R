@@ -5,7 +5,7 @@ describe_fit <- function(fit) {
   labels <- fit$labels
   settings <- fit$settings
   views <- each_view(fit)
-  listed <- function(names) if (length(names) > 0) toString(name_labels(fit, names), width = 300)
+  listed <- function(names) if (length(names) > 0) list_names(name_labels(fit, names))
   # Among several terms, each sentence names its own.
   by_term <- function(describe) {
     sentences <- lapply(views, describe)
@@ -42,10 +42,17 @@ describe_fit <- function(fit) {
   )
 }
 
+# As many whole names as fit in `width` characters, and the number of the others.
+list_names <- function(names, width = 300) {
+  shown <- max(1, sum(cumsum(nchar(names, "width") + 2) <= width))
+  rest <- length(names) - shown
+  toString(c(names[seq_len(shown)], if (rest > 0) paste("and", show_count(rest), "more")))
+}
+
 describe_response <- function(fit) {
   states <- vapply(fit$states, function(state) timed(state$expr, fit), "")
   shock <- timed(fit$labels$shock_expr, fit)
-  if (isTRUE(fit$settings$multiplier) && fit$terms[[fit$focus]]$instrumented) {
+  if (is_multiplier(fit)) {
     shock <- sprintf("(%s + ... + %s)", shock, timed(fit$labels$shock_expr, fit, "t+h"))
   }
   paste0(
@@ -127,7 +134,13 @@ describe_basis <- function(fit) {
   }
   shapes <- c("a constant", "a line", "a parabola", "cubic splines")[unique(pmin(sizes, 4))]
   words <- c(
-    quantiles = paste0(paste(shapes, collapse = " or "), ", ", choice),
+    quantiles = if (length(shapes) > 1) {
+      paste0("from ", shapes[1], " to ", shapes[length(shapes)], ", ", choice)
+    } else if (max(sizes) < 4) {
+      shapes
+    } else {
+      paste0(shapes, ", ", choice)
+    },
     knots = "cubic splines with fixed knots",
     values = "one response per value",
     categories = "one response per value"

@@ -114,10 +114,10 @@ note_periods <- function(fit) {
   if (under_covers(fit)) {
     note_sdlp(
       c(
-        if (fit$terms[[fit$focus]]$instrumented) "The instrument" else "The shock",
+        if (is_instrumented(fit)) "The instrument" else "The shock",
         if (length(sibling_terms(fit)) < length(fit$terms)) "({.var {checked_shock(fit)}})",
-        "gives as few as {round(effective_periods(fit), 1)} effective periods, so the bands will",
-        "under-cover. Use {.code vcov = \"jackknife\"}."
+        "gives as few as {round(fewest_effective_periods(fit), 1)} effective periods, so the",
+        "bands will under-cover. Use {.code vcov = \"jackknife\"}."
       ),
       "periods"
     )
@@ -191,37 +191,42 @@ note_lone_values <- function(fit, frame) {
       lone <- periods$key[periods$count == 1 & periods$key %in% result$margins[[j]]$knots]
       if (result$pivotal_periods == 0) lone
     }
-    lone <- decode_state(sort(unique(unlist(lapply(fit$horizons, lone_at)))), fit$states[[j]])
-    if (length(lone) > 0) {
+    codes <- sort(unique(unlist(lapply(fit$horizons, lone_at))))
+    where <- horizons_where(fit, function(result) length(lone_at(result)) > 0)
+    if (!is.null(where)) {
       note_sdlp(
         c(
           "Where {.var {fit$states[[j]]$name}} is {.val {as.character(lone)}}, the shock is seen",
-          "in one period only at {horizons_where(fit, function(h) length(lone_at(h)) > 0)}, so the",
-          "standard error cannot be trusted. Merge rare values."
+          "in one period only at {where}, so the standard error cannot be trusted.",
+          "Merge rare values."
         ),
-        "pivotal"
+        "pivotal",
+        .envir = rlang::env(lone = decode_state(codes, fit$states[[j]]))
       )
     }
   }
 }
 
 warn_weak <- function(fit) {
-  if (!fit$terms[[fit$focus]]$instrumented) {
+  if (!is_instrumented(fit)) {
     return(invisible())
   }
-  pooled <- horizons_where(fit, function(result) !isTRUE(first_stage_f(result) >= weak_first_stage))
-  weak <- horizons_where(fit, function(result) {
-    !isTRUE(
-      min(first_stage_f(result), stats::na.omit(weakest_stage_f(fit, result))) >= weak_first_stage
-    )
+  is_weak <- function(result) !isTRUE(first_stage_f(result) >= weak_first_stage)
+  pooled <- horizons_where(fit, is_weak)
+  local <- horizons_where(fit, function(result) {
+    !is_weak(result) && isTRUE(weakest_stage_f(fit, result) < weak_first_stage)
   })
-  if (!is.null(weak)) {
+  where <- c(
+    if (!is.null(pooled)) "at {pooled}",
+    if (!is.null(local)) "in part of the range of {.var {state_names(fit)}} at {local}"
+  )
+  if (length(where) > 0) {
     warn_sdlp(
       c(
         paste0(
           "The instrument is weak{for_term(fit)}: the first-stage F is below {weak_first_stage} ",
-          if (!identical(weak, pooled)) "in part of the range of {.var {state_names(fit)}}, ",
-          "at {weak}."
+          paste(where, collapse = ", and "),
+          "."
         ),
         i = "The bands are unreliable. The reduced form, with the instrument as the shock, is not."
       ),

@@ -21,7 +21,7 @@ varies_within_periods <- function(shock) {
 }
 
 checked_shock <- function(fit) {
-  if (fit$terms[[fit$focus]]$instrumented) fit$labels$instruments[1] else fit$labels$shock
+  if (is_instrumented(fit)) fit$labels$instruments[1] else fit$labels$shock
 }
 
 # Both significant and sizeable, so that neither a short nor a long clean series earns a note.

@@ -143,7 +143,7 @@ coefficient_results <- function(fit, result, model, complete = FALSE) {
 coefficient_owners <- function(fit, result, model) {
   names <- Map(response_names, fit$terms, result$terms, model)
   stored <- rep(seq_along(names), lengths(names))
-  shocks <- vapply(fit$terms, `[[`, "", "shock_name")
+  shocks <- shock_keys(fit$terms)
   level <- model != "sieve" & !duplicated(stored)
   reported <- ifelse(level, match(shocks, shocks)[stored], stored)
   list(

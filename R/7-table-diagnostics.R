@@ -41,7 +41,7 @@ sdlp_diagnostics <- function(fit, profile = FALSE, term = NULL, vcov = NULL, lag
 }
 
 diagnostics_row <- function(fit, result) {
-  instrumented <- fit$terms[[fit$focus]]$instrumented
+  instrumented <- is_instrumented(fit)
   vctrs::data_frame(
     horizon = result$horizon,
     J = basis_size(result$margins),

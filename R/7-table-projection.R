@@ -10,8 +10,8 @@
 #' The weights integrate to one. With controls or fixed effects, which the lemma does not cover,
 #' the identity still holds in the sample but a weight can be negative.
 #'
-#' The identity fails for instrumented, intermediate, tensor and discrete fits, and with several
-#' terms. These are refused.
+#' The identity needs one term in one continuous state, with `J` of at least 2, no instruments and
+#' no `intermediate`. Other fits are refused.
 #'
 #' @inheritParams sdlp_contrast
 #' @param at The states at which to report; by default a fine grid over each horizon's support.
@@ -29,8 +29,8 @@
 sdlp_projection <- function(fit, horizons = NULL, at = NULL, data = NULL, term = NULL, ...) {
   check_no_dots(...)
   tabulate_fits(fit, term = term, function(fit) {
-    check_projectable(fit)
     picked <- pick_horizons(fit, horizons)
+    check_projectable(fit, picked)
     if (!is.null(at)) {
       at <- encode_points(at, fit$states)
       warn_outside(fit, lapply(picked, model_part, "sieve"), response_at(fit, at, deriv = 1))
@@ -63,14 +63,16 @@ sdlp_projection <- function(fit, horizons = NULL, at = NULL, data = NULL, term =
   })
 }
 
-check_projectable <- function(fit) {
+check_projectable <- function(fit, results) {
   check_has_state(fit, "slope")
   refused <- c(
     "several terms" = length(fit$terms) > 1,
     "instruments" = length(fit$labels$instruments) > 0,
     "intermediate shocks" = fit$settings$intermediate != "none",
     "several states" = length(fit$states) > 1,
-    "a discrete state" = is_discrete(fit$states[[1]])
+    "a discrete state" = is_discrete(fit$states[[1]]),
+    "a constant response (J = 1)" = !is_discrete(fit$states[[1]]) &&
+      any(vapply(results, function(result) basis_size(result$margins) == 1, NA))
   )
   if (any(refused)) {
     abort_sdlp(

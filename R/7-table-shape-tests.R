@@ -172,7 +172,7 @@ equal_views <- function(fit, term) {
     )
   }
   views <- lapply(terms, term_view, fit = fit)
-  if (!identical(state_names(views[[1]]), state_names(views[[2]]))) {
+  if (!identical(state_keys(views[[1]]$states), state_keys(views[[2]]$states))) {
     abort_sdlp(
       "{.code {term_labels(fit)[terms]}} must have the same states, in one order, to be compared.",
       "argument"

@@ -134,7 +134,7 @@ shock_sentence <- function(fit, shock) {
 coverage_sentence <- function(fit, consequence) {
   doubtful <- Filter(under_covers, each_fit(fit))
   if (length(doubtful) > 0) {
-    periods <- round(min(vapply(doubtful, effective_periods, 0)))
+    periods <- round(min(vapply(doubtful, fewest_effective_periods, 0)))
     paste0(
       "With only ",
       periods,

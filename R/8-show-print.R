@@ -54,13 +54,16 @@ new_summary <- function(fit, judge) {
     list(
       description = describe_fit(fit),
       responses = tidy.sdlp(fit, conf.int = TRUE),
-      points = typical_points(fit)$names,
+      headings = typical_points(fit)$names,
+      at_percentiles = is_continuous(fit),
+      multiplier = is_multiplier(fit),
       diagnostics = sdlp_diagnostics(fit),
       linearity = linearity,
       verdict = linearity_verdict(fit, linearity, judge),
       dropped = fit$dropped,
       shock = c(name = checked_shock(fit), fit$shock),
       notes = unname(fit$notes),
+      note_kinds = names(fit$notes),
       states = state_labels(fit),
       reference = reference_label(fit),
       vcov = inference_method(fit),
@@ -78,10 +81,10 @@ print.sdlp <- function(x, ...) {
   print_description(describe_fit(fit))
   cat("\n")
   tables <- lapply(each_view(fit), sdlp_diagnostics)
-  sizes <- lapply(tables, `[[`, "J")
-  names(sizes) <- paste0("J", if (length(sizes) > 1) seq_along(sizes))
+  chosen <- lapply(tables, `[[`, "J")
+  names(chosen) <- paste0("J", if (length(chosen) > 1) seq_along(chosen))
   counts <- tables[[1]][c("nobs", "units", "periods", "lag")]
-  print_table(vctrs::data_frame(horizon = fit_horizons(fit), !!!sizes, counts))
+  print_table(vctrs::data_frame(horizon = fit_horizons(fit), !!!chosen, counts))
   invisible(x)
 }
 
@@ -111,7 +114,7 @@ print_each <- function(x) {
 print.summary.sdlp <- function(x, ...) {
   print_description(x$description)
   print_paragraph(response_title(x))
-  print(noquote(response_matrix(x$responses, x$points)), right = TRUE)
+  print(noquote(response_matrix(x$responses, x$headings, x$at_percentiles)), right = TRUE)
   cat("\n")
   print_table(horizon_table(x))
   if (length(x$states) > 0) {
@@ -121,7 +124,7 @@ print.summary.sdlp <- function(x, ...) {
   if (nrow(x$dropped) > 0) {
     print_paragraph("Rows dropped: ", describe_dropped(x$dropped), ".")
   }
-  for (note in x$notes[!startsWith(as.character(x$notes), "Rows dropped")]) {
+  for (note in x$notes[x$note_kinds != "dropped"]) {
     print_paragraph("Note: ", note)
   }
   others <- seq_along(x$terms)[-x$focus]
@@ -160,7 +163,7 @@ response_title <- function(summary) {
     if (length(summary$terms) > 1) {
       sprintf("Term %d, %s. ", summary$focus, summary$terms[summary$focus])
     },
-    "Response to a unit shock",
+    if (summary$multiplier) "Cumulative multiplier" else "Response to a unit shock",
     if (length(summary$states) > 0) paste(" by", summary$states[1]),
     if (length(held) > 0) paste(" at", toString(held)),
     if (!is.null(summary$reference)) paste(", minus", summary$reference),
@@ -170,21 +173,21 @@ response_title <- function(summary) {
 
 # A column for each state. Under a percentile stands its value, and then for each horizon a row of
 # estimates and one of standard errors, with their decimal points in line.
-response_matrix <- function(responses, points) {
+response_matrix <- function(responses, headings, at_percentiles) {
   typical_errors <- tapply(responses$std.error, responses$horizon, stats::median, na.rm = TRUE)
   digits <- common_digits(c(responses$estimate, responses$std.error), typical_errors)
-  cell <- function(text) matrix(text, length(points))
+  cell <- function(text) matrix(text, length(headings))
   cells <- rbind(
     cell(paste0(digits(responses$estimate), " ")),
     cell(paste0("(", digits(responses$std.error), ")"))
   )
-  cells <- matrix(cells, ncol = length(points), byrow = TRUE)
+  cells <- matrix(cells, ncol = length(headings), byrow = TRUE)
   dimnames(cells) <- list(
     c(rbind(paste("h =", unique(responses$horizon)), "")),
-    paste0(points, " ")
+    paste0(headings, " ")
   )
-  states <- responses$state[seq_along(points)]
-  if (identical(points, paste0("p", typical_percentiles)) && is.numeric(states)) {
+  if (at_percentiles) {
+    states <- responses$state[seq_along(headings)]
     cells <- rbind(state = paste0(common_digits(states, diff(states) / 2)(states), " "), cells)
   }
   cells
@@ -204,12 +207,27 @@ common_digits <- function(values, scales) {
 
 horizon_table <- function(summary) {
   table <- summary$diagnostics
-  table$effective.periods <- sprintf("%.1f", table$effective.periods)
-  if (length(summary$states) > 0) {
+  tenths <- intersect(c("effective.periods", "first.stage.F", "weakest.F"), names(table))
+  tenths <- Filter(function(name) !all(is.na(table[[name]])), tenths)
+  table[tenths] <- lapply(table[tenths], sprintf, fmt = "%.1f")
+  if (!isTRUE(all(summary$linearity$statistic == 0))) {
     table$p.linear <- format_p(summary$linearity$p.value[seq_len(nrow(table))])
   }
-  names(table) <- sub("effective", "eff", names(table))
-  table[names(table) != "singletons" & !vapply(table, function(column) all(is.na(column)), NA)]
+  table[c("singletons", if (length(summary$states) == 0) "weakest.F")] <- NULL
+  table <- Filter(function(column) !all(is.na(column)), table)
+  table <- rename_columns(table, c(effective.periods = "eff.periods", first.stage.F = "F"))
+  within_width(table, spare = c("rmse", "units", "lag"))
+}
+
+# The table less as many of its `spare` columns as keep it from wrapping.
+within_width <- function(table, spare) {
+  width <- function(name) max(nchar(c(name, format(table[[name]], digits = 3)))) + 1L
+  for (name in spare) {
+    if (sum(vapply(names(table), width, 0L)) >= getOption("width")) {
+      table[[name]] <- NULL
+    }
+  }
+  table
 }
 
 describe_verdict <- function(summary) {

@@ -33,3 +33,25 @@ test_that("numbers share their decimals at any scale", {
 test_that("a state with two values leaves no linearity to test", {
   expect_output(print(summary(fit_panel(y ~ s(z > 0):x, data, 0))), "nothing to test")
 })
+
+test_that("an instrumented summary fits in 80 columns, however large its numbers", {
+  summary <- summary(fit_panel(y ~ s(z, J = 4):x | x ~ q, data, 0:1, vcov = "jackknife"))
+  large <- list(nobs = 123456789L, units = 1234567L, rmse = 1.234e-5, first.stage.F = 123456.7)
+  for (diagnostics in list(
+    summary$diagnostics,
+    replace(summary$diagnostics, names(large), large)
+  )) {
+    summary$diagnostics <- diagnostics
+    lines <- capture.output(summary)
+    expect_lte(max(nchar(lines)), 80)
+    expect_match(lines, "horizon .* nobs .* F +weakest.F +p.linear", all = FALSE)
+  }
+})
+
+test_that("a long list of controls ends at a whole name, and counts the rest", {
+  expect_identical(
+    list_names(c("l(y, 1)", "l(y, 2)", "w", "v"), 19),
+    "l(y, 1), l(y, 2), and 2 more"
+  )
+  expect_identical(list_names(c("a", "b")), "a, b")
+})
