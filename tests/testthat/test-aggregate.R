@@ -121,3 +121,17 @@ test_that("tsibble's quarters stay quarters", {
   expect_identical(format(times), format(sort(unique(data$time))))
   expect_s3_class(times, "yearquarter")
 })
+
+test_that("aggregates and responses by row take no memory of rows times periods", {
+  skip_if_not(file.access("/proc/self/clear_refs", 2) == 0, "the peak is read from Linux's /proc")
+  megabytes <- function(key) {
+    as.numeric(gsub("\\D", "", grep(key, readLines("/proc/self/status"), value = TRUE))) / 1024
+  }
+  # A matrix of periods by periods would take 512 MB.
+  fit <- fit_panel(y ~ s(z, J = 4):x, example_panel(units = 2, periods = 8000, holes = 0), 0)
+  cat("5", file = "/proc/self/clear_refs")
+  before <- megabytes("VmRSS")
+  expect_length(sdlp_aggregate(fit)$std.error, 8000)
+  expect_length(predict(fit, type = "irf", se.fit = TRUE)$se.fit, 16000)
+  expect_lt(megabytes("VmHWM") - before, 200)
+})

@@ -30,6 +30,22 @@ test_that("a covariance given after fitting gives what update() gives", {
   expect_equal(tidy(fit, vcov = DK(2)), tidy(fit, lag = 2))
 })
 
+test_that("so do plots, summaries and every term, with clusters too", {
+  fit <- fit_panel(y ~ s(z, J = 4:5):x + s(z2, J = 2):x + w | id, data, 0:1)
+  shown <- function(fit, ...) {
+    list(
+      plot(fit, term = 2, draws = 200, ...)$data,
+      plot(fit, "contrast", draws = 200, ...)$data,
+      summary(fit, term = 2, ...),
+      tidy(fit, term = 1:2, ...)
+    )
+  }
+  for (request in list(list(lag = 1), list(vcov = "twoway"), list(vcov = "jackknife"))) {
+    updated <- rlang::exec(update, fit, data = data, !!!request)
+    expect_equal(rlang::exec(shown, fit, !!!request), shown(updated))
+  }
+})
+
 test_that("what the user chose stays, and what a spelling implied does not", {
   chosen <- fit_panel(model, data, 1, select = "bic", lag = 2)
   expect_equal(glance(chosen, vcov = "jackknife"), glance(update(chosen, vcov = "jackknife")))
