@@ -123,3 +123,43 @@ test_that("leverages hold with an intercept, and with an absorbed level", {
   expect_equal(hatvalues(absorbed), hatvalues(by_hand))
   expect_equal(predict(absorbed, rows), fitted(by_hand))
 })
+
+test_that("several terms give the regression written by hand, under any covariance", {
+  data <- transform(data, slump = time %% 3 == 0, q2 = q * w)
+  rows <- dense_rows(data, 1)
+  cubic <- "x:z + x:I(z^2) + x:I(z^3)"
+  cases <- list(
+    c("s(z, J = 4):x + s(size, J = 2):x + z2", paste("x +", cubic, "+ x:size + z2")),
+    c("s(z, J = 4):x + s(size, J = 2):x + z2 | time", paste(cubic, "+ x:size + z2 | time")),
+    c("s(z, J = 4):x + s(1):w + z2 | time", paste(cubic, "+ w + z2 | time")),
+    c("s(z, slump, J = 2):x + z2 | time", "x:z + x:z:slump + z2 | time"),
+    c(
+      "s(z, J = 2):x + s(size, J = 2):x + s(1):w + z2 | id | x ~ q",
+      "w + z2 | id | x + I(x * z) + I(x * size) ~ q + I(q * z) + I(q * size)"
+    )
+  )
+  for (case in cases) {
+    fit <- fit_panel(as.formula(paste("y ~", case[1])), data, 1)
+    by_hand <- fixest::feols(as.formula(paste("lead ~", case[2])), rows, notes = FALSE)
+    converted <- sdlp_fixest(fit)
+    expect_identical(coef(converted), coef(fit))
+    expect_equal(residuals(converted), residuals(by_hand), tolerance = 1e-7)
+    expect_equal(predict(converted, rows), rows$lead - residuals(by_hand), tolerance = 1e-7)
+    plain <- fixest::ssc(K.adj = FALSE, G.adj = FALSE)
+    for (model in c("sieve", "linear")) {
+      expect_equal(
+        c(vcov(sdlp_fixest(fit, model = model), ~time, ssc = plain)),
+        c(vcov(fit, model = model, lag = 0)),
+        tolerance = 1e-7
+      )
+    }
+  }
+})
+
+test_that("the scalar model leaves out an absorbed shock, and a multiplier sums its shock", {
+  fit <- fit_panel(y ~ s(z, J = 4):x + s(1):w | time, data, 0)
+  expect_equal(coef(sdlp_fixest(fit, model = "scalar")), coef(fit, model = "scalar")["w"])
+  fit <- fit_panel(y ~ s(z, J = 2):x | id | x ~ q, data, 2, outcome = "sum", multiplier = TRUE)
+  expect_identical(coef(sdlp_fixest(fit)), coef(fit))
+  expect_error(predict(sdlp_fixest(fit), data), class = "sdlp_error_unsupported")
+})

@@ -75,3 +75,10 @@ test_that("modelsummary's own shapes have no empty cells", {
   expect_equal(shaped(fit, term ~ model), sprintf("%.4f", tidy(fit)$estimate))
   expect_equal(tidy(fit)$term[1], "h = 0, p5")
 })
+
+test_that("several terms get a panel each, and one with no state a single row", {
+  race <- fit_panel(y ~ s(z, J = 4):x + s(1):w, data)
+  table <- cells_of(race, 1, term = 1:2, statistic = NULL)
+  cells <- table[grepl("percentile|^w$", table[[1]]) & grepl("[0-9]", table[["h = 1"]]), "h = 1"]
+  expect_equal(cells, sprintf("%.4f", tidy(race, horizons = 1, term = 1:2)$estimate))
+})
