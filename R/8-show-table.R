@@ -3,7 +3,8 @@
 #' Horizons go across and states down, with standard errors under the estimates and the sample
 #' beneath. The states are those of [tidy.sdlp()]: five percentiles, or every value of a discrete
 #' state. Several fits, samples, outcomes or terms get a panel of rows each. The notes name the
-#' outcome, the shock, the reference and the kind of errors. It needs the modelsummary package.
+#' outcome, shock, fixed effects, instruments, weights and kind of errors, and anything that was
+#' subtracted from the response. It needs the modelsummary package.
 #'
 #' Stars and intervals are pointwise: each holds for one cell. For a statement about the whole
 #' curve, use the bands of [sdlp_irf()] or [sdlp_test()].
@@ -11,7 +12,8 @@
 #' @param fit The result of [sdlp()], or a list of them. A list's names title its panels.
 #' @param horizons The horizons to show; all by default.
 #' @param shock The size of the shock, which multiplies the responses.
-#' @param model `"sieve"`, `"linear"` or `"scalar"`.
+#' @param model `"sieve"` for the spline, `"linear"` for the linear interaction, or `"scalar"` for
+#'   one response in all states.
 #' @param term The terms to show, by position or label; the first by default.
 #' @param vcov,lag Another covariance or lag than the fit's, as in [sdlp()].
 #' @param conf_level The level of the intervals that `statistic = "conf.int"` shows.
@@ -51,14 +53,35 @@ sdlp_table <- function(
     columns <- lapply(shown, table_column, view, shock, model, conf_level)
     stats::setNames(columns, paste("h =", shown))
   })
+  statistic <- c(list(...), statistic = "std.error")[["statistic"]]
   defaults <- list(
     models = if (length(panels) == 1) panels[[1]] else panels,
     conf_level = conf_level,
     gof_map = sample_rows,
-    notes = table_notes(views, shock, model, list(...)[["statistic"]])
+    notes = table_notes(views, shock, model, statistic, conf_level)
   )
   defaults$shape <- if (length(panels) > 1) "rbind"
-  do.call(modelsummary::modelsummary, c(list(...), defaults[!names(defaults) %in% ...names()]))
+  arguments <- c(list(...), defaults[!names(defaults) %in% ...names()])
+  table <- do.call(modelsummary::modelsummary, arguments)
+  if (length(panels) > 1 && inherits(table, "tinytable")) {
+    table <- finish_titles(table, arguments)
+  }
+  if (writes_file(arguments)) invisible(table) else table
+}
+
+# modelsummary sets the panels' titles like any row, and does not escape them: `_` would stop LaTeX.
+finish_titles <- function(table, arguments) {
+  table <- tinytable::format_tt(table, i = "groupi", escape = !isFALSE(arguments[["escape"]]))
+  table <- tinytable::style_tt(table, i = "groupi", line = "t", line_width = 0.05)
+  if (writes_file(arguments)) {
+    tinytable::save_tt(table, arguments[["output"]], overwrite = TRUE)
+  }
+  table
+}
+
+writes_file <- function(arguments) {
+  output <- arguments[["output"]] %||% "default"
+  output != "data.frame" && grepl(".", output, fixed = TRUE)
 }
 
 # A view for each panel of the table, named by its title.
@@ -130,7 +153,7 @@ sample_rows <- local({
   )
 })
 
-table_notes <- function(views, shock, model, statistic) {
+table_notes <- function(views, shock, model, statistic, level = 0.95) {
   # One sentence if the panels agree, and otherwise each panel's own.
   by_panel <- function(sentence) {
     sentences <- vapply(views, function(view) sentence(view) %||% "", "")
@@ -149,7 +172,9 @@ table_notes <- function(views, shock, model, statistic) {
     by_panel(rows_sentence),
     by_panel(medians_sentence),
     by_panel(function(view) reference_sentence(view, model)),
-    if (is.null(statistic)) "Standard errors in parentheses.",
+    by_panel(design_sentence),
+    if ("std.error" %in% statistic) "Standard errors in parentheses.",
+    if ("conf.int" %in% statistic) paste(percent(level), "pointwise intervals in brackets."),
     by_panel(errors_sentence),
     by_panel(function(view) coverage_sentence(view, "these errors tend to be too small"))
   )
@@ -160,6 +185,13 @@ rows_sentence <- function(view) {
   if (length(view$states) > 0 && !is_discrete(view$states[[1]])) {
     paste0("Rows are percentiles of ", state_labels(view)[1], ", with their values.")
   }
+}
+
+design_sentence <- function(view) {
+  parts <- view$labels[c("effects", "instruments", "weights")]
+  titles <- c("Fixed effects", "Instruments", "Weights")[lengths(parts) > 0]
+  names <- vapply(parts[lengths(parts) > 0], function(part) toString(name_labels(view, part)), "")
+  if (length(titles) > 0) paste0(titles, ": ", names, ".", collapse = " ")
 }
 
 errors_sentence <- function(view) {

@@ -23,7 +23,8 @@ sdlp_table(
 
 \item{shock}{The size of the shock, which multiplies the responses.}
 
-\item{model}{\code{"sieve"}, \code{"linear"} or \code{"scalar"}.}
+\item{model}{\code{"sieve"} for the spline, \code{"linear"} for the linear interaction, or \code{"scalar"} for
+one response in all states.}
 
 \item{term}{The terms to show, by position or label; the first by default.}
 
@@ -42,7 +43,8 @@ as HTML, LaTeX or Word in a document.
 Horizons go across and states down, with standard errors under the estimates and the sample
 beneath. The states are those of \code{\link[=tidy.sdlp]{tidy.sdlp()}}: five percentiles, or every value of a discrete
 state. Several fits, samples, outcomes or terms get a panel of rows each. The notes name the
-outcome, the shock, the reference and the kind of errors. It needs the modelsummary package.
+outcome, shock, fixed effects, instruments, weights and kind of errors, and anything that was
+subtracted from the response. It needs the modelsummary package.
 }
 \details{
 Stars and intervals are pointwise: each holds for one cell. For a statement about the whole

@@ -82,3 +82,22 @@ test_that("several terms get a panel each, and one with no state a single row", 
   cells <- table[grepl("percentile|^w$", table[[1]]) & grepl("[0-9]", table[["h = 1"]]), "h = 1"]
   expect_equal(cells, sprintf("%.4f", tidy(race, horizons = 1, term = 1:2)$estimate))
 })
+
+test_that("the notes name the design and the intervals' level", {
+  fit <- fit_panel(y ~ s(z, J = 2):x | id + region | x ~ q, data, 0, weights = ~size)
+  notes <- sdlp_table(fit, statistic = "conf.int", conf_level = 0.9, output = "markdown")@notes[[1]]
+  expect_match(notes, "Fixed effects: id, region. Instruments: q. Weights: size. 90% pointwise")
+  bare <- sdlp_table(fit, statistic = NULL, output = "markdown")@notes[[1]]
+  expect_false(grepl("parentheses", bare))
+})
+
+test_that("panels' titles are escaped once, in a file too", {
+  withr::local_options(modelsummary_format_numeric_latex = "plain")
+  file <- withr::local_tempfile(fileext = ".tex")
+  fits <- list(low_debt = fit, "R&D > 5%" = fit)
+  expect_invisible(sdlp_table(fits, 0, output = file))
+  expect_match(readLines(file), "^low\\\\_debt &", all = FALSE)
+  expect_match(readLines(file), "^R\\\\&D > 5\\\\% &", all = FALSE)
+  sdlp_table(fits, 0, output = file, escape = FALSE)
+  expect_match(readLines(file), "^low_debt &", all = FALSE)
+})
