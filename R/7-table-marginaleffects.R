@@ -2,12 +2,16 @@
 #'
 #' To marginaleffects, a fit *predicts the response* to a unit shock at each row's state, as
 #' `predict(fit, type = "irf")` does. So `avg_predictions(fit, by = )` averages the response within
-#' groups, `slopes()` gives its slope in the state, and `hypotheses()` tests the coefficients.
+#' groups, `slopes(fit, variables = "z")` gives its slope in the state `z`, and `hypotheses()` tests
+#' the coefficients. Slopes in any other variable, the shock included, are refused.
 #'
 #' The fit must have one horizon, as from `update(fit, horizons = 4)`, and the first term is used.
 #' marginaleffects takes the fit's covariance, but computes its own pointwise intervals from the
-#' normal distribution, without the jackknife's degrees of freedom or a calibration. If the state
-#' has a lead or lag, `newdata` must hold the rows that it needs.
+#' normal distribution, without the jackknife's degrees of freedom or a calibration.
+#'
+#' A state such as `l(z)` needs the panel's earlier rows in `newdata`, and is missing in each unit's
+#' first row. `datagrid()` then fails, and `avg_slopes()` and `avg_comparisons()` come back empty.
+#' For those, store the lag as a column before fitting, and pass the rows where it is observed.
 #'
 #' @examplesIf requireNamespace("marginaleffects", quietly = TRUE)
 #' panel <- sdlp_simulate(seed = 1)
@@ -35,6 +39,24 @@ one_horizon <- function(fit) {
     )
   }
   fit
+}
+
+# For slopes and comparisons, marginaleffects names the variable that it varies in `term`. The slope
+# in the shock would be zero, and be taken for the shock's effect.
+check_varied <- function(fit, newdata) {
+  varied <- if ("contrast" %in% names(newdata)) intersect(newdata[["term"]], names(newdata))
+  states <- unlist(lapply(term_view(fit)$states, function(state) all.vars(state$expr)))
+  if (!all(varied %in% states)) {
+    abort_sdlp(
+      c(
+        "A fit predicts the response to a unit shock, which does not vary with
+         {.var {setdiff(varied, states)}}.",
+        i = "For the shock's effect, use {.fn predictions} or {.fn avg_predictions}.",
+        i = "For its slope in the state, name the state in {.arg variables}."
+      ),
+      "unsupported"
+    )
+  }
 }
 
 # lintr does not know the generics of a suggested package.
@@ -65,7 +87,9 @@ get_vcov.sdlp <- function(model, vcov = NULL, ...) {
 
 #' @exportS3Method marginaleffects::get_predict
 get_predict.sdlp <- function(model, newdata, ...) {
-  estimate <- predict(one_horizon(model), as.data.frame(newdata), type = "irf")
+  fit <- one_horizon(model)
+  check_varied(fit, newdata)
+  estimate <- predict(fit, as.data.frame(newdata), type = "irf")
   data.frame(rowid = newdata[["rowid"]] %||% seq_along(estimate), estimate = estimate)
 }
 

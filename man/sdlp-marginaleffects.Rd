@@ -6,13 +6,17 @@
 \description{
 To marginaleffects, a fit \emph{predicts the response} to a unit shock at each row's state, as
 \code{predict(fit, type = "irf")} does. So \code{avg_predictions(fit, by = )} averages the response within
-groups, \code{slopes()} gives its slope in the state, and \code{hypotheses()} tests the coefficients.
+groups, \code{slopes(fit, variables = "z")} gives its slope in the state \code{z}, and \code{hypotheses()} tests
+the coefficients. Slopes in any other variable, the shock included, are refused.
 }
 \details{
 The fit must have one horizon, as from \code{update(fit, horizons = 4)}, and the first term is used.
 marginaleffects takes the fit's covariance, but computes its own pointwise intervals from the
-normal distribution, without the jackknife's degrees of freedom or a calibration. If the state
-has a lead or lag, \code{newdata} must hold the rows that it needs.
+normal distribution, without the jackknife's degrees of freedom or a calibration.
+
+A state such as \code{l(z)} needs the panel's earlier rows in \code{newdata}, and is missing in each unit's
+first row. \code{datagrid()} then fails, and \code{avg_slopes()} and \code{avg_comparisons()} come back empty.
+For those, store the lag as a column before fitting, and pass the rows where it is observed.
 }
 \examples{
 \dontshow{if (requireNamespace("marginaleffects", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -34,3 +34,11 @@ test_that("several horizons, or a covariance of its own, are refused", {
   expect_error(marginaleffects::predictions(update(fit, horizons = 0:1), data), "one horizon")
   expect_error(marginaleffects::predictions(fit, data, vcov = "HC3"), "update")
 })
+
+test_that("a slope in the shock or a control is refused, since it would be zero", {
+  for (variables in list("x", c("z", "w"))) {
+    expect_error(marginaleffects::avg_slopes(fit, data, variables = variables), "does not vary")
+  }
+  own <- data.frame(z = 0, term = "autumn", contrast = 1)
+  expect_equal(get_predict.sdlp(fit, own)$estimate, sdlp_irf(fit, 0, draws = 100)$estimate)
+})
