@@ -87,10 +87,21 @@ strip_labeller <- function(fit, wrapped) {
     labels <- gsub("^\n|\n(?=\n|$)", "", do.call(paste, c(words, sep = "\n")), perl = TRUE)
     if (wrapped && length(words) > 1) {
       parts <- strsplit(gsub(":\n", ": ", labels, fixed = TRUE), "\n", fixed = TRUE)
-      labels <- vapply(parts, pack_lines, "", width = 30, sep = ", ")
+      labels <- vapply(parts, pack_lines, "", width = 28, sep = ", ")
     }
     list(labels)
   }
+}
+
+# The same strips, in lines that fit a third of a figure.
+narrow_strips <- function(labeller) {
+  function(keys) lapply(labeller(keys), wrap_title, 28)
+}
+
+# Breaks the lines of each title that are longer than `width`, and keeps a value beside its `=`.
+wrap_title <- function(titles, width) {
+  wrap <- function(line) pack_lines(strsplit(line, "(?<!=) ", perl = TRUE)[[1]], width, " ")
+  vapply(strsplit(titles, "\n"), function(lines) paste(lapply(lines, wrap), collapse = "\n"), "")
 }
 
 renamed <- function(values, titles) {

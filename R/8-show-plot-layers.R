@@ -45,10 +45,10 @@ new_plot <- function(
   as_vars <- function(names) ggplot2::vars(!!!rlang::syms(names))
   # A grid shares its axes along rows and columns, and its columns among all the terms.
   facets <- if (all(counts > 1, !own, !several_states, rows != "term")) {
-    labeller <- strip_labeller(fit, wrapped = FALSE)
+    labeller <- narrow_strips(strip_labeller(fit, wrapped = FALSE))
     ggplot2::facet_grid(as_vars(rows), as_vars(column), scales = scales, labeller = labeller)
   } else if (length(keys) > 0) {
-    labeller <- strip_labeller(fit, wrapped = TRUE)
+    labeller <- narrow_strips(strip_labeller(fit, wrapped = TRUE))
     ggplot2::facet_wrap(
       as_vars(keys),
       ncol = row_length(table[keys]),

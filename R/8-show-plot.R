@@ -100,6 +100,9 @@ plot.sdlp <- function(x, type = "state", ..., term = NULL, vcov = NULL, lag = NU
     test = coverage_sentence(views, "these tests reject too often"),
     coverage_sentence(views, "these bands tend to be too narrow")
   )
+  if (is.character(plot$labels$y)) {
+    plot <- plot + ggplot2::labs(y = wrap_title(plot$labels$y, 40))
+  }
   plot + ggplot2::labs(caption = paste_lines(plot$labels$caption, as_lines(caution)))
 }
 

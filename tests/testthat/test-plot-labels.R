@@ -86,3 +86,15 @@ test_that("the caption warns of few effective periods, unless the errors allow f
   expect_false(is_shown(plot(fit, vcov = "jackknife")))
   expect_false(is_shown(plot(fit_panel(y ~ s(z, J = 4):x, example_panel(5, 90), horizons = 0))))
 })
+
+test_that("long labels are broken into lines in strips and on the y axis", {
+  data <- example_panel()
+  attr(data$z, "label") <- "Long-term debt over the book value of assets"
+  attr(data$y, "label") <- "Log real gross domestic product per head"
+  figure <- plot(fit_panel(y ~ s(z, J = 4):x, data), "horizon", at = 1, draws = 200)
+  expected <- c(
+    "Long-term debt over the book\nvalue of assets = 1",
+    "Response of Log real gross domestic\nproduct per head"
+  )
+  expect_equal(setdiff(expected, printed_text(figure)), character())
+})
