@@ -22,6 +22,7 @@ reference:
       - sdlp-coefficients
       - predict.sdlp
       - tidy.sdlp
+      - augment.sdlp
       - update.sdlp
       - sdlp_fixest
       - coeftable.sdlp
@@ -32,4 +33,4 @@ reference:
 articles:
   - title: Guides
     navbar: ~
-    contents: [sdlp, fixest, causal, inference, firms, simulation, speed]
+    contents: [sdlp, recipes, fixest, causal, inference, troubleshooting, firms, simulation, speed]
