@@ -97,6 +97,12 @@ signed_frame <- function(trial, signs) {
 # something else changes, or a column follows more than one period's sign. This is read off the
 # values under a few patterns of signs, so it holds for any function in the formula.
 find_flips <- function(trial) {
+  if (is_only_shock(trial)) {
+    flips <- vector("list", length(trial$frame$terms))
+    flips[trial$terms] <- list(list(lag = 0L, values = -trial$series))
+    controls <- vector("list", length(trial$frame$controls))
+    return(list(shocks = flips, instruments = list(), controls = controls))
+  }
   periods <- max(trial$frame$panel$period, na.rm = TRUE)
   frame <- signed_frame(trial, rep(1, periods))
   patterns <- cbind(-1, draw_signs(periods, 3, 0))
@@ -124,6 +130,15 @@ find_flips <- function(trial) {
     shocks <- seq_along(frame$terms)
     list(shocks = flips[shocks], instruments = list(), controls = flips[-shocks])
   }
+}
+
+# Whether the series is a column that the model reads only as a shock, just as it stands.
+is_only_shock <- function(trial) {
+  blueprint <- trial$frame$blueprint
+  inputs <- model_inputs(blueprint$model, c("terms", "instruments", "controls", "effects"))
+  reads <- function(input) trial$name %in% blueprint$variables[[key_code(input)]]$columns
+  readers <- Filter(reads, inputs)
+  length(readers) > 0 && all(names(readers) == "shock" & vapply(readers, is.name, NA))
 }
 
 # The lag whose sign says whether a column is `real` or negated, in every pattern `seen`; or NA.

@@ -6,7 +6,13 @@ first_trial <- function(fit, term = 1) {
   trial
 }
 
-expect_brute_force <- function(fit, panels = signed_panels(data, 2), term = 1, flips = TRUE) {
+expect_brute_force <- function(
+  fit,
+  panels = signed_panels(data, 2),
+  term = 1,
+  flips = TRUE,
+  like = fit
+) {
   trial <- first_trial(fit, term)
   testthat::expect_identical(!is.null(trial$flips), flips)
   draws <- draw_results(trial, draw_signs(30, 2, 1), 1L)
@@ -14,7 +20,7 @@ expect_brute_force <- function(fit, panels = signed_panels(data, 2), term = 1, f
     lapply(result[model_names], function(estimate) estimate[c("coefficients", "influence")])
   }
   for (j in 1:2) {
-    refit <- update(fit, data = panels[[j]])
+    refit <- update(like, data = panels[[j]])
     testthat::expect_equal(
       lapply(draws[[j]], numbers),
       lapply(refit$horizons, numbers),
@@ -40,6 +46,34 @@ test_that("the shock changes sign in its leads and lags, and in functions of it"
 test_that("later shocks change sign too", {
   expect_brute_force(fit_panel(y ~ s(z, J = 4:6):x + l(y), data, intermediate = "controls"))
   expect_brute_force(fit_panel(y ~ s(z):x + l(y), data, intermediate = "recursive"))
+})
+
+test_that("with several terms, one shock changes sign and the others stay", {
+  expect_brute_force(fit_panel(y ~ s(z):x + s(z2, J = 4:6):x + l(x) | id, data, vcov = "jackknife"))
+  expect_brute_force(fit_panel(y ~ s(z, J = 4:6):pmax(x, 0) + s(z, J = 4:6):pmin(x, 0), data))
+  expect_brute_force(fit_panel(y ~ s(z, J = 4:6):x + s(z2, J = 2):l(x), data))
+  two <- fit_panel(y ~ s(z, J = 4:6):x + s(z2, J = 4:6):q + l(q), data)
+  expect_brute_force(two)
+  expect_brute_force(two, signed_panels(data, 2, "q"), term = 2)
+  expect_brute_force(update(two, . ~ . - l(q)), signed_panels(data, 2, "q"), term = 2)
+})
+
+test_that("an instrumented fit's draws are refits of its reduced form", {
+  panels <- signed_panels(data, 2, "q")
+  fit <- function(formula, ...) fit_panel(formula, data, 0:1, outcome = "sum", weights = ~size, ...)
+  for (multiplier in c(FALSE, TRUE)) {
+    expect_brute_force(
+      fit(y ~ s(z):x + l(x) + l(q) | id | x ~ q, multiplier = multiplier),
+      panels,
+      like = fit(y ~ s(z):q + l(x) + l(q) | id)
+    )
+  }
+  expect_brute_force(fit(y ~ s(z):x | x ~ q), panels, like = fit(y ~ s(z):q))
+})
+
+test_that("the shock changes sign in varying slopes and spline controls", {
+  expect_brute_force(fit_panel(y ~ s(z, J = 4):x | region[l(x)], data))
+  expect_brute_force(fit_panel(y ~ s(z, J = 4):x + s(l(x), J = 4), data), flips = FALSE)
 })
 
 test_that("the formula is evaluated again where a column follows several signs", {
