@@ -3,16 +3,18 @@
 # Draws measure noise. They do not see what a spline misses of a real response, and that error is
 # largest where the response changes fast. So the band's half-width at a state is
 #
-#     c * (standard error + spread of the draws) / 2 + change of the estimate nearby,
+#     c * (standard error + spread of the draws) / 2 + change nearby + 0.3 * mean change,
 #
-# with c taken from the draws, which get the same allowance for their own change. With no effect
-# this is exact, and narrower than a multiple of the standard error, which few periods make noisy.
+# with c taken from the draws, which get the same allowance for their own change nearby. With no
+# effect the first two terms are exact, and narrower than a multiple of the standard error, which few
+# periods make noisy.
 # The constants were set by simulation on real panels, with planted lines, bumps and steps.
 band_rule <- list(
   # "Nearby" is this much over J, in probability: a little more than one step between knots.
   reach = 1.2,
-  # Effects too faint to be seen still take some coverage, which this factor restores.
-  margin = 1.1,
+  # A spline that misses a steep stretch also ripples where the response is flat. So every state
+  # gets this share of the mean change.
+  ripple = 0.3,
   # Between these signals the band passes over to a plain multiple of the standard error, since a
   # response that is far above its noise also swamps the spread and the change.
   signals = c(8, 16)
@@ -55,17 +57,19 @@ spline_band <- function(fit, parts, over, request) {
   excess <- draw_quantiles(largest(function(one) (one$size - one$change) / one$scale), level)
   ramp <- (largest_signal(parts) - band_rule$signals[1]) / diff(band_rule$signals)
   weight <- min(max(ramp, 0), 1)
-  plain <- if (weight > 0) {
-    band_critical(fit, parts, over(response_at(fit, request$grid)), level, request$simulation)
-  }
+  response <- over(response_at(fit, request$grid))
+  plain <- if (weight > 0) band_critical(fit, parts, response, level, request$simulation) else 0
+  simulation <- on_threads(request$simulation, fit)
+  least <- floored(0 * level, parts, uniform_critical(NULL, parts, response, level, simulation))
   multiples <- function(one, part) {
     real <- lapply(one, function(values) values[-on_grid, 1])
-    widths <- band_rule$margin * (excess %o% real$scale + rep(real$change, each = length(level)))
+    allowance <- real$change + band_rule$ripple * mean(one$change[on_grid, 1])
+    widths <- excess %o% real$scale + rep(allowance, each = length(level))
     own <- widths / rep(real$error, each = length(level))
     t <- t_statistics(list(estimate = one$size, std.error = one$error))[-on_grid, -1, drop = FALSE]
     pointwise <- matrix(apply(t, 1, draw_quantiles, level), length(level))
     pointwise[] <- floored(pointwise, list(part), pointwise_value(level))
-    pmax(pointwise, (1 - weight) * own + weight * (plain %||% 0), na.rm = TRUE)
+    pmax(pointwise, (1 - weight) * own + weight * plain, least, na.rm = TRUE)
   }
   Map(multiples, pieces, parts)
 }

@@ -31,13 +31,14 @@
 #'   value for a t distribution with the effective periods as its degrees of freedom, and 0.7 times
 #'   the fit's largest t-statistic for no effect.
 #' * **The band of a spline** must also allow for detail that the spline misses. Its half-width is
-#'   1.1 times `c * scale + change`, and at least the pointwise one. `scale` is the mean of the
-#'   standard error and the draws' root mean square estimate. `change` is how far the estimate moves
-#'   within `1.2 / J` of the state's distribution, on either side. `c` is the value with which
-#'   `c * scale + change` holds zero in the share `level` of the draws. So the band is wider where
-#'   the curve is steep, and can hold zero although [sdlp_test()] rejects, or more rarely the
-#'   reverse. As the largest t-statistic rises from 8 to 16, the band passes over to a plain
-#'   multiple of the standard error.
+#'   `c * scale + change + 0.3 * mean(change)`. `scale` is the mean of the standard error and the
+#'   draws' root mean square estimate. `change` is how far the estimate moves within `1.2 / J` of
+#'   the state's distribution, on either side, and its mean is over the band's states. `c` is the
+#'   value with which `c * scale + change` holds zero in the share `level` of the draws. So the band
+#'   is wider where the curve is steep, and can hold zero although [sdlp_test()] rejects, or more
+#'   rarely the reverse. It keeps to the floor above, and is no narrower than the pointwise
+#'   interval. As the largest t-statistic rises from 8 to 16, it passes over to a plain multiple of
+#'   the standard error. These constants were set by simulation, and not derived.
 #' * **Coefficients** mean something else in each draw's basis, so their intervals do not change.
 #'
 #' The calibration belongs to the fit's own `vcov` and `lag`. Asking for others, or [update()],

@@ -57,13 +57,14 @@ statistics too small. So a critical value is never below the smaller of two floo
 value for a t distribution with the effective periods as its degrees of freedom, and 0.7 times
 the fit's largest t-statistic for no effect.
 \item \strong{The band of a spline} must also allow for detail that the spline misses. Its half-width is
-1.1 times \code{c * scale + change}, and at least the pointwise one. \code{scale} is the mean of the
-standard error and the draws' root mean square estimate. \code{change} is how far the estimate moves
-within \code{1.2 / J} of the state's distribution, on either side. \code{c} is the value with which
-\code{c * scale + change} holds zero in the share \code{level} of the draws. So the band is wider where
-the curve is steep, and can hold zero although \code{\link[=sdlp_test]{sdlp_test()}} rejects, or more rarely the
-reverse. As the largest t-statistic rises from 8 to 16, the band passes over to a plain
-multiple of the standard error.
+\code{c * scale + change + 0.3 * mean(change)}. \code{scale} is the mean of the standard error and the
+draws' root mean square estimate. \code{change} is how far the estimate moves within \code{1.2 / J} of
+the state's distribution, on either side, and its mean is over the band's states. \code{c} is the
+value with which \code{c * scale + change} holds zero in the share \code{level} of the draws. So the band
+is wider where the curve is steep, and can hold zero although \code{\link[=sdlp_test]{sdlp_test()}} rejects, or more
+rarely the reverse. It keeps to the floor above, and is no narrower than the pointwise
+interval. As the largest t-statistic rises from 8 to 16, it passes over to a plain multiple of
+the standard error. These constants were set by simulation, and not derived.
 \item \strong{Coefficients} mean something else in each draw's basis, so their intervals do not change.
 }
 

@@ -73,9 +73,22 @@ test_that("the band of a spline follows its formula", {
   spread <- sqrt(rowMeans(by_fit(curves, function(curve) curve$estimate^2)))
   excess <- function(curve) with(curve, max((abs(estimate) - change) / (std.error + spread)))
   critical <- max(by_fit(curves[-1], excess))
-  band <- sdlp_irf(calibrated, at = grid, horizons = 0)
-  expected <- with(curves[[1]], estimate + 1.1 * (critical * (std.error + spread) + change))
+  band <- sdlp_irf(without_floors(calibrated), at = grid, horizons = 0)
+  allowance <- with(curves[[1]], change + 0.3 * mean(change))
+  expected <- with(curves[[1]], estimate + critical * (std.error + spread) + allowance)
   expect_equal(band$band.high, pmax(expected, band$conf.high), tolerance = 0.005)
+})
+
+test_that("a clear effect keeps the band above its floor", {
+  data$y <- data$y + data$x / 2
+  clear <- fit_panel(y ~ s(z, J = 4):x, data, 0, lag = 0)
+  multiple <- function(fit) with(sdlp_irf(fit), (band.high - estimate) / std.error)
+  signal <- sdlp_test(clear, "zero")$statistic[1]
+  usual <- stats::qt(stats::pnorm(multiple(clear)[1]), sdlp_diagnostics(clear)$effective.periods)
+  calibrated <- sdlp_calibrate(clear, 19)
+  floor <- min(0.7 * signal, usual)
+  expect_lt(min(multiple(without_floors(calibrated))), floor)
+  expect_equal(min(multiple(calibrated)), floor)
 })
 
 test_that("bands nest, and do not depend on the states asked for", {
