@@ -1,7 +1,8 @@
 # Keeping the caller's frame and data out of the formulas and the call that a fit stores.
 
-detach_fit <- function(fit, columns) {
-  fit$formula <- detach_formula(fit$formula, columns)
+# The fits of one call share what is `seen`, so that an object is copied once.
+detach_fit <- function(fit, columns, seen = rlang::env()) {
+  fit$formula <- detach_formula(fit$formula, columns, seen)
   fit$blueprint$model$env <- environment(fit$formula)
   fit$blueprint$calendar$index$env <- environment(fit$arguments$panel.id) %||% globalenv()
   fit
@@ -9,9 +10,9 @@ detach_fit <- function(fit, columns) {
 
 # A formula whose environment holds only the objects that it names. A fit then neither drags its
 # caller's frame into a saved file nor changes when those objects do.
-detach_formula <- function(formula, columns) {
+detach_formula <- function(formula, columns, seen = rlang::env()) {
   if (inherits(formula, "formula")) {
-    environment(formula) <- named_objects(formula, environment(formula), columns, rlang::env())
+    environment(formula) <- named_objects(formula, environment(formula), columns, seen)
   }
   formula
 }
@@ -26,7 +27,7 @@ named_objects <- function(expr, from, columns, seen, bound = NULL) {
     value <- own_object(name, from, if (name %in% variables) "any" else "function")
     setting <- is.atomic(value) && length(value) <= limits$basis_per_state
     if (!is.null(value) && (setting || !name %in% columns)) {
-      env[[name]] <- detach_function(value, seen)
+      env[[name]] <- copy_object(detach_function(value, seen), entries_read(expr, name), seen)
     }
   }
   env
@@ -38,6 +39,30 @@ own_object <- function(name, from, mode) {
   homes <- c(baseenv(), if (isNamespace(topenv(from))) topenv(from))
   at_home <- function(home) identical(value, get0(name, home, inherits = FALSE))
   if (!any(vapply(homes, at_home, NA))) value
+}
+
+# The entries that `expr` takes from the object `name` with `$`; NULL if it has any other use.
+entries_read <- function(expr, name) {
+  takes <- function(call) rlang::is_call(call, "$") && identical(call[[2]], as.name(name))
+  calls <- Filter(takes, calls_in(expr))
+  if (length(calls) == sum(all.names(expr) == name)) {
+    unique(vapply(calls, function(call) as.character(call[[3]]), ""))
+  }
+}
+
+# An object may share its memory with a data.table, which is edited and reordered in place. Where
+# only some of its `entries` are read, only those are copied.
+copy_object <- function(value, entries, seen) {
+  if (!is.atomic(value) && !is.list(value) && !is.environment(value)) {
+    return(value)
+  }
+  key <- rlang::hash(list(rlang::obj_address(value), entries))
+  if (is.null(seen[[key]])) {
+    entry <- function(name) do.call(`$`, list(value, name))
+    read <- if (!is.atomic(value)) lapply(rlang::set_names(as.character(entries)), entry)
+    seen[[key]] <- rlang::duplicate(if (length(read) > 0) read else value)
+  }
+  seen[[key]]
 }
 
 # The user's function holds on to the frame in which it was made, so it is detached in turn. The

@@ -42,21 +42,27 @@ refit_horizons <- function(fit, frame, results, keep_rows = FALSE) {
     any(vapply(fit$terms, `[[`, NA, "default_sizes"))
   settings[c("vcov", "clusters")] <- list("hac", FALSE)
   threads <- count_threads(fit$arguments$nthreads)
-  again <- fit_frame(
-    frame,
-    settings,
-
-    threads,
-    keep_rows = keep_rows
-  )$horizons
-  same <- function(again, result) {
-    isTRUE(all.equal(again$sieve$coefficients, result$sieve$coefficients, tolerance = 1e-6)) &&
-      again$nobs == result$nobs
-  }
-  if (!all(mapply(same, again, results))) {
+  again <- fit_frame(frame, settings, threads, keep_rows)$horizons
+  if (!all(mapply(is_same_result, again, results))) {
     abort_other_data()
   }
   again
+}
+
+# A state in other units has the same coefficients, so the knots are compared too.
+is_same_result <- function(again, result) {
+  near <- function(found, expected, size) {
+    length(found) == length(expected) && all(abs(found - expected) <= 1e-6 * size, na.rm = TRUE)
+  }
+  knots <- function(result) lapply(flatten(lapply(result$terms, `[[`, "margins")), `[[`, "knots")
+  same_knots <- function(found, expected) near(found, expected, diff(range(expected)))
+  coefficients <- result$sieve$coefficients
+  # A large coefficient must not hide a change in the others, and a zero needs room for rounding.
+  sizes <- abs(coefficients)
+  sizes <- sizes + stats::median(sizes, na.rm = TRUE) + 1e-4 * max(sizes, na.rm = TRUE)
+  isTRUE(again$nobs == result$nobs) &&
+    near(again$sieve$coefficients, coefficients, sizes) &&
+    all(unlist(Map(same_knots, knots(again), knots(result))))
 }
 
 # For each of `results`, vectors aligned with the data: the `outcome`, the `residual`, the part
@@ -69,9 +75,9 @@ horizon_rows <- function(fit, frame, results) {
 }
 
 # What rebuild_frame() gives, with one horizon's `rows` and the places of those `used`.
-rebuild_horizon <- function(fit, horizon, data) {
+rebuild_horizon <- function(fit, result, data) {
   rebuilt <- rebuild_frame(fit, data)
-  rows <- horizon_rows(fit, rebuilt$frame, list(horizon))[[1]]
+  rows <- horizon_rows(fit, rebuilt$frame, list(result))[[1]]
   c(rebuilt, list(rows = rows, used = which(!is.na(rows$residual))))
 }
 

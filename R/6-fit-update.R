@@ -94,9 +94,9 @@ formula.sdlp <- function(x, ...) {
   whole <- if (length(steps) > 1) fits[[1]]$stepwise else formulas[[1]]
   outcome <- if (length(outcomes) > 1) as.call(c(quote(c), outcomes)) else outcomes[[1]]
   formula <- with_parts(whole, outcome = outcome)
-  # Each fit has kept only the objects that its own formula names.
-  objects <- do.call(
-    c,
+  # Each fit has kept only the objects, and the entries of them, that its own formula names.
+  objects <- Reduce(
+    utils::modifyList,
     lapply(c(whole, formulas), function(formula) as.list(environment(formula), TRUE))
   )
   environment(formula) <- list2env(objects, parent = parent.env(environment(formula)))

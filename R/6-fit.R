@@ -148,9 +148,10 @@ sdlp <- function(
     data = if (!lean) data,
     checksums = if (!lean) fit_checksums(data, scope, arguments)
   )
+  seen <- rlang::env()
   fits <- lapply(made$fits, function(fit) {
     fit$labels$variables <- column_labels(data, fit$formula)
-    detach_fit(replace(fit, names(record), record), columns)
+    detach_fit(replace(fit, names(record), record), columns, seen)
   })
   if (ncol(made$keys) == 0) fits[[1]] else new_multi(fits, made$keys)
 }

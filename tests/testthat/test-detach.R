@@ -37,3 +37,10 @@ test_that("a lean fit is small, even when made inside a function or by do.call()
     expect_lt(bytes(fit), bytes(large$y) / 4)
   }
 })
+
+test_that("several fits keep between them the entries that their formula reads", {
+  other <- data
+  fits <- fit_panel(c(other$y, other$w) ~ s(z, J = 4):x + sw(other$z2, other$size), data, 0)
+  rm(other)
+  expect_same_fit(update(fits)[[1]], fit_panel(y ~ s(z, J = 4):x + z2, data, 0))
+})

@@ -73,3 +73,37 @@ test_that("changed rows can be passed on purpose, or fitted again", {
   expect_equal(residuals(fit, data = rows), before)
   expect_equal(residuals(expect_note(update(fit), "data", "has changed")), before)
 })
+
+test_that("objects outside the data keep their values when a data.table is reordered", {
+  rows <- data.table::as.data.table(panel)
+  state <- rows$z
+  holder <- rlang::env(state = rows$z)
+  name <- "z"
+  of_rows <- function(scale) rows$z * scale
+  expected <- sdlp_aggregate(fit_panel(y ~ s(z, J = 4):x, panel, 0, weights = ~size))
+  formulas <- c(
+    c(y ~ s(state, J = 4):x, y ~ s(rows$z, J = 4):x, y ~ s(rows[[name]], J = 4):x),
+    c(y ~ s(holder$state, J = 4):x, y ~ s(of_rows(1), J = 4):x)
+  )
+  fits <- lapply(formulas, fit_panel, panel, 0, weights = ~ rows$size)
+  data.table::setorderv(rows, "w")
+  for (fit in fits) {
+    expect_equal(sdlp_aggregate(fit), expected)
+  }
+})
+
+test_that("data that are passed must be the fit's, in any units", {
+  cases <- list(
+    list(panel, transform(panel, z = 2 * z)),
+    list(panel, transform(panel, z = z + 1)),
+    list(transform(panel, y = 1e-9 * y), transform(panel, y = 1e-9 * w)),
+    list(transform(panel, y = 1e6 + y), transform(panel, y = 1e6 + 1.05 * y))
+  )
+  for (case in cases) {
+    fit <- fit_panel(y ~ s(z, J = 5):x, case[[1]], 0, lean = TRUE)
+    expect_error(sdlp_projection(fit, data = case[[2]]), class = "sdlp_error_data")
+    expect_error(residuals(fit, data = case[[2]]), class = "sdlp_error_data")
+    rows <- order(panel$z2)
+    expect_equal(fitted(fit, data = case[[1]][rows, ]), fitted(fit, data = case[[1]])[rows])
+  }
+})
