@@ -17,11 +17,18 @@ strict_comparisons <- c(
   }),
   lapply(c(`==` = `==`, `!=` = `!=`, `%in%` = `%in%`), function(compare) {
     function(a, b) {
+      check_not_recycled(compare, a, b)
       times <- comparable_times(a, b, ordering = FALSE) %||% list(a, b)
       compare(times[[1]], times[[2]])
     }
   })
 )
+
+check_not_recycled <- function(compare, a, b) {
+  if (!identical(compare, `%in%`) && min(NROW(a), NROW(b)) > 1 && NROW(a) != NROW(b)) {
+    stop("the values would be compared in turn, row by row; for any of them use `%in%`")
+  }
+}
 
 # Two vectors of numbers that compare as `a` and `b` do in time, or NULL to leave them to R.
 comparable_times <- function(a, b, ordering) {

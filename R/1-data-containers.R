@@ -1,6 +1,7 @@
 # The containers that data comes in, reduced to a list of columns.
 
-# Returns `columns`, the number of rows `n`, and the panel `index` that the object carries.
+# Returns `columns`, the number of rows `n`, and the panel `index` that the object carries. A
+# frame of plm or collapse also `has_series`: columns that would carry that index.
 as_plain_data <- function(data) {
   plain <- if (is.data.frame(data)) {
     frame_data(data)
@@ -41,7 +42,9 @@ frame_data <- function(data) {
   } else if (inherits(data, "fixest_panel")) {
     index <- fixest_index(attr(data, "panel_info", exact = TRUE))
   }
-  list(columns = columns, n = n, index = index)
+  plain <- list(columns = columns, n = n, index = index)
+  plain$has_series <- if (inherits(data, "pdata.frame")) TRUE
+  plain
 }
 
 # collapse's indexed frames are plm's, with the index elsewhere: in a data.table, behind a pointer.

@@ -23,11 +23,29 @@ parse_panel_id <- function(panel_id, names = character()) {
       "panel"
     )
   }
+  check_index_arithmetic(terms)
   new_index(
     unit = if (length(terms) == 2) operands_of(terms[[1]], c("^", ":")) else list(),
     time = terms[[length(terms)]],
     env = environment(panel_id) %||% baseenv()
   )
+}
+
+# `~ id + year^quarter` would be a power, and `~ 4 * year + quarter` would make each year a unit.
+check_index_arithmetic <- function(terms) {
+  time <- terms[[length(terms)]]
+  crossed <- rlang::is_call(time, c("^", ":", "*")) && all(vapply(as.list(time), is.name, NA))
+  if (crossed || length(terms) == 2 && rlang::is_call(terms[[1]], "*")) {
+    abort_sdlp(
+      c(
+        "{.code {key_code(terms[[if (crossed) length(terms) else 1]])}} is not supported in
+         {.arg panel.id}.",
+        i = "Write a time in two columns as {.code paste0(year, \"Q\", quarter)} or
+             {.code I(4 * year + quarter)}, and a unit in two as {.code firm^product}."
+      ),
+      "panel"
+    )
+  }
 }
 
 panel_id_terms <- function(panel_id, names) {

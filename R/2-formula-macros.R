@@ -1,14 +1,11 @@
 # From the formula as the user gave it to a plain one.
 
-# A Formula object counts its parts in length(), and fixest's macros stand for other text.
+# fixest's macros stand for other text.
 plain_formula <- function(formula, columns) {
   if (!inherits(formula, "formula")) {
     return(formula)
   }
-  attributes(formula) <- list(
-    class = "formula",
-    .Environment = environment(formula) %||% globalenv()
-  )
+  formula <- bare_formula(formula)
   macros <- find_macros(formula, columns)
   if (length(macros) == 0) {
     return(formula)
@@ -23,12 +20,30 @@ plain_formula <- function(formula, columns) {
   # Left of `~`, fixest reads several names as several outcomes.
   outcome <- if (length(formula) == 3) formula_parts(in_full(formula))$outcome
   if (is_macro_call(outcome) || is.name(outcome) && endsWith(key_name(outcome), "..")) {
-    outcomes <- operands_of(formula_parts(expanded)$outcome, "+")
-    if (length(outcomes) > 1) {
-      expanded <- with_parts(expanded, outcome = as.call(c(quote(c), outcomes)))
-    }
+    expanded <- with_outcomes_apart(expanded, "+")
   }
   expanded
+}
+
+# A Formula object counts its parts in length(), and means two outcomes by `y1 | y2` or `y1 + y2`.
+bare_formula <- function(formula) {
+  in_parts <- inherits(formula, "Formula")
+  attributes(formula) <- list(
+    class = "formula",
+    .Environment = environment(formula) %||% globalenv()
+  )
+  whole <- length(formula) == 3 && !"." %in% all.names(formula)
+  if (in_parts && whole) with_outcomes_apart(formula, c("|", "+")) else formula
+}
+
+# `formula` with `c(y1, y2)` on the left, where one of the `operators` joins outcomes.
+with_outcomes_apart <- function(formula, operators) {
+  outcomes <- operands_of(formula_parts(formula)$outcome, operators)
+  if (length(outcomes) > 1) {
+    with_parts(formula, outcome = as.call(c(quote(c), outcomes)))
+  } else {
+    formula
+  }
 }
 
 # `.[x]`, `x.[1:3]`, `..("^x")` and `regex("^x")`.

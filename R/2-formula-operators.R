@@ -77,6 +77,9 @@ check_removals <- function(expr) {
     return(invisible())
   }
   terms <- formula_operands(expr)
+  if (rlang::is_call(expr, c(":", "*", "/", "%in%"))) {
+    lapply(terms, check_no_constant)
+  }
   for (j in which(names(terms) == "-")) {
     earlier <- formula_leaves(join_terms(terms[seq_len(j - 1)]))
     removed <- Filter(is.language, formula_leaves(terms[[j]]))
@@ -88,4 +91,15 @@ check_removals <- function(expr) {
     }
   }
   lapply(terms, check_removals)
+}
+
+# In a product, terms() reads `(w - 1):x` as `w:x` with no intercept, and `(1 + w):x` as `w:x`.
+check_no_constant <- function(factor) {
+  terms <- signed_terms(without_parentheses(factor))
+  if (length(terms) > 1 && any(vapply(terms, identical, NA, 1))) {
+    abort_formula(
+      "In a product, {.code {key_code(factor)}} would be read without its 1.",
+      i = "Wrap arithmetic in {.fn I}."
+    )
+  }
 }

@@ -71,6 +71,12 @@ parse_outcomes <- function(expr, env) {
   if (length(outcomes) == 0 || !all(vapply(outcomes, is.language, NA))) {
     abort_formula("The formula has no outcome.", formula_shape)
   }
+  if (rlang::is_call(expr, "|") && all(vapply(operands_of(expr, "|"), is.name, NA))) {
+    abort_formula(
+      "The outcome {.code {key_code(expr)}} is not supported.",
+      i = "Write {.code c(y1, y2)} for several outcomes, or {.code I(a | b)} for a condition."
+    )
+  }
   unique(unlist(lapply(outcomes, expand_lags, env)))
 }
 
@@ -93,7 +99,10 @@ parse_effect <- function(expr) {
   slopes <- NULL
   if (rlang::is_call(last, c("[", "[["))) {
     set <- c(set[-length(set)], bare_operands(last[[2]], "^"))
-    slopes <- unname(as.list(last)[-(1:2)])
+    as_arithmetic <- function(slope) {
+      if (rlang::is_call(slope, c("^", "*", "/"))) call("I", slope) else slope
+    }
+    slopes <- lapply(unname(as.list(last)[-(1:2)]), as_arithmetic)
   }
   is_plain <- function(variable) {
     !rlang::is_missing(variable) &&

@@ -53,6 +53,13 @@ learn_term <- function(term, model, variables, usable, select) {
   )
 }
 
+# The names of the controls that stand for each varying slope, such as `id[[time]]`.
+varying_slopes <- function(blueprint) {
+  is_slope <- function(control) isTRUE(control$pieces[[1]][[1]]$slope)
+  plans <- flatten(flatten(blueprint$controls[vapply(blueprint$model$controls, is_slope, NA)]))
+  rlang::set_names(lapply(plans, `[[`, "names"), names_of(plans))
+}
+
 # Whether one s() among the controls is in all of the `states`.
 has_spline_control <- function(states, controls, variables) {
   covers <- function(control) {

@@ -69,7 +69,7 @@ count_controls <- function(plans) {
 limit_hint <- function(plans) {
   name <- paste(names_of(plans), collapse = ":")
   if (any(vapply(plans, function(plan) isTRUE(plan$slope), NA))) {
-    sprintf("`%s` needs a column for each group's slope. Give the slopes to broader groups.", name)
+    slopes_hint(name)
   } else if (all(vapply(plans, `[[`, "", "kind") %in% c("factor", "indicators"))) {
     inputs <- vapply(flatten(lapply(plans, `[[`, "inputs")), key_code, "")
     sprintf(

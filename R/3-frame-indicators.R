@@ -42,10 +42,8 @@ plan_indicators <- function(piece, variables, usable, full) {
   cells <- vctrs::vec_slice(cells, Reduce(`&`, Map(`[`, chosen, cells)))
 
   if (isTRUE(piece$slope)) {
-    hint <- sprintf(
-      "`%s` needs a column for each group. Give the slopes to broader groups.",
-      piece$name
-    )
+    hint <- slopes_hint(piece$name)
+    check_limit(nrow(cells), limits$controls, "control columns", hint)
     check_limit(
       nrow(cells) * as.double(length(usable)),
       limits$slope_cells,
@@ -65,6 +63,13 @@ plan_indicators <- function(piece, variables, usable, full) {
     cells = cells,
     slope = slope,
     spans_constant = spans_constant
+  )
+}
+
+slopes_hint <- function(name) {
+  paste(
+    sprintf("`%s` needs a column for each group's slope. Give the slopes to broader groups.", name),
+    "For a linear trend in each unit's outcome, use `outcome = \"change\"` with unit effects."
   )
 }
 

@@ -5,26 +5,8 @@
 # Any function is tried on the rows in another order. The two lists here only spare that work.
 
 row_by_row_functions <- c(
-  c(
-    "(",
-    "I",
-    "+",
-    "-",
-    "*",
-    "/",
-    "^",
-    "%%",
-    "%/%",
-    "<",
-    ">",
-    "<=",
-    ">=",
-    "==",
-    "!=",
-    "!",
-    "&",
-    "|"
-  ),
+  c("(", "I", "+", "-", "*", "/", "^", "%%", "%/%"),
+  c("<", ">", "<=", ">=", "==", "!=", "!", "&", "|"),
   c("log", "log1p", "log2", "log10", "exp", "sqrt", "abs", "sign", "asinh", "round", "floor"),
   c("pmin", "pmax", "ifelse", "is.na")
 )
@@ -54,7 +36,7 @@ calls_only <- function(expr, functions, env) {
 }
 
 # A function that keeps within units, on rows that are in time order, gives the same when the rows
-# are sorted by period and the units are reversed.
+# are sorted by period and the first unit goes last.
 check_row_order <- function(variable, call, scope, env) {
   if (length(variable$columns) == 0 && identical(move_objects(call, 1, NULL, scope, env), call)) {
     return(invisible())
@@ -71,7 +53,8 @@ check_row_order <- function(variable, call, scope, env) {
       agrees(move_objects(call, rows, variable$columns, scope, env)) ||
       agrees(call)
   }
-  if (!survives(order(panel$period, -match(panel$unit, panel$unit)))) {
+  place <- match(panel$unit, panel$unit)
+  if (!survives(order(panel$period, place == min(place[!is.na(panel$unit)]), place))) {
     abort_sdlp(
       c(
         "{.code {key_code(variable$expr)}} changes with the order of the rows, so it does not follow
@@ -93,6 +76,38 @@ check_row_order <- function(variable, call, scope, env) {
   }
 }
 
+# R repeats a short vector along the rows, so even `w * v` may depend on their order.
+has_short_vector <- function(call, columns, scope, env) {
+  is_short <- function(name) {
+    value <- tryCatch(get0(name, env), error = function(error) NULL)
+    is.atomic(value) && !NROW(value) %in% c(0, 1, scope$data$n)
+  }
+  any(vapply(setdiff(all.vars(call), columns), is_short, NA)) &&
+    calls_only(call, row_by_row_functions, env)
+}
+
+# On the columns of their own frames, plm's and collapse's functions work within units. On bare
+# columns they would take all the rows for one unit, in any order.
+check_no_series_method <- function(expr, scope, env) {
+  for (call in calls_in(expr)) {
+    called <- tryCatch(eval(call[[1]], env), error = function(error) NULL)
+    home <- if (is.function(called)) environment(called)
+    has_method <- isNamespace(home %||% emptyenv()) &&
+      exists(paste0(function_name(call), ".pseries"), home, inherits = FALSE)
+    reads_column <- function(argument) any(all.vars(argument) %in% names(scope$data$columns))
+    if (has_method && sum(vapply(as.list(call)[-1], reads_column, NA)) == 1) {
+      abort_sdlp(
+        c(
+          "{.code {key_code(call)}} does not see the index of {.arg data} inside the formula.",
+          i = "For leads, lags and differences use {.fn l}, {.fn f} and {.fn d}.",
+          i = "Otherwise give it the unit as an argument, or store it as a column first."
+        ),
+        c("order", "formula")
+      )
+    }
+  }
+}
+
 # `call` with the objects that are not `columns`, but have one entry per row, taken at `rows`.
 move_objects <- function(call, rows, columns, scope, env) {
   outside <- is.name(call) || rlang::is_call(call, c("$", "[["))
@@ -106,7 +121,6 @@ move_objects <- function(call, rows, columns, scope, env) {
   }
   map_arguments(call, move_objects, rows, columns, scope, env)
 }
-
 
 # Whether `found` is `expected` at the rows that are `kept`, up to the rounding of `whole`'s sums.
 same_values <- function(found, expected, kept = TRUE, whole = expected) {

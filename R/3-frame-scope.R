@@ -53,8 +53,23 @@ evaluate_call <- function(call, columns, scope, env, lags = new_lags(scope)) {
   }
   offer <- function(name) delayedAssign(name, fetch(name), assign.env = mask)
   lapply(columns[nzchar(columns)], offer)
-  value <- eval(bind_specials(call, lags), mask)
+  value <- eval(bind_specials(bind_get(call), lags), mask)
   list(value = value, columns = asked, edge = if (!is.null(lags$edge)) lags$edge())
+}
+
+# Handed to sapply(), get() would look where sapply() stands, and so past the columns.
+bind_get <- function(expr) {
+  if (!"get" %in% all.vars(expr) || !is.call(expr)) {
+    return(expr)
+  }
+  applies <- rlang::is_call(expr, c("sapply", "lapply", "vapply", "mapply", "Map"))
+  map_arguments(expr, function(argument) {
+    if (applies && identical(argument, quote(get))) {
+      quote(function(name) get(name))
+    } else {
+      bind_get(argument)
+    }
+  })
 }
 
 # Puts the functions themselves into the call, so that they hide no variable of the same name and
@@ -72,7 +87,7 @@ bind_specials <- function(expr, lags) {
 # The value of a call, or NULL if it fails, as a part of a call may when it stands alone.
 try_call <- function(call, columns, scope, env, ...) {
   tryCatch(
-    without_notes(suppressWarnings(evaluate_call(call, columns, scope, env, ...)$value)),
+    suppressMessages(suppressWarnings(evaluate_call(call, columns, scope, env, ...)$value)),
     error = function(error) NULL
   )
 }

@@ -29,11 +29,14 @@ evaluate_one <- function(expr, scope, env, role) {
   columns <- names(scope$data$columns)
   familiar <- calls_only(call, order_free_functions, env)
   visible <- if (familiar) intersect(all.vars(call), columns) else columns
+  if (!familiar && isTRUE(scope$data$has_series)) {
+    check_no_series_method(call, scope, env)
+  }
   variable <- compute_variable(expr, call, visible, scope, env)
   if (is.matrix(variable$value) && role != "control") {
     abort_not_single(expr, role)
   }
-  if (!familiar) {
+  if (!familiar || has_short_vector(call, columns, scope, env)) {
     check_row_order(variable, call, scope, env)
   }
   c(variable, list(call = call))

@@ -6,6 +6,7 @@ describe_fit <- function(fit) {
   settings <- fit$settings
   views <- each_view(fit)
   listed <- function(names) if (length(names) > 0) list_names(name_labels(fit, names))
+  slopes <- varying_slopes(fit$blueprint)
   # Among several terms, each sentence names its own.
   by_term <- function(describe) {
     sentences <- lapply(views, describe)
@@ -21,8 +22,8 @@ describe_fit <- function(fit) {
     Response = paste(vapply(views, describe_response, ""), collapse = " + "),
     Reference = by_term(describe_reference),
     Instruments = listed(labels$instruments),
-    Controls = listed(fit$controls),
-    `Fixed effects` = listed(labels$effects),
+    Controls = listed(setdiff(fit$controls, unlist(slopes))),
+    `Fixed effects` = listed(c(labels$effects, names(slopes))),
     `Later shocks` = switch(
       settings$intermediate,
       controls = "controlled for, each with its own sieve",

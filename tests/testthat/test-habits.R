@@ -27,7 +27,7 @@ test_that("macros, powers and varying slopes give fixest's regression", {
   cases <- c(
     c(".[controls]", "w.[1:2] + .[none]", "..controls | ..effects", "..('^w[12]')", "siz.."),
     c("(w - z2)^2", "w | id[time]", "w | id[[time]]", "w | sector[z2, size] + id"),
-    c("w | sector^region[z2]", "l(w) | id[[z2]] + region[[time]]")
+    c("w | sector^region[z2]", "l(w) | id[[z2]] + region[[time]]", "w | id[time, time^2]")
   )
   for (rest in cases) {
     expect_like_feols(fit_panel(cubic_formula(rest), data, 0), cubic_feols(rest))
@@ -90,6 +90,10 @@ test_that("varying slopes follow each horizon's rows, and have a limit", {
   dense <- cubic_lm(data, model.matrix(~ w + factor(id) * time, data), 3)
   expect_equal(coef(fit)[["w"]], coef(dense)[["controlsw"]])
   expect_equal(predict(fit, data[1:5, ]), fitted(dense)[1:5], ignore_attr = TRUE)
+  expect_identical(
+    describe_fit(fit)[c("Controls", "Fixed effects")],
+    c(Controls = "w", `Fixed effects` = "id, id[[time]]")
+  )
   expect_refusal(fit_panel(y ~ s(z):x | id[region], data), "variable", "must be numbers")
   expect_refusal(fit_panel(y ~ s(z):x | id[time], example_panel(2001, 3, 0)), "limit", "slope")
 })
@@ -116,7 +120,15 @@ test_that("lags may be named, the data may be piped, and a formula may be a Form
   expect_identical(piped$call$data, quote(data))
   expect_same_fit(update(piped, . ~ .), expected)
   expect_identical(as.formula(piped), formula(piped))
+  if (rlang::is_installed("fixest")) {
+    expect_like_feols(piped, cubic_feols("l(y, 1:2) + f(w, 1) + d(z2, 2) | id"))
+  }
   skip_if_not_installed("Formula")
   expect_same_fit(fit_panel(Formula::Formula(named), data, 0), expected)
   expect_same_fit(update(piped, Formula::Formula(. ~ . | .)), expected)
+  for (two in c(y | w ~ s(z, J = 4):x | id, y + w ~ s(z, J = 4):x | id)) {
+    fits <- fit_panel(Formula::Formula(two), data, 0)
+    expect_named(fits, c("y", "w"))
+    expect_same_fit(fits$w, fit_panel(w ~ s(z, J = 4):x | id, data, 0))
+  }
 })

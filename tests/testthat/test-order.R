@@ -3,10 +3,12 @@ data <- example_panel(holes = 0)
 test_that("any function that runs across units is refused, in any order of the rows", {
   previous <- function(v) c(NA, v[-length(v)])
   outside <- data$w
+  cycle <- 1:3
   controls <- c(
     c("previous(w)", "c(NA, head(w, -1))", "cumsum(w)", "l(previous(w))", "seq_along(w)"),
     c("stats::filter(w, 0.5, 'recursive')", "I(w / previous(w) - 1)", "previous(region)"),
-    c("ave(w, time, FUN = cumsum)", "previous(outside)", "previous(get('w'))")
+    c("ave(w, time, FUN = cumsum)", "previous(outside)", "previous(get('w'))", "rev(w)"),
+    c("I(w * cycle)", "pmax(w, cycle)")
   )
   orders <- list(seq_len(nrow(data)), order(data$time), order(-data$id), order(data$time, -data$id))
   for (rows in orders) {
@@ -68,6 +70,39 @@ test_that("get() takes a column before an object of the same name", {
   w <- rev(data$w)
   fit <- fit_panel(y ~ s(z, J = 4):x + l(get(name)) + eval(as.name(name)), data, 0)
   expect_same_fit(fit, fit_panel(y ~ s(z, J = 4):x + l(w) + w, data, 0))
+  both <- c("w", "z2")
+  expect_same_fit(
+    fit_panel(y ~ s(z, J = 4):x + rowSums(sapply(both, get)), data, 0),
+    fit_panel(y ~ s(z, J = 4):x + I(w + z2), data, 0)
+  )
   expect_equal(expect_silent(predict(fit, data[1:9, ])), fitted(fit)[1:9])
   expect_error(predict(fit, data[names(data) != "w"]), "lacks `w`", class = "sdlp_error_newdata")
+})
+
+test_that("functions that expect a frame's index are refused, unless given the unit", {
+  skip_if_not_installed("plm")
+  frames <- list(plm::pdata.frame(data, c("id", "time")))
+  expect_refusal(fit_panel(y ~ s(z):x + plm::Within(w), frames[[1]]), "order", "index")
+  skip_if_not_installed("collapse")
+  expected <- fit_panel(y ~ s(z, J = 4):x + I(w - ave(w, id)), data, 0)
+  for (frame in c(frames, list(collapse::findex_by(data, id, time)))) {
+    for (control in c("collapse::W(w)", "l(collapse::STD(log(size)))", "collapse::fbetween(w)")) {
+      expect_refusal(fit_panel(cubic_formula(control), frame, 0), "order", "index")
+    }
+    expect_same_fit(fit_panel(y ~ s(z, J = 4):x + collapse::W(w, id), frame, 0), expected)
+  }
+})
+
+test_that("what R would read as something else is refused", {
+  expect_snapshot({
+    refusal <- function(...) {
+      cat(conditionMessage(rlang::catch_cnd(sdlp(..., data = data), "error")))
+    }
+    refusal(y ~ s(z):x, panel.id = ~ id + time, subset = ~ sector == c(1, 2))
+    refusal(y ~ s(z):x + (sector - 1):w)
+    refusal(y ~ s(z):(1 + x))
+    refusal(y | w ~ s(z):x)
+    refusal(y ~ s(z):x, panel.id = ~ id + time^sector)
+    refusal(y ~ s(z):x, panel.id = ~ 4 * id + time)
+  })
 })
