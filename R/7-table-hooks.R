@@ -1,7 +1,8 @@
 #' A fit in fixest's functions
 #'
 #' `fixest::coeftable()` gives one horizon's coefficients with their standard errors and p-values.
-#' `fixest::se()`, `fixest::tstat()`, `fixest::pvalue()` and `fixest::coefplot()` work through it.
+#' `fixest::se()`, `fixest::tstat()` and `fixest::pvalue()` take the same arguments.
+#' `fixest::coefplot()` draws the first horizon; for another, pass it [sdlp_fixest()]'s model.
 #' `fixest::etable()` and `fixest::iplot()` take only fixest's own models: see [sdlp_fixest()],
 #' [sdlp_table()] and [plot.sdlp()].
 #'

@@ -1,8 +1,8 @@
 #' Plot a fit
 #'
-#' Each `type` draws one of the package's tables, and passes its other arguments to the function
-#' that makes that table. Fits with a split or several outcomes get a row of panels each,
-#' and so do several terms.
+#' By default, draws the response against the state, with its bands and a panel for each horizon.
+#' Each `type` shows the results of another function, and takes that function's arguments, such as
+#' `horizons`, `shock` and `level`. Several samples, outcomes or terms get a row of panels each.
 #'
 #' @section Types:
 #' | `type` | Shows | Arguments of |
@@ -13,11 +13,11 @@
 #' | `"contrast"` | Differences in response between states, by horizon | [sdlp_contrast()] |
 #' | `"aggregate"` | The aggregate response over time | [sdlp_aggregate()] |
 #' | `"projection"` | The weights and slopes behind the linear slope | [sdlp_projection()] |
-#' | `"profile"` | The selector's criterion for each candidate | none |
+#' | `"profile"` | The criterion that chose J, for each candidate | none |
 #' | `"test"` | The p-values of tests of shape | [sdlp_test()] |
 #'
 #' A discrete state, or a single horizon, gets points and ranges in place of lines and bands.
-#' Nothing is drawn where the table is `NA`. A term with no state, `s(1)`, is drawn by horizon.
+#' Nothing is drawn where the estimate is `NA`. A term with no state, `s(1)`, is drawn by horizon.
 #'
 #' Under the curve, ticks show where the state lies. A triangle marks a single value that holds 5%
 #' or more of the population, such as zero debt; the curve can swing sharply beside it.
@@ -26,7 +26,7 @@
 #' first against the second for each horizon. Both leave out the regions without data. A heat map
 #' has one colour scale, so draw outcomes in different units one at a time, as `plot(fit[[1]])`.
 #'
-#' @section Defaults that differ from the tables':
+#' @section Defaults that differ from those functions':
 #' * `level = c(0.68, 0.95)`, drawn as nested bands. `"heatmap"` takes one level, 0.95 by default.
 #' * `model = c("sieve", "linear")`. The first gets the bands, and the linear model is dashed.
 #'   One categorical state gets the sieve alone, since the two agree. `"heatmap"` takes one model.
@@ -41,9 +41,9 @@
 #'   the lowest and the highest with the middle, or each value of a discrete state with the first.
 #'
 #' @section Changing the look:
-#' Add themes, labels and layers as to any ggplot. Its data are the table, so a layer with a
-#' `horizon` column lands in the right panel. A theme set with [ggplot2::theme_set()] is followed;
-#' only ggplot2's default grey theme is replaced, by a white one.
+#' Add themes, labels and layers as to any ggplot. Its data are that function's result, so a layer
+#' with a `horizon` column lands in the right panel. A theme set with [ggplot2::theme_set()] is
+#' followed; only ggplot2's default grey theme is replaced, by a white one.
 #'
 #' * `scales = "free_y"` gives each panel its own y axis, so that late horizons do not flatten the
 #'   first. It serves `"state"`, `"horizon"`, `"contrast"` and `"aggregate"`.
@@ -55,13 +55,14 @@
 #'
 #' @param x,object The result of [sdlp()].
 #' @param type What to draw.
-#' @param ... Named arguments for that type's table.
+#' @param ... Named arguments for that type's function, `interval` or `scales`.
 #' @param term The terms to draw, by position or label; the first by default. Terms whose states
 #'   differ in number, or of which only some are categories, share a plot only by horizon.
 #' @param vcov,lag Another covariance or lag than the fit's, as in [sdlp()].
-#' @param data For a lean fit, the data, where a table or a refit needs them.
+#' @param data For a lean fit, its data. Aggregates, projections and some covariances need them.
 #'
-#' @return A ggplot. Its subtitle gives the size of the shock, and the reference if there is one.
+#' @return A ggplot. Its subtitle gives the size of the shock, and says what was subtracted
+#'   from the response, if anything was.
 #' @examples
 #' panel <- sdlp_simulate(seed = 1)
 #' fit <- sdlp(y ~ s(z, J = 6):x + l(y), panel, horizons = 0:3, panel.id = ~ id + time)

@@ -51,7 +51,7 @@
 #'
 #' A balanced monthly panel of the 50 US states and the District of Columbia from 1976 to 2007, for
 #' asking whether an oil price shock costs more jobs where unemployment is already high. It has
-#' many more periods than [oil_growth].
+#' many more periods than [oil_growth], and is the data of `vignette("recipes")`.
 #'
 #' The labour market series are seasonally adjusted. `oil` is Stock and Watson's monthly series of
 #' oil price shocks, less its mean over 1976 to 2004. The original records only rises in the price

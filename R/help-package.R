@@ -1,36 +1,52 @@
 #' @description
 #' Estimates how the effect of an aggregate shock on firms, households or countries depends on
-#' their state, following David, Giacomini, Jiao and Wang (2026). Start with [sdlp()] or `vignette("sdlp")`.
+#' their state, following David, Giacomini, Jiao and Wang (2026). Start with [sdlp()] or
+#' `vignette("sdlp")`.
+#'
+#' @section Words:
+#' * The *state* is the variable that the response depends on, such as a firm's leverage.
+#' * A *sieve* is a spline that may grow with the data. *J* is its number of basis functions.
+#' * A *term* is one `s(state):shock` in a formula.
+#' * The *population* is the rows that percentiles and means of the state refer to. It is the same
+#'   at every horizon.
+#' * An *interval* holds at one state and horizon. A *band* holds over many at once.
+#' * *Effective periods* count the periods by their share of the shock's variation. Ten equal shocks
+#'   give ten, however many quiet periods lie between them.
+#' * The response's *level* is its mean over all states. Time effects *absorb* it, and leave only
+#'   differences between states. The argument `level` is always a confidence level.
 #'
 #' @section Limits:
 #' A call past one of these is refused, with an error of class `sdlp_error_limit`:
 #'
 #' | what | limit |
 #' |---|---|
-#' | states | 3 |
+#' | states in one `s()` | 3 |
 #' | basis functions per state | 200 |
 #' | basis functions in all, times the number of instruments | 1,000 |
 #' | control columns, those of `intermediate = "controls"` included | 2,000 |
 #' | instruments | 500 |
+#' | rows times groups of a varying slope, such as `id[time]` | 250,000,000 |
 #' | horizons | 1,000 |
-#' | samples in a split | 1,000 |
+#' | samples in a split, or stepwise formulas | 1,000 |
 #' | panels in a plot | 1,000 |
-#' | simulation draws, or replications | 10,000,000 |
+#' | simulation draws for a band, or replications | 10,000,000 |
+#' | draws of random signs | 100,000 |
 #' | rows from [sdlp_simulate()] | 200,000,000 |
 #'
-#' The data must fit in memory; `vignette("speed")` gives the measured time and memory. A fit has
-#' one shock. Varying slopes among the fixed effects, fixest's stepwise formulas and clustering by
-#' unit are not supported, nor are instruments together with `intermediate`.
+#' The data must fit in memory; `vignette("speed")` gives the measured time and memory. Instruments
+#' cannot be combined with `intermediate` or [sdlp_calibrate()]. [sdlp-formula] lists the syntax
+#' that is not supported.
 #'
 #' The estimate is causal only under the conditions in `vignette("causal")`. The default bands are
-#' the paper's, and cover less often than they claim. The jackknife's cover better, but that rests
-#' on simulation and not on theory; `vignette("inference")` shows where they still fall short.
+#' the paper's, and cover less often than they claim. The jackknife and [sdlp_calibrate()] do
+#' better, but that rests on simulation and not on theory; `vignette("inference")` shows where they
+#' still fall short.
 #'
-#' @section Conditions:
-#' Errors have class `sdlp_error`, warnings `sdlp_warning` and notes `sdlp_note`. Each also has a
-#' subclass for its cause, such as `sdlp_error_formula`, `sdlp_error_duplicates`,
-#' `sdlp_error_limit`, `sdlp_warning_support` or `sdlp_note_dropped`.
-#' `options(sdlp.notes = FALSE)` switches notes off, and so does fixest's own option.
+#' @section Notes, warnings and errors:
+#' `vignette("troubleshooting")` explains every note and warning. They have the classes `sdlp_note`
+#' and `sdlp_warning`, and errors have `sdlp_error`. Each also has a class for its cause, such as
+#' `sdlp_note_dropped` or `sdlp_error_formula`. `options(sdlp.notes = FALSE)` switches notes off,
+#' and so does `fixest::setFixest_notes(FALSE)`.
 #'
 #' @section Saved fits:
 #' A fit is plain R data with a format version. One saved with [saveRDS()] opens in any later

@@ -34,7 +34,8 @@ A matrix with a row per coefficient. For several fits, a list of them.
 }
 \description{
 \code{fixest::coeftable()} gives one horizon's coefficients with their standard errors and p-values.
-\code{fixest::se()}, \code{fixest::tstat()}, \code{fixest::pvalue()} and \code{fixest::coefplot()} work through it.
+\code{fixest::se()}, \code{fixest::tstat()} and \code{fixest::pvalue()} take the same arguments.
+\code{fixest::coefplot()} draws the first horizon; for another, pass it \code{\link[=sdlp_fixest]{sdlp_fixest()}}'s model.
 \code{fixest::etable()} and \code{fixest::iplot()} take only fixest's own models: see \code{\link[=sdlp_fixest]{sdlp_fixest()}},
 \code{\link[=sdlp_table]{sdlp_table()}} and \code{\link[=plot.sdlp]{plot.sdlp()}}.
 }

@@ -34,7 +34,7 @@ oil_states
 \description{
 A balanced monthly panel of the 50 US states and the District of Columbia from 1976 to 2007, for
 asking whether an oil price shock costs more jobs where unemployment is already high. It has
-many more periods than \link{oil_growth}.
+many more periods than \link{oil_growth}, and is the data of \code{vignette("recipes")}.
 }
 \details{
 The labour market series are seasonally adjusted. \code{oil} is Stock and Watson's monthly series of

@@ -14,22 +14,23 @@
 
 \item{type}{What to draw.}
 
-\item{...}{Named arguments for that type's table.}
+\item{...}{Named arguments for that type's function, \code{interval} or \code{scales}.}
 
 \item{term}{The terms to draw, by position or label; the first by default. Terms whose states
 differ in number, or of which only some are categories, share a plot only by horizon.}
 
 \item{vcov, lag}{Another covariance or lag than the fit's, as in \code{\link[=sdlp]{sdlp()}}.}
 
-\item{data}{For a lean fit, the data, where a table or a refit needs them.}
+\item{data}{For a lean fit, its data. Aggregates, projections and some covariances need them.}
 }
 \value{
-A ggplot. Its subtitle gives the size of the shock, and the reference if there is one.
+A ggplot. Its subtitle gives the size of the shock, and says what was subtracted
+from the response, if anything was.
 }
 \description{
-Each \code{type} draws one of the package's tables, and passes its other arguments to the function
-that makes that table. Fits with a split or several outcomes get a row of panels each,
-and so do several terms.
+By default, draws the response against the state, with its bands and a panel for each horizon.
+Each \code{type} shows the results of another function, and takes that function's arguments, such as
+\code{horizons}, \code{shock} and \code{level}. Several samples, outcomes or terms get a row of panels each.
 }
 \section{Types}{
 \tabular{lll}{
@@ -40,13 +41,13 @@ and so do several terms.
    \code{"contrast"} \tab Differences in response between states, by horizon \tab \code{\link[=sdlp_contrast]{sdlp_contrast()}} \cr
    \code{"aggregate"} \tab The aggregate response over time \tab \code{\link[=sdlp_aggregate]{sdlp_aggregate()}} \cr
    \code{"projection"} \tab The weights and slopes behind the linear slope \tab \code{\link[=sdlp_projection]{sdlp_projection()}} \cr
-   \code{"profile"} \tab The selector's criterion for each candidate \tab none \cr
+   \code{"profile"} \tab The criterion that chose J, for each candidate \tab none \cr
    \code{"test"} \tab The p-values of tests of shape \tab \code{\link[=sdlp_test]{sdlp_test()}} \cr
 }
 
 
 A discrete state, or a single horizon, gets points and ranges in place of lines and bands.
-Nothing is drawn where the table is \code{NA}. A term with no state, \code{s(1)}, is drawn by horizon.
+Nothing is drawn where the estimate is \code{NA}. A term with no state, \code{s(1)}, is drawn by horizon.
 
 Under the curve, ticks show where the state lies. A triangle marks a single value that holds 5\%
 or more of the population, such as zero debt; the curve can swing sharply beside it.
@@ -56,7 +57,7 @@ first against the second for each horizon. Both leave out the regions without da
 has one colour scale, so draw outcomes in different units one at a time, as \code{plot(fit[[1]])}.
 }
 
-\section{Defaults that differ from the tables'}{
+\section{Defaults that differ from those functions'}{
 
 \itemize{
 \item \code{level = c(0.68, 0.95)}, drawn as nested bands. \code{"heatmap"} takes one level, 0.95 by default.
@@ -76,9 +77,9 @@ the lowest and the highest with the middle, or each value of a discrete state wi
 
 \section{Changing the look}{
 
-Add themes, labels and layers as to any ggplot. Its data are the table, so a layer with a
-\code{horizon} column lands in the right panel. A theme set with \code{\link[ggplot2:theme_get]{ggplot2::theme_set()}} is followed;
-only ggplot2's default grey theme is replaced, by a white one.
+Add themes, labels and layers as to any ggplot. Its data are that function's result, so a layer
+with a \code{horizon} column lands in the right panel. A theme set with \code{\link[ggplot2:theme_get]{ggplot2::theme_set()}} is
+followed; only ggplot2's default grey theme is replaced, by a white one.
 \itemize{
 \item \code{scales = "free_y"} gives each panel its own y axis, so that late horizons do not flatten the
 first. It serves \code{"state"}, \code{"horizon"}, \code{"contrast"} and \code{"aggregate"}.

@@ -7,40 +7,60 @@
 \title{sdlp: State-Dependent Local Projections with Uniform Confidence Bands}
 \description{
 Estimates how the effect of an aggregate shock on firms, households or countries depends on
-their state, following David, Giacomini, Jiao and Wang (2026). Start with \code{\link[=sdlp]{sdlp()}} or \code{vignette("sdlp")}.
+their state, following David, Giacomini, Jiao and Wang (2026). Start with \code{\link[=sdlp]{sdlp()}} or
+\code{vignette("sdlp")}.
 }
+\section{Words}{
+
+\itemize{
+\item The \emph{state} is the variable that the response depends on, such as a firm's leverage.
+\item A \emph{sieve} is a spline that may grow with the data. \emph{J} is its number of basis functions.
+\item A \emph{term} is one \code{s(state):shock} in a formula.
+\item The \emph{population} is the rows that percentiles and means of the state refer to. It is the same
+at every horizon.
+\item An \emph{interval} holds at one state and horizon. A \emph{band} holds over many at once.
+\item \emph{Effective periods} count the periods by their share of the shock's variation. Ten equal shocks
+give ten, however many quiet periods lie between them.
+\item The response's \emph{level} is its mean over all states. Time effects \emph{absorb} it, and leave only
+differences between states. The argument \code{level} is always a confidence level.
+}
+}
+
 \section{Limits}{
 
 A call past one of these is refused, with an error of class \code{sdlp_error_limit}:\tabular{ll}{
    what \tab limit \cr
-   states \tab 3 \cr
+   states in one \code{s()} \tab 3 \cr
    basis functions per state \tab 200 \cr
    basis functions in all, times the number of instruments \tab 1,000 \cr
    control columns, those of \code{intermediate = "controls"} included \tab 2,000 \cr
    instruments \tab 500 \cr
+   rows times groups of a varying slope, such as \code{id[time]} \tab 250,000,000 \cr
    horizons \tab 1,000 \cr
-   samples in a split \tab 1,000 \cr
+   samples in a split, or stepwise formulas \tab 1,000 \cr
    panels in a plot \tab 1,000 \cr
-   simulation draws, or replications \tab 10,000,000 \cr
+   simulation draws for a band, or replications \tab 10,000,000 \cr
+   draws of random signs \tab 100,000 \cr
    rows from \code{\link[=sdlp_simulate]{sdlp_simulate()}} \tab 200,000,000 \cr
 }
 
 
-The data must fit in memory; \code{vignette("speed")} gives the measured time and memory. A fit has
-one shock. Varying slopes among the fixed effects, fixest's stepwise formulas and clustering by
-unit are not supported, nor are instruments together with \code{intermediate}.
+The data must fit in memory; \code{vignette("speed")} gives the measured time and memory. Instruments
+cannot be combined with \code{intermediate} or \code{\link[=sdlp_calibrate]{sdlp_calibrate()}}. \link{sdlp-formula} lists the syntax
+that is not supported.
 
 The estimate is causal only under the conditions in \code{vignette("causal")}. The default bands are
-the paper's, and cover less often than they claim. The jackknife's cover better, but that rests
-on simulation and not on theory; \code{vignette("inference")} shows where they still fall short.
+the paper's, and cover less often than they claim. The jackknife and \code{\link[=sdlp_calibrate]{sdlp_calibrate()}} do
+better, but that rests on simulation and not on theory; \code{vignette("inference")} shows where they
+still fall short.
 }
 
-\section{Conditions}{
+\section{Notes, warnings and errors}{
 
-Errors have class \code{sdlp_error}, warnings \code{sdlp_warning} and notes \code{sdlp_note}. Each also has a
-subclass for its cause, such as \code{sdlp_error_formula}, \code{sdlp_error_duplicates},
-\code{sdlp_error_limit}, \code{sdlp_warning_support} or \code{sdlp_note_dropped}.
-\code{options(sdlp.notes = FALSE)} switches notes off, and so does fixest's own option.
+\code{vignette("troubleshooting")} explains every note and warning. They have the classes \code{sdlp_note}
+and \code{sdlp_warning}, and errors have \code{sdlp_error}. Each also has a class for its cause, such as
+\code{sdlp_note_dropped} or \code{sdlp_error_formula}. \code{options(sdlp.notes = FALSE)} switches notes off,
+and so does \code{fixest::setFixest_notes(FALSE)}.
 }
 
 \section{Saved fits}{

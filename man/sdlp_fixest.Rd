@@ -30,9 +30,9 @@ the fit's terms, and is made for \code{fixest::etable()}. It needs the fixest pa
 \item P-values are those of \code{\link[=tidy.sdlp]{tidy.sdlp()}}: normal, or under the jackknife from each coefficient's
 own t distribution. fixest's confidence intervals take one distribution for all, and get the
 one with the fewest degrees of freedom.
-\item When the level is absorbed, every coefficient is shown, though one follows from the others:
-the response averages zero over the population. Their covariance is then singular, so test
-them jointly with \code{\link[=sdlp_test]{sdlp_test()}}, not with \code{fixest::wald()}.
+\item When time effects absorb the mean response, the curve averages zero, so one coefficient follows
+from the others. All are shown, but their covariance is singular: test them jointly with
+\code{\link[=sdlp_test]{sdlp_test()}}, not with \code{fixest::wald()}.
 \item With \code{intermediate = "controls"} the later shocks are in the regression, and their
 coefficients are not shown. With \code{"recursive"} the outcome is net of their effects.
 \item With instruments, fixest's first-stage F-tests are for its own columns and need not allow for
@@ -42,8 +42,8 @@ second stage only.
 know the panel, and clusters may be any columns that are not among the regressors. The
 leverages of \code{"HC2"} and \code{"HC3"} leave out any later shocks.
 \item \code{predict()} takes new data in the layout of the fit's own, and gives the regression's left-hand
-side at this horizon, with no later shocks. Where the level is absorbed, the fixed effects
-hold it at the shocks that occurred.
+side at this horizon, with no later shocks. Time effects include the mean response to the
+shocks that occurred, so with them do not change the shock in the new data.
 }
 }
 \examples{

@@ -37,8 +37,8 @@ The weights integrate to one. With controls or fixed effects, which the lemma do
 the identity still holds in the sample but a weight can be negative.
 }
 \details{
-The identity fails for instrumented, intermediate, tensor and discrete fits, and with several
-terms. These are refused.
+The identity needs one term in one continuous state, with \code{J} of at least 2, no instruments and
+no \code{intermediate}. Other fits are refused.
 }
 \examples{
 panel <- sdlp_simulate(seed = 1)
