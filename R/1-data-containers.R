@@ -9,6 +9,8 @@ as_plain_data <- function(data) {
     series_data(data)
   } else if (is.matrix(data) && is.atomic(data) && !is.null(colnames(data))) {
     list(columns = matrix_columns(data), n = nrow(data), index = NULL)
+  } else if (is_source(data)) {
+    abort_not_in_memory()
   } else {
     abort_sdlp(
       "{.arg data} must be a data frame, a time series or a matrix with column names, not
@@ -20,6 +22,11 @@ as_plain_data <- function(data) {
     abort_sdlp("{.arg data} has no rows.", "data")
   }
   plain
+}
+
+# The same, but for a source its columns with no rows.
+data_outline <- function(data) {
+  if (is_source(data)) frame_data(as_source(data)$prototype) else as_plain_data(data)
 }
 
 frame_data <- function(data) {

@@ -1,13 +1,16 @@
 # Notes on how much of the calendar the data fill, and on the columns that a formula uses.
 
-# For the columns of `data` that the formulas or strings in the list `exprs` name.
-note_columns <- function(exprs, data, panel) {
+# For the columns of `data` that the formulas or strings in the list `exprs` name. If `data`
+# are a part of the panel, `count(name, values)` gives the rows of the whole that have those values.
+note_columns <- function(exprs, data, panel, count = NULL) {
   exprs <- c(Filter(is.language, exprs), rlang::syms(Filter(rlang::is_string, exprs)))
   handled <- unlist(lapply(exprs, compared_numbers))
   used <- c(unlist(lapply(exprs, all.vars)), panel$unit_name)
   for (name in setdiff(intersect(used, names(data$columns)), panel$time_name)) {
     column <- plain_column(data$columns[[name]])
-    note_missing_codes(column, name, handled)
+    note_missing_codes(column, name, handled, function(codes) {
+      if (is.null(count)) sum(column %in% codes) else count(name, codes)
+    })
     sparse <- sparse_hint(list(list(name = name, value = column)), panel)
     if (!is.null(sparse)) {
       note_sdlp(sparse, "gaps")
@@ -63,7 +66,7 @@ observed_every <- function(value, panel) {
 }
 
 # Rows lost at the start of each unit are expected, unless they are most of the data. `dropped` is
-# the table of lost rows, and `usable` marks those left.
+# the table of lost rows, and `usable` marks or counts those left.
 note_lost_rows <- function(dropped, usable, panel, horizons) {
   lost <- sum(dropped$rows[dropped$cause == "edge"])
   rows <- lost + sum(usable)

@@ -12,7 +12,8 @@ is_missing_code <- function(x) {
 }
 
 # `handled` are the numbers that the formula names, as in `ifelse(y == -999, NA, y)`.
-note_missing_codes <- function(x, name, handled = NULL) {
+# `count(codes)` gives the rows that have them, of which `x` may be only some.
+note_missing_codes <- function(x, name, handled = NULL, count = function(codes) sum(x %in% codes)) {
   if (!is.numeric(x) || is.object(x)) {
     return(invisible())
   }
@@ -22,7 +23,7 @@ note_missing_codes <- function(x, name, handled = NULL) {
     note_sdlp(
       c(
         "{.var {name}} has {show_values(signif(sort(codes), 15))} in",
-        "{show_row_count(sum(x %in% codes))}, used as data. If that stands for a missing value,",
+        "{show_row_count(count(codes))}, used as data. If that stands for a missing value,",
         "set it to NA."
       ),
       "codes"

@@ -3,8 +3,11 @@
 # `period` gives each row's period; `remedy` is a set of bullets.
 abort_duplicates <- function(unit, period, keys, remedy, step = NULL) {
   cell <- cross_codes(unit, integer_codes(period))
-  count <- count_repeats(cell)
-  examples <- escape_braces(repeat_examples(cell, keys))
+  abort_repeats(count_repeats(cell), repeat_examples(cell, keys), keys, remedy, step)
+}
+
+abort_repeats <- function(count, examples, keys, remedy, step = NULL) {
+  examples <- escape_braces(utils::head(examples, 3))
   abort_sdlp(
     c(
       paste0(
@@ -22,7 +25,7 @@ abort_duplicates <- function(unit, period, keys, remedy, step = NULL) {
 }
 
 # The first few repeated cells, as in `"AAP" at 2018-10-06 and 2018-12-29 (rows 282, 283)`.
-repeat_examples <- function(cell, keys) {
+repeat_examples <- function(cell, keys, numbered = TRUE) {
   repeated <- utils::head(unique(cell[which(tabulate(cell)[cell] > 1L)]), 3)
   vapply(repeated, FUN.VALUE = character(1), function(one) {
     rows <- which(cell == one)
@@ -31,9 +34,7 @@ repeat_examples <- function(cell, keys) {
     paste0(
       if (length(unit) > 0) paste(paste(unit, collapse = " "), "at "),
       paste(unique(show_values(take_rows(keys$time, shown))), collapse = " and "),
-      " (rows ",
-      toString(c(shown, if (length(rows) > 3) "...")),
-      ")"
+      if (numbered) paste0(" (rows ", toString(c(shown, if (length(rows) > 3) "...")), ")")
     )
   })
 }

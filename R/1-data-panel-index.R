@@ -16,7 +16,7 @@ fixest_panel_id <- function(data) {
   if (is.null(panel_id)) {
     return(NULL)
   }
-  data <- as_plain_data(data)
+  data <- data_outline(data)
   index <- parse_panel_id(panel_id, names(data$columns))
   used <- unlist(lapply(c(index$unit, index$time), all.vars))
   if (is.null(data$index) && all(used %in% names(data$columns))) panel_id

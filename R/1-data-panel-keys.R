@@ -79,3 +79,8 @@ check_roles <- function(keys) {
     )
   }
 }
+
+# The names of the columns that give the unit and the time.
+index_columns <- function(index) {
+  unique(unlist(lapply(c(index$unit, index$time), all.vars)))
+}

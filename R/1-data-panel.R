@@ -38,19 +38,22 @@ find_panel <- function(data, panel_id = NULL, time_step = NULL) {
   parts <- Map(function(x, value) list(name = key_name(x), value = value), index$unit, keys$unit)
   note_groups(unit, parts, NULL)
 
+  rows <- list(unit = unit, period = period, n_units = count_codes(unit), time = keys$time)
+  c(rows, describe_panel(keys, values, calendar))
+}
+
+# What does not depend on the rows, from the distinct time `values` and their `calendar`.
+describe_panel <- function(keys, values, calendar) {
+  links <- calendar$links
   list(
-    unit = unit,
-    period = period,
-    n_units = count_codes(unit),
     unit_name = keys$unit_name,
     time_name = keys$time_name,
-    time = keys$time,
-    index = index,
+    index = keys$index,
     times = take_rows(values, match(seq_along(calendar$periods), calendar$rank)),
     periods = calendar$periods,
     step = calendar$step,
     steps = sum(links$count),
-    gaps = sum(links$count[gap > 1]),
+    gaps = sum(links$count[link_gaps(calendar$periods, links) > 1]),
     spellings = time_spellings(values, calendar$rank),
     shared_period = shared_period(values, calendar)
   )

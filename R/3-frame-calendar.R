@@ -69,8 +69,3 @@ abort_calendar <- function(reason, parent = NULL) {
   problem <- "The formula's leads and lags need {.arg newdata} on the fit's calendar."
   abort_sdlp(c(problem, reason), c("newdata", "panel"), parent = parent)
 }
-
-# The names of the columns that give the unit and the time.
-index_columns <- function(index) {
-  unique(unlist(lapply(c(index$unit, index$time), all.vars)))
-}

@@ -42,8 +42,12 @@ learn_levels <- function(group) {
   list(keys = key_table(lapply(group$keys, `[`, code)), code = code)
 }
 
-# Each row's code among `levels`; NA for a level that they lack.
+# Each row's code among `levels`; NA for a level that they lack. A set with no `levels` keeps the
+# codes of these rows.
 code_effect <- function(levels, group) {
+  if (is.null(levels)) {
+    return(group$value)
+  }
   like <- function(key, known) {
     if (is.character(key) == is.character(known)) {
       key

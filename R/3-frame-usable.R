@@ -6,10 +6,12 @@ population_rows <- function(frame) {
 
 # The shock dates, and a table of the rows lost: each counts once, under its first cause. Rows
 # that lack only the outcome stay usable, since a horizon may not need it at the shock date.
+# In a `partial` panel every row may be lost, and the table also has each cause's `step`.
 usable_rows <- function(model, evaluated, picked) {
   outcome <- variables_of(model$outcomes, evaluated$variables)[[1]]
   usable <- picked %||% rep(TRUE, length(outcome$value))
-  left <- sum(usable)
+  partial <- isTRUE(evaluated$partial)
+  left <- if (partial) Inf else sum(usable)
   if (left == 0) {
     abort_sdlp("{.arg subset} matches no row.", "empty")
   }
@@ -40,9 +42,11 @@ usable_rows <- function(model, evaluated, picked) {
       abort_emptied(variable, sparse_hint(c(variables, list(outcome)), panel))
     }
     dropped[[j]] <- count_causes(variable, lost)
+    dropped[[j]]$step <- if (partial) j
     if (j <= length(variables)) usable[lost] <- FALSE
   }
   none <- vctrs::data_frame(variable = character(), cause = character(), rows = integer())
+  none$step <- if (partial) integer()
   list(usable = usable, dropped = vctrs::vec_rbind(none, !!!dropped))
 }
 

@@ -168,7 +168,8 @@ evaluate_weights <- function(weights, scope) {
   if (negative > 0) {
     abort_sdlp(
       c(
-        "{.arg weights} cannot be negative, and {.var {weights$name}} is in {negative} row{?s}.",
+        "{.arg weights} cannot be negative, and {.var {weights$name}} is in
+         {if (isTRUE(scope$partial)) 'at least ' else ''}{negative} row{?s}.",
         i = "Give those rows zero weight to leave them out."
       ),
       c("weights", "argument")

@@ -2,6 +2,7 @@
 
 # The `label` attributes that haven and others give to columns, for the variables of `formula`.
 column_labels <- function(data, formula) {
+  data <- if (is_source(data)) data$prototype else data
   columns <- if (is.data.frame(data)) .subset(data, intersect(all.vars(formula), names(data)))
   labels <- lapply(columns, attr, "label", exact = TRUE)
   unlist(lapply(Filter(function(label) rlang::is_string(label) && nzchar(label), labels), unname))

@@ -8,8 +8,8 @@ fewest_in_cell <- 5
 new_population <- function(frame, term, quantiles) {
   population <- list(quantiles = quantiles)
   if (length(term$states) > 1) {
-    rows <- population_rows(frame)
-    bins <- max(2, min(12, floor((length(rows) / 20)^(1 / length(term$states)))))
+    rows <- frame$shards$population %||% length(population_rows(frame))
+    bins <- max(2, min(12, floor((rows / 20)^(1 / length(term$states)))))
     population$breaks <- Map(
       function(state, quantiles) {
         state_levels(state) %||%
@@ -18,11 +18,17 @@ new_population <- function(frame, term, quantiles) {
       term$states,
       quantiles
     )
-    counts <- vctrs::vec_count(cell_of(population, slice_points(term$points, rows)), sort = "key")
+    counts <- vctrs::list_unchop(over_pieces(frame, count_cells, term$label, population))
+    counts <- list(key = sort(unique(counts$key)), count = rowsum(counts$count, counts$key)[, 1])
     fewest <- if (all(vapply(term$states, is_discrete, NA))) 1 else fewest_in_cell
     population$cells <- counts$key[counts$count >= min(fewest, max(counts$count))]
   }
   population
+}
+
+count_cells <- function(frame, label, population) {
+  term <- Find(function(term) term$label == label, frame$terms)
+  vctrs::vec_count(cell_of(population, slice_points(term$points, population_rows(frame))))
 }
 
 # Several states may leave corners of their joint range empty. Cells between the states'

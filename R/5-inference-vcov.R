@@ -160,6 +160,10 @@ group_role <- function(group, scope, panel) {
   if (name %in% c(panel$time_name, panel$unit_name)) {
     return(if (name == panel$time_name) "period" else "unit")
   }
+  # Some of a source's rows cannot show that two variables group all of them alike.
+  if (!is.null(scope$store)) {
+    return("other")
+  }
   groups <- group_codes(values_of(formula_variables(group, scope, "vcov", "^")))
   count <- function(codes) vctrs::vec_unique_count(codes[!is.na(scope$panel$period)])
   same_as <- function(codes) {

@@ -25,10 +25,11 @@ vector_arguments <- function(arguments) {
   Filter(is_vector, arguments[intersect(names(arguments), setdiff(rows_arguments, "panel.id"))])
 }
 
-# The names of what has changed in the fit's own data. A fit in format 1 cannot tell.
+# The names of what has changed in the fit's own data. A fit in format 1 cannot tell, and a source
+# is checked as it is read.
 changes_in_data <- function(fit) {
   checksums <- fit$checksums
-  if (!is.null(checksums)) {
+  if (!is.null(checksums$columns)) {
     columns <- pick_columns(as_plain_data(fit$data), names(checksums$columns))
     c(
       changed_columns(columns, checksums$columns),

@@ -86,7 +86,7 @@ reuse_results <- function(fit, settings) {
 }
 
 refit_results <- function(fit, settings, data) {
-  frame <- rebuild_frame(fit, data)$frame
+  frame <- local_shards(rebuild_frame(fit, data, environment())$frame, environment())
   threads <- count_threads(fit$arguments$nthreads)
   again <- suppressWarnings(
     new_fit(frame, settings, fit$arguments$reference, threads),

@@ -17,10 +17,16 @@ make_fits <- function(formula, scope, settings, arguments) {
 step_jobs <- function(formula, step_keys, scope, settings, arguments) {
   shared <- with_notes(show = TRUE, {
     model <- parse_formula(formula, names(scope$data$columns))
-    evaluated <- evaluate_model(model, scope, arguments$weights)
+    scope <- model_scope(scope, model, formula, arguments)
+    evaluated <- evaluate_in_scope(model, scope, arguments$weights)
     settings <- resolve_vcov(settings, scope)
     samples <- pick_samples(arguments, scope)
-    note_columns(c(formula, arguments[rows_arguments]), scope$data, scope$panel)
+    note_columns(
+      c(formula, arguments[rows_arguments]),
+      scope$data,
+      scope$panel,
+      value_counter(scope)
+    )
   })
   # The cache holds a number per row, and no further lag is needed.
   rm(list = ls(scope$cache), envir = scope$cache)
@@ -34,7 +40,8 @@ step_jobs <- function(formula, step_keys, scope, settings, arguments) {
     )
     made <- within_job(toString(unlist(keys)), optional = !is.null(sample$label), {
       single <- replace(model, "outcomes", list(list(outcome)))
-      frame <- new_frame(single, evaluated, sample$picked(), settings)
+      frame <- sample_frame(single, evaluated, sample, settings, scope)
+      frame <- local_shards(frame, environment(), horizons = settings$horizons)
       new_fit(frame, settings, arguments$reference, scope$threads)
     })
     if (inherits(made, "sdlp_error")) {

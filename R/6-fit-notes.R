@@ -182,10 +182,7 @@ note_covariance <- function(fit) {
 # period, the jackknife has its own note.
 note_lone_values <- function(fit, frame) {
   for (j in which(vapply(fit$states, is_discrete, NA))) {
-    term <- frame$terms[[fit$focus]]
-    rows <- which(frame$usable & term$shock != 0)
-    seen <- vctrs::data_frame(code = term$points[[j]][rows], period = frame$panel$period[rows])
-    seen <- vctrs::vec_unique(seen)
+    seen <- vctrs::vec_unique(vctrs::list_unchop(over_pieces(frame, shocked_values, fit$focus, j)))
     lone_at <- function(result) {
       periods <- vctrs::vec_count(seen$code[seen$period %in% result$periods], sort = "key")
       lone <- periods$key[periods$count == 1 & periods$key %in% result$margins[[j]]$knots]
@@ -205,6 +202,15 @@ note_lone_values <- function(fit, frame) {
       )
     }
   }
+}
+
+# The periods in which each value of state `j` of term `k` meets a shock.
+shocked_values <- function(frame, k, j) {
+  term <- frame$terms[[k]]
+  rows <- which(frame$usable & term$shock != 0)
+  vctrs::vec_unique(
+    vctrs::data_frame(code = term$points[[j]][rows], period = frame$panel$period[rows])
+  )
 }
 
 warn_weak <- function(fit) {

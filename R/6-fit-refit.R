@@ -2,10 +2,14 @@
 
 # The `model`, `scope` and `frame` of a fit. Its own data are coded by its blueprint. Other `data`
 # get a blueprint of their own, as do those of a fit in format 1.
-rebuild_frame <- function(fit, data = NULL) {
+#
+# A source is refused, unless the caller can work piece by piece and says `until` which frame exits
+# it needs them. The `extra` arguments of the caller may read further columns.
+rebuild_frame <- function(fit, data = NULL, until = NULL, extra = NULL) {
   without_notes({
-    scope <- fit_scope(fit, data)
-    blueprint <- if (is.null(data)) fit$blueprint
+    outside <- !is.null(until) && is_source(data %||% fit$data)
+    scope <- if (outside) reread_source(fit, data, until, extra) else fit_scope(fit, data)
+    blueprint <- if (is.null(data) && !outside) fit$blueprint
     model <- blueprint$model %||% parse_formula(fit$formula, names(scope$data$columns))
     sample <- Find(
       function(sample) identical(sample$label, fit$sample),
@@ -15,13 +19,13 @@ rebuild_frame <- function(fit, data = NULL) {
       abort_sdlp("{.arg data} has no rows of the sample {.val {fit$sample}}.", "data")
     }
     evaluated <- if (is.null(blueprint)) {
-      evaluate_model(model, scope, fit$arguments$weights)
+      evaluate_in_scope(model, scope, fit$arguments$weights)
     } else {
       read_model(blueprint, scope, fit$arguments$weights)
     }
-    frame <- new_frame(model, evaluated, sample$picked(), fit$settings, blueprint)
+    frame <- sample_frame(model, evaluated, sample, fit$settings, scope, blueprint)
     # A fit in format 1 has no checksums, so its own data must give its results again.
-    if (is.null(data) && is.null(blueprint)) {
+    if (is.null(data) && is.null(fit$blueprint)) {
       refit_horizons(fit, frame, fit$horizons[1])
     }
     list(model = model, scope = scope, frame = frame)

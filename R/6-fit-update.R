@@ -52,7 +52,7 @@ update.sdlp <- function(
   }
   formula <- formula(object)
   if (!is.null(formula.)) {
-    columns <- names(as_plain_data(arguments$data)$columns)
+    columns <- names(data_outline(arguments$data)$columns)
     formula <- update_formula(formula, plain_formula(formula., columns))
   }
   refit <- rlang::exec(sdlp, formula = formula, !!!arguments)
@@ -127,12 +127,15 @@ evaluate_change <- function(typed, arg) {
 
 find_data <- function(fit, env) {
   found <- tryCatch(eval(fit$call$data, env), error = function(error) NULL)
+  if (is_source(found)) {
+    return(found)
+  }
   columns <- tryCatch(as_plain_data(found)$columns, sdlp_error = function(error) NULL)
   if (is.null(columns)) {
     return(fit_data(fit, NULL))
   }
   differs <- function() {
-    if (is.null(fit$data)) {
+    if (is.null(fit$data) || is_source(fit$data)) {
       return(!reproduces(fit, found))
     }
     own <- as_plain_data(fit$data)$columns

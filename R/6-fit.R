@@ -135,10 +135,11 @@ sdlp <- function(
   settings <- new_settings(horizons, outcome, select, vcov, lag, intermediate, multiplier)
   check_flag(lean)
   check_flag(notes)
+  data <- open_data(data)
   arguments$panel.id <- panel.id <- panel.id %||% fixest_panel_id(data)
-  scope <- new_scope(data, panel.id, time.step, count_threads(nthreads))
-  columns <- names(scope$data$columns)
+  columns <- names(data_outline(data)$columns)
   formula <- plain_formula(formula, columns)
+  scope <- data_scope(data, formula, arguments, environment())
 
   made <- with_notes(make_fits(formula, scope, settings, arguments), notes)$value
   record <- list(
@@ -146,7 +147,7 @@ sdlp <- function(
     arguments = lapply(arguments, detach_formula, columns),
     stepwise = if (has_call(formula, stepwise_functions)) detach_formula(formula, columns),
     data = if (!lean) data,
-    checksums = if (!lean) fit_checksums(data, scope, arguments)
+    checksums = scope$store["fingerprint"] %||% if (!lean) fit_checksums(data, scope, arguments)
   )
   seen <- rlang::env()
   fits <- lapply(made$fits, function(fit) {

@@ -61,7 +61,11 @@ sdlp_aggregate <- function(
   aggregate <- function(fit) {
     picked <- pick_horizons(fit, horizons)
     views <- lapply(sibling_terms(fit), term_view, fit = fit)
-    population <- weighted_population(views, weights, data)
+    population <- if (is_source(data %||% fit$data)) {
+      source_population(views, weights, data, environment())
+    } else {
+      weighted_population(views, weights, data)
+    }
     reference <- aggregate_reference(views)
     if (!is.na(reference) && shows_notes(fit)) {
       note_sdlp(
@@ -70,7 +74,7 @@ sdlp_aggregate <- function(
       )
     }
     share_mean <- function(part) {
-      sums <- lapply(population$shards, function(shard) period_sums(views, part, shard))
+      sums <- population_sums(population, views, part)
       total_response(views, part, add_period_sums(sums))
     }
     stack_rows(model, function(model) {
@@ -114,6 +118,21 @@ aggregate_reference <- function(views) {
   if (length(labels) > 0) paste(labels, collapse = " and ") else NA_character_
 }
 
+# period_sums() of each of the population's `shards`, or of those in its `files`.
+population_sums <- function(population, views, part) {
+  if (is.null(population$files)) {
+    return(lapply(population$shards, period_sums, views = views, part = part))
+  }
+  light <- lapply(views, function(view) view[setdiff(names(view), c("data", "call", "horizons"))])
+  args <- list(views = light, part = part)
+  flatten(map_on_workers(population$files, file_sums, args, "Aggregating"))
+}
+
+file_sums <- function(file, views, part) {
+  shards <- do.call(read_record, file)
+  list(merge_period_sums(lapply(shards, period_sums, views = views, part = part)))
+}
+
 # For one shard of rows, a row for each of its periods: the sum of the weights, and then the
 # weighted sums of the basis functions of the part's members.
 period_sums <- function(views, part, shard) {
@@ -124,9 +143,14 @@ period_sums <- function(views, part, shard) {
 
 # The mean basis in each period, in the calendar's order, from the sums of any shards.
 add_period_sums <- function(shards) {
+  sums <- merge_period_sums(shards)$sums
+  sums[, -1, drop = FALSE] / sums[, 1]
+}
+
+merge_period_sums <- function(shards) {
   periods <- unlist(lapply(shards, `[[`, "period"))
   sums <- unname(rowsum(do.call(rbind, lapply(shards, `[[`, "sums")), periods))
-  sums[, -1, drop = FALSE] / sums[, 1]
+  list(period = sort(unique(periods)), sums = sums)
 }
 
 # Every term's block holds the mean response to the shock. So each is taken less its reference or
@@ -139,9 +163,6 @@ total_response <- function(views, part, means) {
   }
   means - rep(unlist(subtracted), each = nrow(means))
 }
-
-# A basis is evaluated on this many rows at a time.
-shard_rows <- 50000L
 
 # The `time` of each of the population's periods, and its rows in `shards`. A shard has each row's
 # `period` and `weights`, and its `points` for each of the `views`.
@@ -157,10 +178,9 @@ weighted_population <- function(views, weights, data) {
   if (!own) {
     check_calendar(fit, rebuilt$scope, data)
   }
-  rows <- population_rows(frame)
-  rows <- rows[is.finite(weights[rows]) & weights[rows] > 0]
+  rows <- weighted_rows(frame, weights)
   if (length(rows) == 0) {
-    abort_sdlp("{.arg weights} is missing or zero in every row.", "empty")
+    abort_no_weights()
   }
   # Other data may have other categories, centres and scales, and the fit's own must hold.
   view_states <- function(view) {
@@ -177,24 +197,10 @@ weighted_population <- function(views, weights, data) {
   }
   points <- lapply(views, view_states)
   period <- frame$panel$period[rows]
-  shard <- function(first) {
-    places <- first:min(first + shard_rows - 1L, length(rows))
-    list(
-      period = period[places],
-      weights = weights[rows[places]],
-      points = lapply(points, slice_points, places)
-    )
-  }
   list(
     time = period_times(frame$panel$time, rows[match(sort(unique(period)), period)]),
-    shards = lapply(seq(1L, length(rows), shard_rows), shard)
+    shards = population_shards(period, weights[rows], points)
   )
-}
-
-# tsibble's classes of time are vctrs vectors, and lose their methods if that class is taken off.
-period_times <- function(time, rows) {
-  times <- take_rows(time, rows)
-  if (inherits(time, c("yearquarter", "yearmonth", "yearweek"))) times else plain_column(times)
 }
 
 # Read alone, the times of every fourth quarter would make `l()` go back a year.

@@ -3,7 +3,7 @@
 predict_outcome <- function(fit, result, newdata, data) {
   blueprint <- fit$blueprint
   solution <- result
-  if (is.null(blueprint)) {
+  if (is.null(blueprint) || lacks_effects(fit, result)) {
     # Format 1 kept neither the blueprint nor the effects.
     frame <- rebuild_frame(fit, data)$frame
     blueprint <- frame$blueprint
@@ -44,6 +44,12 @@ predict_outcome <- function(fit, result, newdata, data) {
     warn_unidentified(fit, result, sum(unknown))
   }
   replace(values, unknown, NA)
+}
+
+# A fit from a source keeps no effects and no probe, which only the simplest models can do without.
+lacks_effects <- function(fit, result) {
+  absorbed <- vapply(result$terms, `[[`, NA, "absorbed")
+  is_from_source(fit) && (length(fit$labels$effects) > 0 || any(absorbed, !result$kept_controls))
 }
 
 sum_products <- function(columns, coefficients) {

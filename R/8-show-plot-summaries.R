@@ -108,7 +108,11 @@ plot_aggregate <- function(
     sdlp_aggregate(fit, weights, data = data, level = level, shock = shock, model = model, ...)
   )
   first <- first_fit(fit)
-  panel <- without_notes(fit_scope(first, data)$panel)
+  panel <- if (is_source(data %||% first$data)) {
+    list(time = first$blueprint$calendar$times, period = first$blueprint$calendar$periods)
+  } else {
+    without_notes(fit_scope(first, data)$panel)
+  }
   dated <- which(!is.na(panel$period))
   table$period <- panel$period[dated[match(table$time, plain_column(panel$time)[dated])]]
   key <- function(period) vctrs::data_frame(fit = fit_of(fit, table), period = period)

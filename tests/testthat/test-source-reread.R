@@ -1,0 +1,100 @@
+test_that("aggregates, other covariances and the verdict read the source again", {
+  folder <- local_pieces()
+  data <- example_panel()
+  formula <- y ~ s(z, J = 4:6):x + s(region):x + l(y) | id
+  expected <- fit_panel(formula, data, subset = ~ time != 7)
+  for (source in list(local_parquet(data, "sector"), local_duckdb(data))) {
+    fit <- fit_panel(formula, source, subset = ~ time != 7)
+    same <- function(get) expect_equal(get(fit), get(expected), tolerance = 1e-8)
+    same(function(fit) sdlp_aggregate(fit, ~ l(size), 0:1, model = c("sieve", "linear")))
+    same(function(fit) sdlp_aggregate(fit))
+    same(function(fit) summary(fit)$verdict)
+    same(function(fit) sdlp_irf(fit, vcov = "twoway", draws = 500))
+  }
+  expect_equal(summary(fit)$verdict$method[1], "jackknife")
+  same(function(fit) plot(fit, "aggregate")$data)
+  expect_error(sdlp_aggregate(fit, ~ I(0 * size)), class = "sdlp_error_empty")
+  expect_error(sdlp_aggregate(fit, ~ rank(size)), class = "sdlp_error_unsupported")
+  expect_length(list.files(folder), 0)
+})
+
+test_that("a sample of a split is read again as that sample", {
+  local_pieces()
+  data <- example_panel()
+  fits <- lapply(list(local_parquet(data), data), function(data) {
+    fit_panel(y ~ s(z, J = 4):x, data, 0, fsplit = ~region)
+  })
+  expect_equal(sdlp_aggregate(fits[[1]]), sdlp_aggregate(fits[[2]]), tolerance = 1e-8)
+})
+
+test_that("a fit does not grow with the units, and works after it is saved", {
+  local_pieces(3000)
+  make <- function(units, open) {
+    data <- example_panel(units, holes = 0)
+    files <- local_parquet(data, frame = parent.frame())
+    fit_panel(y ~ s(z, J = 4):x + w | id + time, open(files))
+  }
+  size <- function(fit) length(serialize(fit, NULL))
+  small <- make(20, identity)
+  expect_lt(size(make(300, arrow::open_dataset)), 1.05 * size(small))
+  saved <- unserialize(serialize(small, NULL))
+  expect_identical(without_notes(sdlp_aggregate(saved)), without_notes(sdlp_aggregate(small)))
+})
+
+test_that("a saved fit of a database takes the table again as data", {
+  local_pieces()
+  data <- example_panel()
+  table <- local_duckdb(data)
+  fit <- fit_panel(y ~ s(z, J = 4):x, table)
+  saved <- unserialize(serialize(fit, NULL))
+  expect_same_irf(saved, fit)
+  expect_error(sdlp_aggregate(saved), "Open it again", class = "sdlp_error_source")
+  expect_equal(sdlp_aggregate(saved, data = table), sdlp_aggregate(fit))
+  lean <- fit_panel(y ~ s(z, J = 4):x, table, lean = TRUE)
+  expect_error(sdlp_aggregate(lean), class = "sdlp_error_lean")
+  expect_equal(sdlp_aggregate(lean, data = local_parquet(data)), sdlp_aggregate(fit))
+})
+
+test_that("a source that has changed since the fit is named, and update() takes it", {
+  local_pieces()
+  data <- example_panel()
+  file <- withr::local_tempfile(fileext = ".parquet")
+  arrow::write_parquet(data, file)
+  fit <- sdlp(y ~ s(z, J = 4):x + region, file, 0:2, ~ id + time, notes = FALSE)
+  before <- sdlp_aggregate(fit)
+  arrow::write_parquet(transform(data, w = 0)[rev(seq_len(nrow(data))), ], file)
+  expect_equal(sdlp_aggregate(fit), before)
+  arrow::write_parquet(transform(data, region = replace(region, 9, "e")), file)
+  expect_error(sdlp_aggregate(fit), "`region`", class = "sdlp_error_changed")
+  data$z[1:2] <- data$z[2:1]
+  arrow::write_parquet(data, file)
+  expect_snapshot(error = TRUE, sdlp_aggregate(fit))
+  expect_same_findings(update(fit, . ~ . + w), fit_panel(y ~ s(z, J = 4):x + region + w, data))
+})
+
+test_that("what needs a value for each row is refused, and works on the rows in memory", {
+  local_pieces()
+  data <- example_panel()
+  files <- local_parquet(data)
+  fit <- fit_panel(y ~ s(z, J = 4):x + w | id, files)
+  expected <- fit_panel(y ~ s(z, J = 4):x + w | id, data)
+  expect_snapshot(error = TRUE, residuals(fit))
+  needs_rows <- c(
+    fitted,
+    residuals,
+    generics::augment,
+    sdlp_projection,
+    function(fit, ...) predict(fit, type = "irf", ...),
+    function(fit, ...) predict(fit, example_panel()[1:9, ], ...)
+  )
+  for (get in needs_rows) {
+    expect_error(get(fit), class = "sdlp_error_source")
+    expect_equal(get(fit, data = data), get(expected), tolerance = 1e-8)
+  }
+  expect_equal(
+    predict(fit, data[1:9, ], type = "irf"),
+    predict(expected, data[1:9, ], type = "irf"),
+    tolerance = 1e-8
+  )
+  expect_error(sdlp_aggregate(expected, data = files), class = "sdlp_error_source")
+})
