@@ -6,8 +6,8 @@
 #     c * (standard error + spread of the draws) / 2 + change nearby + 0.3 * mean change,
 #
 # with c taken from the draws, which get the same allowance for their own change nearby. With no
-# effect the first two terms are exact, and narrower than a multiple of the standard error, which few
-# periods make noisy.
+# effect the first two terms are exact, and narrower than a multiple of the standard error, which
+# few periods make noisy.
 # The constants were set by simulation on real panels, with planted lines, bumps and steps.
 band_rule <- list(
   # "Nearby" is this much over J, in probability: a little more than one step between knots.
