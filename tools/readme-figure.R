@@ -2,6 +2,5 @@
 
 source("tools/demo.R")
 
-figure <- plot(fit, shock = 0.1, horizons = c(0, 2, 4, 6))
 path <- "man/figures/README-oil.png"
 ggplot2::ggsave(path, figure, width = 7, height = 5, dpi = 100, bg = "white")
