@@ -48,6 +48,7 @@ sdlp_fixest <- function(fit, horizon = NULL, model = "sieve", data = NULL, ...) 
         "unsupported"
       )
     }
+    note_uncalibrated(fit)
     old <- rebuild_horizon(fit, result, data)
     regression <- dense_regression(fit, result, model, old)
     estimation <- run_feols(regression, lapply(old$frame$panel[c("unit", "period")], `[`, old$used))
@@ -153,9 +154,11 @@ as_reported <- function(estimation, regression, fit, result, model) {
   covariance <- reported$covariance[known, known, drop = FALSE]
   covariance <- structure(covariance, df.t = min(reported$df[known]))
   instrumented <- rowSums(map[, role == "instrumented", drop = FALSE] != 0) > 0
+  # A calibration leaves coefficients as they are, so their label does not mention it.
+  label <- covariance_method(fit$inference)$label(result$lag)
   estimation <- summary(
     with_labels(estimation, fit, result, names[instrumented]),
-    vcov = stats::setNames(list(covariance), covariance_label(fit, result))
+    vcov = stats::setNames(list(covariance), label)
   )
   estimation$coeftable[, 3:4] <- cbind(t_statistics(reported), p_values(reported))[known, ]
   estimation
@@ -190,6 +193,10 @@ with_labels <- function(estimation, fit, result, instrumented) {
   }
   # etable() would take two stars for italics, and print a name in backticks.
   outcome <- gsub("*", cli::symbol$times, outcome, fixed = TRUE)
+  # It also removes spaces, which would run a label's words together.
+  if (cli::is_utf8_output()) {
+    outcome <- gsub("(?<=[\\w,]) (?=[\\w(])", "\u00a0", outcome, perl = TRUE)
+  }
   estimation$fml[[2]] <- outcome
   if (length(labels$effects) > 0) {
     estimation$fixef_vars <- labels$effects

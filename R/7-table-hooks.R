@@ -31,6 +31,7 @@ coeftable.sdlp <- function(
 ) {
   check_no_dots(...)
   view <- term_view(with_inference(object, vcov_as_typed(rlang::enquo(vcov)), lag))
+  note_uncalibrated(view)
   estimates <- coefficient_results(view, pick_horizon(view, horizon), model)
   table <- do.call(cbind, test_columns(estimates, NULL))
   dimnames(table) <- list(estimates$term, c("Estimate", "Std. Error", "t value", "Pr(>|t|)"))

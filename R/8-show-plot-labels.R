@@ -87,7 +87,7 @@ strip_labeller <- function(fit, wrapped) {
     labels <- gsub("^\n|\n(?=\n|$)", "", do.call(paste, c(words, sep = "\n")), perl = TRUE)
     if (wrapped && length(words) > 1) {
       parts <- strsplit(gsub(":\n", ": ", labels, fixed = TRUE), "\n", fixed = TRUE)
-      labels <- vapply(parts, pack_lines, "", width = 28, sep = ", ")
+      labels <- vapply(parts, pack_lines, "", width = 30, sep = ", ")
     }
     list(labels)
   }
@@ -95,7 +95,7 @@ strip_labeller <- function(fit, wrapped) {
 
 # The same strips, in lines that fit a third of a figure.
 narrow_strips <- function(labeller) {
-  function(keys) lapply(labeller(keys), wrap_title, 28)
+  function(keys) lapply(labeller(keys), wrap_title, 30)
 }
 
 # Breaks the lines of each title that are longer than `width`, and keeps a value beside its `=`.

@@ -31,3 +31,18 @@ test_that("coefplot() draws the coefficients", {
   withr::local_pdf(NULL)
   expect_equal(fixest::coefplot(fit)$prms$estimate, unname(coef(fit)))
 })
+
+test_that("a calibrated fit's coefficients are not passed off as calibrated", {
+  withr::local_options(sdlp.notes = TRUE)
+  plain <- sdlp(y ~ s(z, J = 4):x, data, 0, ~ id + time, nthreads = 1) |> suppressMessages()
+  calibrated <- sdlp_calibrate(plain, draws = 19)
+  expect_message(fixest::coeftable(calibrated), class = "sdlp_note_calibration")
+  expect_message(converted <- sdlp_fixest(calibrated), class = "sdlp_note_calibration")
+  expect_equal(c(fixest::etable(converted)[[2]]), c(fixest::etable(sdlp_fixest(plain))[[2]]))
+})
+
+test_that("etable() keeps the words of the outcome's label apart", {
+  skip_if_not(l10n_info()$`UTF-8`)
+  withr::local_options(cli.unicode = TRUE, fixest_dict = c(y = "Real output"))
+  expect_match(fixest::etable(sdlp_fixest(fit, 1))[1, 2], "Real\u00a0output[t+1]", fixed = TRUE)
+})
