@@ -93,9 +93,8 @@ the bands are too narrow. \code{labs(caption = NULL)} removes it.
 
 \examples{
 panel <- sdlp_simulate(seed = 1)
-fit <- sdlp(y ~ s(z, J = 6):x + l(y), panel, horizons = 0:3, panel.id = ~ id + time)
-plot(fit, shock = -0.25, level = c(0.68, 0.90))
-plot(fit, vcov = "jackknife", scales = "free_y")
+fit <- sdlp(y ~ s(z, J = 6):x + l(y), panel, horizons = 0:2, panel.id = ~ id + time)
+plot(fit, shock = -0.25, level = c(0.68, 0.90), scales = "free_y")
 plot(fit, type = "horizon", at = c(-2, 2), interval = "pointwise")
 plot(fit, type = "contrast", a = 0.9, b = 0.1, quantiles = TRUE) +
   ggplot2::labs(x = "Quarters after the shock") +
