@@ -5,22 +5,37 @@
 #' \eqn{z_{it}}. For each horizon \eqn{h} the model is
 #' \deqn{y_{i,t+h} = g_h(z_{it})\,x_t + \mathrm{controls} + \mathrm{fixed\ effects} + u_{i,t+h},}{
 #'   y[i, t+h] = g_h(z[i, t]) x[t] + controls + fixed effects + u[i, t+h],}
-#' and \eqn{g_h} is a cubic spline whose size the data choose. The defaults give the estimator
-#' and bands of David, Giacomini, Jiao and Wang. Every fit also carries the linear-interaction
-#' and the scalar local projection, on the same rows.
+#' where \eqn{i} is a unit (a firm, say) and \eqn{t} a period. The function \eqn{g_h} is the
+#' *response*: the effect of a unit shock, `h` periods later, on a unit in a given state. It is a
+#' cubic spline made of `J` basis functions, and the data choose `J`. Such a family of ever more
+#' flexible curves is called a *sieve*. The defaults give the estimator and bands of David,
+#' Giacomini, Jiao and Wang.
 #'
-#' A formula may have several such terms, in other states or other shocks, and `s(1):x` is the
-#' plain local projection.
+#' For comparison, every fit also holds two simpler models on the same rows. In the *linear* one
+#' the response is a straight line in the state, and in the *scalar* one it is the same for all
+#' states. Tables and plots show them with their argument `model`.
 #'
+#' A formula may have several `s(state):shock` terms, and `s(1):x` is the plain local projection.
 #' What is written is what is regressed: nothing is lagged for you. Write `s(l(z)):x` for the
 #' state of the period before the shock.
+#'
+#' @details
+#' Each horizon is its own regression. A row stands for the date of the shock, and is used if the
+#' right-hand side is observed then and the outcome `h` periods later. Quantiles and means of the
+#' state refer to one *population* for all horizons: the rows, after `subset`, in which the outcome
+#' and the right-hand side are observed at the date of the shock.
+#'
+#' When a few large shocks carry the estimate, as with most real shocks, the default bands are too
+#' narrow. A note then says so: use `vcov = "jackknife"`, or [sdlp_calibrate()].
+#' `vignette("troubleshooting")` explains every note and warning.
 #'
 #' @param formula `outcome ~ s(state):shock + controls | fixed effects | shock ~ instrument`; the
 #'   last two parts are optional. See [sdlp-formula].
 #' @param data A data frame of any kind, or a time series. It may be unbalanced, have gaps and be
 #'   in any order. It may also come first, as in `data |> sdlp(formula)`.
-#' @param horizons Whole numbers. Negative ones are placebo checks. A horizon that cannot be fitted
-#'   is left out, with a warning.
+#' @param horizons The numbers of periods from the shock to the outcome. Negative ones look before
+#'   the shock, where there should be no response. A horizon that cannot be fitted is left out,
+#'   with a warning.
 #' @param panel.id The unit and the time, as `~ id + time`, `c("id", "time")` or `"id,time"`; or
 #'   `~ time` for one series. If omitted it is found from the data. See [sdlp-panel].
 #' @param time.step The length of one period, where the time variable does not show it: a number,
@@ -30,28 +45,37 @@
 #'   * `"change"`: `y[t+h] - y[t-1]`;
 #'   * `"change_from_impact"`: `y[t+h] - y[t]`;
 #'   * `"sum"`: `y[t] + ... + y[t+h]`, and for negative `h`, `y[t+h] + ... + y[t-1]`.
-#' @param select How the number of basis functions J is chosen: `"aic"`, `"gcv"`, `"bic"`,
+#' @param select How `J` is chosen at each horizon: `"aic"`, `"gcv"`, `"bic"`,
 #'   `"lasso"` or `"cv"` (leaving out one period at a time). The default is `"aic"`, or `"cv"`
 #'   under the jackknife. See [sdlp-method].
-#' @param vcov `"hac"`, the paper's Driscoll-Kraay covariance, or `"jackknife"`, this package's
-#'   extension, whose bands are wider and cover better in simulations. fixest's `"DK"` and
-#'   `DK(4) ~ time` mean `"hac"`, and `~ time` means `"hac"` at lag 0. `"twoway"` or
-#'   `~ id + time` clusters by unit and by period, with no small-sample factor. `~ id` alone is
-#'   allowed only if the shock varies within periods. Tables and plots can take another `vcov` or
-#'   `lag` after fitting.
-#' @param lag The Bartlett lag: a whole number, or `"horizon"` for `abs(h)`. Under `"hac"` the
-#'   default is `floor(4 * (T / 100)^(2 / 9))`, with `T` the periods used. Under the jackknife it
-#'   is 0 if a control equals a lag of the outcome or of its difference, and otherwise
+#' @param vcov How standard errors are found:
+#'   * `"hac"`: the paper's Driscoll-Kraay covariance, which allows any correlation between units
+#'     and some between nearby periods. fixest's `"DK"` and `DK(4) ~ time` mean the same.
+#'   * `"jackknife"`: leave out one period at a time. This is the package's own extension, whose
+#'     bands are wider and cover better in simulations.
+#'   * `~ time`: cluster by period, which is `"hac"` at lag 0.
+#'   * `"twoway"` or `~ id + time`: cluster by unit and by period.
+#'   * `~ id`: cluster by unit. It is allowed only if the shock varies within periods.
+#'
+#'   Unlike fixest's, these have no small-sample factor. Tables and plots can take another `vcov`
+#'   or `lag` after fitting.
+#' @param lag How many periods apart errors may be correlated (the lag of the Bartlett weights): a
+#'   whole number, or `"horizon"` for `abs(h)`. It does not add lags to the regression. Under
+#'   `"hac"` the default is `floor(4 * (T / 100)^(2 / 9))`, with `T` the periods used. Under the
+#'   jackknife it is 0 if a control equals a lag of the outcome or of its difference, and otherwise
 #'   `"horizon"`.
-#' @param intermediate What to do with the shocks from `t + 1` to `t + h`: leave them in the error
-#'   (`"none"`), give each its own sieve (`"controls"`), or subtract their effects as estimated
-#'   at shorter horizons (`"recursive"`, this package's extension). The last two narrow the bands
-#'   where the shock drives much of the outcome.
-#' @param reference `"mean"` or a state: report the response minus its population mean, or minus
-#'   its value there. When fixed effects or controls absorb the shock only such differences are
-#'   identified, and the default is `"mean"`. The scalar model always keeps its level. If the terms
-#'   have different states, name those that you mean, as in `list(size = 0)`.
-#' @param weights Regression weights: a formula such as `~ size`, or a vector.
+#' @param intermediate What to do with the later shocks, from `t + 1` to `t + h`: leave them in the
+#'   error (`"none"`), control for each with its own spline in the state (`"controls"`), or
+#'   subtract their effects as estimated at shorter horizons (`"recursive"`, this package's
+#'   extension). The last two narrow the bands where the shock drives much of the outcome. Neither
+#'   can be used with instruments.
+#' @param reference `"mean"` or a value of the state: report the response minus its mean over the
+#'   population, or minus its value at that state. By default nothing is subtracted. But time
+#'   effects absorb whatever part of the response all states share, so that only such differences
+#'   can be estimated, and the default is then `"mean"`. Nothing is subtracted from the scalar
+#'   model. If the terms have different states, name those that you mean, as in `list(size = 0)`.
+#' @param weights Regression weights: a formula such as `~ size`, or a vector. A row's weight is
+#'   the one at the date of the shock.
 #' @param subset The shock dates to use: a formula such as `~ year > 1990`, a logical vector or
 #'   row numbers. Leads and lags still reach the other rows.
 #' @param split,fsplit A variable, as a formula or a vector, with one fit for each of its values
@@ -77,15 +101,18 @@
 #' @seealso [sdlp_irf()] for the response and its bands, [plot.sdlp()], [sdlp_test()],
 #'   [sdlp_contrast()], [sdlp_aggregate()], [sdlp_diagnostics()], and [sdlp-package] for limits
 #'   and conditions.
-#' @references Joel M. David, Raffaella Giacomini, Xiyu Jiao and Weining Wang, "Causal
-#'   State-Dependent Local Projections".
+#' @references David, J. M., Giacomini, R., Jiao, X. and Wang, W. (2026). Causal State-Dependent
+#'   Local Projections. arXiv:2605.05404.
 #' @examples
+#' # Does an oil shock hit poor and rich countries alike? The state is last year's income.
 #' fit <- sdlp(
 #'   100 * log(gdp) ~ s(l(log(income))):oil + l(d(100 * log(gdp))) | country,
 #'   oil_growth,
 #'   horizons = 0:5, panel.id = ~ country + year, outcome = "change"
 #' )
 #' summary(fit)
+#'
+#' # Five years after a shock of 0.1, at two incomes
 #' sdlp_irf(fit, at = log(c(0.1, 0.8)), horizons = 5, shock = 0.1)
 #' @export
 sdlp <- function(

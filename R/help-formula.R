@@ -14,18 +14,22 @@
 #' @section The response:
 #' | Term | Meaning |
 #' |---|---|
-#' | `s(z):x` | a cubic spline in `z` times `x`, with 4 to 20 basis functions to choose from |
-#' | `s(z, J = 4:30):x` | other candidates; one number fixes the size |
+#' | `s(z):x` | a cubic spline in `z`, times `x`; the data choose its size `J` from 4 to 20 |
+#' | `s(z, J = 4:30):x` | other sizes to choose from; one number fixes the size |
 #' | `s(z, J = 2):x`, `s(z, J = 3):x` | a straight line or a parabola in `z` |
 #' | `s(1):x` | one response for all states: the plain local projection |
-#' | `s(z, knots = c(-1, 1)):x` | these interior knots, in place of quantiles |
-#' | `s(z1, z2):x` | the tensor product of two or three states, with `J` (4 to 7) for each |
+#' | `s(z, knots = c(-1, 1)):x` | a spline whose pieces join at these values, not at quantiles |
+#' | `s(z1, z2):x` | a surface in two or three states, with `J` from 4 to 7 for each |
+#'
+#' `J` is the number of basis functions: 4 is one cubic, and each further one adds a knot.
+#' `J` and `knots` are constants, and cannot be columns of `data`.
 #'
 #' A factor, text or logical state gets one response per value. So does a number with at most 10
-#' values, or at most 3 if `J` or `knots` is given. `J` and `knots` are evaluated in the formula's
-#' environment, not in `data`.
+#' values, or at most 3 if `J` or `knots` is given.
 #'
-#' `x` and `z:x` are already part of `s(z):x`, and are merged with it.
+#' `x` and `z:x` are already part of `s(z):x`, and are not added again. The state's own effect on
+#' the outcome is not: add `z` or `s(z)` as a control. A shock that is computed goes inside a
+#' function or `I()`, as in `s(z):I(100 * x)`.
 #'
 #' @section Several terms:
 #' Each `s(state):shock` is a *term*, with its own basis and its own `J`. The argument `term` of the
@@ -37,7 +41,7 @@
 #' | `s(leverage):x + s(leverage):gdp` | is it the shock, or the business cycle? |
 #' | `s(z):pmax(x, 0) + s(z):pmin(x, 0)` | do rises and falls in the shock differ? |
 #'
-#' Terms on one shock add up. Each is reported with the others held at their mean over the data, so
+#' Terms on one shock add up. Each is reported with the others held at their mean over the rows, so
 #' each averages to the mean response.
 #'
 #' A control `w:x` is not a term. With it, the reported response is the one at `w = 0`. To get the
@@ -55,15 +59,23 @@
 #' They follow the calendar (see [sdlp-panel]), so they never bridge a gap or reach into another
 #' unit. They see all of `data`, whatever `subset` or `split` picks.
 #'
-#' Other functions get bare columns, and know nothing of the panel. One whose result changes with
-#' the order of the rows is an error: `cumsum(w)`, or another package's lag or growth rate. A
-#' function that keeps within units, such as `ave(w, id, FUN = cumsum)`, is accepted if each unit's
-#' rows are in time order.
+#' @section Other functions and objects:
+#' Any other function sees whole columns of `data`, before `subset` or `split`, and knows nothing of
+#' the panel. So `scale(w)` uses the mean of all rows. For a unit's mean write `ave(w, id)`.
+#'
+#' A function whose result changes with the order of the rows is an error: `cumsum(w)`, or another
+#' package's lag or growth rate. One that keeps within units, such as `ave(w, id, FUN = cumsum)`, is
+#' accepted if each unit's rows are in time order. plm's and collapse's functions do not see the
+#' index of their frames here, so give them the unit: `collapse::W(w, id)`.
+#'
+#' A name is looked up in `data` first, also by `get()`, and then where the formula was written.
+#' The fit keeps its own copy of an object that it found there.
 #'
 #' @section Controls:
 #' Factors, interactions, `I()`, functions such as `log()` and `poly()`, and `- 1` work as in
-#' [lm()]. As in fixest, `w^2` and `(w - l(w))^2` are squares. The power of a plain sum, `(a +
-#' b)^2`, is `a + b + a:b` as in [lm()]; for its square write `I((a + b)^2)`.
+#' [lm()]. As in fixest, `w^2` and `(w - l(w))^2` are squares. There is one difference from fixest,
+#' and it gets a note: `(a + b)^2` is `a + b + a:b`, as in [lm()]. For the square write
+#' `I((a + b)^2)`.
 #'
 #' | Term | Meaning |
 #' |---|---|
@@ -77,19 +89,27 @@
 #' with a note. Controls have fixest's names, except that a lag keeps `fill =` in its name.
 #'
 #' @section Fixed effects:
-#' `| id + sector^time` gives one set for each unit and one for each sector and period.
+#' | Syntax | Meaning |
+#' |---|---|
+#' | `id + time` | an effect for each unit, and one for each period |
+#' | `sector^time` | an effect for each sector in each period |
+#' | `id[time]` | for each unit, an effect and a slope on `time` |
+#' | `id[time, time^2]` | the same, with two slopes |
+#' | `id[[time]]` | the slopes without the effects |
 #'
-#' `id[time]` adds a slope on `time` for each `id`, and `id[[time]]` gives the slopes without the
-#' effects. The slopes are estimated as controls, one for each group, so they count towards the
-#' limit of 2,000 control columns and rows times groups may not pass 250 million (2 GB).
-#'
-#' Time effects take up whatever part of the response is common to all states, and so do controls
+#' Time effects absorb whatever part of the response is common to all states, and so do controls
 #' such as `i(time)` or `sector:x`. Only differences between states can then be estimated, and the
 #' fit reports the response minus its mean: see `reference` in [sdlp()].
 #'
+#' Effects may have any number of groups, but varying slopes may not. Each slope is a control
+#' column, listed by [coef()]. They suit countries or industries: a fit is slow from about a
+#' thousand groups, and is refused past 2,000, or if rows times groups pass 250 million. For a
+#' linear trend in the outcome of each of many firms, use `outcome = "change"` with `| firm`.
+#'
 #' @section Instruments:
 #' `| x ~ q` or `| x ~ q1 + q2` estimates by two-stage least squares, with every basis function
-#' times each instrument as the instruments. `J` is chosen on the reduced form.
+#' times each instrument as the instruments. `J` is chosen on the reduced form, the regression of
+#' the outcome on those products.
 #' [sdlp_diagnostics()] gives the first stage's F at each horizon, and the fit warns when it is
 #' below 10.
 #'
@@ -106,13 +126,23 @@
 #' | `sw0(a, b)`, `csw0(a, b)` | the same, after a fit with neither |
 #' | `mvsw(a, b)` | neither; `a`; `b`; `a + b` |
 #'
-#' One of these functions may stand among the terms and controls, and one among the fixed effects.
-#' Each fit uses the rows that its own variables allow. Tables tell the fits apart by the columns
-#' `outcome`, `fixef` and `rhs`.
+#' As in the Formula package, a `Formula::Formula()` with `y1 | y2` or `y1 + y2` on the left also
+#' has two outcomes. In a plain formula `y1 + y2` is their sum.
+#'
+#' One of the stepwise functions may stand among the terms and controls, and one among the fixed
+#' effects. Each fit uses the rows that its own variables allow. Tables tell the fits apart by the
+#' columns `outcome`, `fixef` and `rhs`.
 #'
 #' @section Macros:
-#' If fixest is installed, `.[controls]`, `w.[1:3]`, `..macro` and `..("regex")` are expanded by
-#' `fixest::xpd()`. The fit keeps the expanded formula.
+#' These need fixest to be installed, since `fixest::xpd()` expands them. The fit keeps the expanded
+#' formula.
+#'
+#' | Syntax | Stands for |
+#' |---|---|
+#' | `.[controls]` | the columns named in the character vector `controls` |
+#' | `w.[1:3]` | `w1 + w2 + w3` |
+#' | `..controls` | what `fixest::setFixest_fml(..controls = ~ a + b)` defined |
+#' | `..("^w")` | the columns whose names match this regular expression |
 #'
 #' @section Not supported:
 #' Each of these is an error that names it.
@@ -123,6 +153,7 @@
 #' | `te()`, `ti()`, `s(z, k = 6)` | `s(z1, z2)`, `s(z, J = 6)` |
 #' | `.` for all other columns | the controls written out |
 #' | `w - l(w)` as a control | `I(w - l(w))` or `d(w)` |
+#' | `(1 - recession):w` | `I(1 - recession):w` |
 #' | `bin` in `i()`, `sunab()`, `offset()` | a column made beforehand |
 #'
 #' @seealso [sdlp()], and [sdlp-panel] for the data.

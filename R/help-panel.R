@@ -7,7 +7,8 @@
 #' @section Finding the unit and the time:
 #' The first of these that applies is used:
 #' 1. `panel.id`: `~ id + time`, `c("id", "time")` or `"id,time"`, or `~ time` for one series. The
-#'    formula may combine columns, as in `~ firm^product + paste0(year, "Q", quarter)`.
+#'    formula may combine columns, as in `~ firm^product + paste0(year, "Q", quarter)`. Arithmetic
+#'    goes inside `I()`, as in `~ firm + I(12 * year + month)`.
 #' 2. The index of a `fixest::panel()`, a `plm::pdata.frame()`, a `collapse::findex_by()`, a
 #'    tsibble or a time series. When plm is given no time it numbers each unit's rows; a column
 #'    such as `year` is then used instead, with a note.
@@ -29,13 +30,16 @@
 #' | decimal years | `1990.25` |
 #' | text | `"1990Q1"`, `"90Q1"`, `"1990-03"`, `"1990M03"`, `"Mar 1990"`, `"1990-03-31"` |
 #' | fiscal years | `"FY1990"`, `"1975-76"`, `"1975/1976"` |
-#' | codes, with a note | `19901`, `199003`, `19900331`, `1990.1`, `9003`, `"FY99"` |
+#' | codes | `19901` and `1990.1` (a quarter), `199003` and `9003` (a month), `19900331`, `"FY99"` |
+#'
+#' A note says how a code was read, since it could also be a plain number.
 #'
 #' Two spellings of one time, such as `"1990-03-31"` and `"1990-03-31 00:00:00"`, are the same
 #' time, also as a fixed effect. Dates such as `"03/04/2001"` are read only if some value shows
 #' whether the day or the month comes first.
 #'
 #' @section The length of a period:
+#' Horizons and lags are counted in periods, and the printed fit says how long one is.
 #' A period is the shortest step from one of a unit's rows to its next. That step must be common,
 #' and every other step must be a multiple of it. A longer step is a gap, even if all units share
 #' it. Leads and lags do not cross a gap, and the standard errors count it as time that passed.
@@ -58,7 +62,8 @@
 #' @section Comparing times:
 #' In `subset` and in the formula, `<`, `<=`, `>`, `>=`, `==`, `!=` and `%in%` compare times as
 #' times, not by their spelling. If one side is a longer period, the other is placed in it:
-#' `date <= 2005` keeps all of 2005, and `month == "1995Q1"` keeps three months.
+#' `date <= 2005` keeps all of 2005, and `month == "1995Q1"` keeps three months. To pick several
+#' values use `%in%`: `year == c(2008, 2009)` is an error.
 #'
 #' @section Numbers:
 #' Integer, logical, `integer64`, one-column matrix and labelled columns are read as numbers.
@@ -79,15 +84,21 @@
 #' * labels such as `"n/a"`.
 #'
 #' @section Dropped rows:
-#' A row's shock is not used if the row lacks an id or a time, if its weight is zero, or if any
-#' variable on the right-hand side is `NA`, `NaN` or infinite. If it has an id and a time, its
-#' outcome still serves as a later outcome for earlier rows. A note counts these rows, each under
-#' its first cause, and [summary()] adds those lost to lags. A row whose `split` variable is missing
-#' is in the full sample only.
+#' A row is dropped from the regression if it lacks an id or a time, if its weight is zero or
+#' missing, or if any variable on the right-hand side is `NA`, `NaN` or infinite. If it has an id
+#' and a time, it still supplies leads, lags and later outcomes to the unit's other rows. A note
+#' counts the dropped rows, each under its first cause, and [summary()] adds those lost to lags.
+#' A row whose `split` variable is missing is in the full sample only.
 #'
 #' Each horizon then uses the rows whose outcome is observed, except those that are alone in a
 #' fixed effect's group. [sdlp_diagnostics()] counts what is left. `notes = FALSE` or
 #' `options(sdlp.notes = FALSE)` silences the notes.
+#'
+#' @section Changing the data later:
+#' A fit keeps its data without copying them. Ordinary R leaves the fit's version alone when you
+#' change yours, but data.table's `:=`, `set()` and `setorder()` work in place. If they touch a
+#' column that the fit used, functions that return to the rows stop and name it. Estimates and bands
+#' are not affected. To be free to edit, fit on `data.table::copy(data)`.
 #'
 #' @seealso [sdlp()], and [sdlp-formula] for leads and lags.
 #' @examples

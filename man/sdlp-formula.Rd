@@ -17,20 +17,24 @@ shock is usually \code{s(l(z))}. Only the outcome moves with the horizon.
 \section{The response}{
 \tabular{ll}{
    Term \tab Meaning \cr
-   \code{s(z):x} \tab a cubic spline in \code{z} times \code{x}, with 4 to 20 basis functions to choose from \cr
-   \code{s(z, J = 4:30):x} \tab other candidates; one number fixes the size \cr
+   \code{s(z):x} \tab a cubic spline in \code{z}, times \code{x}; the data choose its size \code{J} from 4 to 20 \cr
+   \code{s(z, J = 4:30):x} \tab other sizes to choose from; one number fixes the size \cr
    \code{s(z, J = 2):x}, \code{s(z, J = 3):x} \tab a straight line or a parabola in \code{z} \cr
    \code{s(1):x} \tab one response for all states: the plain local projection \cr
-   \code{s(z, knots = c(-1, 1)):x} \tab these interior knots, in place of quantiles \cr
-   \code{s(z1, z2):x} \tab the tensor product of two or three states, with \code{J} (4 to 7) for each \cr
+   \code{s(z, knots = c(-1, 1)):x} \tab a spline whose pieces join at these values, not at quantiles \cr
+   \code{s(z1, z2):x} \tab a surface in two or three states, with \code{J} from 4 to 7 for each \cr
 }
 
 
-A factor, text or logical state gets one response per value. So does a number with at most 10
-values, or at most 3 if \code{J} or \code{knots} is given. \code{J} and \code{knots} are evaluated in the formula's
-environment, not in \code{data}.
+\code{J} is the number of basis functions: 4 is one cubic, and each further one adds a knot.
+\code{J} and \code{knots} are constants, and cannot be columns of \code{data}.
 
-\code{x} and \code{z:x} are already part of \code{s(z):x}, and are merged with it.
+A factor, text or logical state gets one response per value. So does a number with at most 10
+values, or at most 3 if \code{J} or \code{knots} is given.
+
+\code{x} and \code{z:x} are already part of \code{s(z):x}, and are not added again. The state's own effect on
+the outcome is not: add \code{z} or \code{s(z)} as a control. A shock that is computed goes inside a
+function or \code{I()}, as in \code{s(z):I(100 * x)}.
 }
 
 \section{Several terms}{
@@ -44,7 +48,7 @@ tables and plots picks one, by position or by label, and the first is the defaul
 }
 
 
-Terms on one shock add up. Each is reported with the others held at their mean over the data, so
+Terms on one shock add up. Each is reported with the others held at their mean over the rows, so
 each averages to the mean response.
 
 A control \code{w:x} is not a term. With it, the reported response is the one at \code{w = 0}. To get the
@@ -64,17 +68,28 @@ response at the mean of \code{w}, write \code{s(w, J = 2):x}.
 
 They follow the calendar (see \link{sdlp-panel}), so they never bridge a gap or reach into another
 unit. They see all of \code{data}, whatever \code{subset} or \code{split} picks.
+}
 
-Other functions get bare columns, and know nothing of the panel. One whose result changes with
-the order of the rows is an error: \code{cumsum(w)}, or another package's lag or growth rate. A
-function that keeps within units, such as \code{ave(w, id, FUN = cumsum)}, is accepted if each unit's
-rows are in time order.
+\section{Other functions and objects}{
+
+Any other function sees whole columns of \code{data}, before \code{subset} or \code{split}, and knows nothing of
+the panel. So \code{scale(w)} uses the mean of all rows. For a unit's mean write \code{ave(w, id)}.
+
+A function whose result changes with the order of the rows is an error: \code{cumsum(w)}, or another
+package's lag or growth rate. One that keeps within units, such as \code{ave(w, id, FUN = cumsum)}, is
+accepted if each unit's rows are in time order. plm's and collapse's functions do not see the
+index of their frames here, so give them the unit: \code{collapse::W(w, id)}.
+
+A name is looked up in \code{data} first, also by \code{get()}, and then where the formula was written.
+The fit keeps its own copy of an object that it found there.
 }
 
 \section{Controls}{
 
 Factors, interactions, \code{I()}, functions such as \code{log()} and \code{poly()}, and \code{- 1} work as in
-\code{\link[=lm]{lm()}}. As in fixest, \code{w^2} and \code{(w - l(w))^2} are squares. The power of a plain sum, \code{(a + b)^2}, is \code{a + b + a:b} as in \code{\link[=lm]{lm()}}; for its square write \code{I((a + b)^2)}.\tabular{ll}{
+\code{\link[=lm]{lm()}}. As in fixest, \code{w^2} and \code{(w - l(w))^2} are squares. There is one difference from fixest,
+and it gets a note: \code{(a + b)^2} is \code{a + b + a:b}, as in \code{\link[=lm]{lm()}}. For the square write
+\code{I((a + b)^2)}.\tabular{ll}{
    Term \tab Meaning \cr
    \code{i(g)} \tab an indicator for each value of \code{g}, less the first if there is a constant \cr
    \code{i(g, w)} \tab a slope on \code{w} for each value of \code{g}, such as a trend by region \cr
@@ -89,22 +104,31 @@ with a note. Controls have fixest's names, except that a lag keeps \verb{fill =}
 }
 
 \section{Fixed effects}{
+\tabular{ll}{
+   Syntax \tab Meaning \cr
+   \code{id + time} \tab an effect for each unit, and one for each period \cr
+   \code{sector^time} \tab an effect for each sector in each period \cr
+   \code{id[time]} \tab for each unit, an effect and a slope on \code{time} \cr
+   \code{id[time, time^2]} \tab the same, with two slopes \cr
+   \code{id[[time]]} \tab the slopes without the effects \cr
+}
 
-\verb{| id + sector^time} gives one set for each unit and one for each sector and period.
 
-\code{id[time]} adds a slope on \code{time} for each \code{id}, and \code{id[[time]]} gives the slopes without the
-effects. The slopes are estimated as controls, one for each group, so they count towards the
-limit of 2,000 control columns and rows times groups may not pass 250 million (2 GB).
-
-Time effects take up whatever part of the response is common to all states, and so do controls
+Time effects absorb whatever part of the response is common to all states, and so do controls
 such as \code{i(time)} or \code{sector:x}. Only differences between states can then be estimated, and the
 fit reports the response minus its mean: see \code{reference} in \code{\link[=sdlp]{sdlp()}}.
+
+Effects may have any number of groups, but varying slopes may not. Each slope is a control
+column, listed by \code{\link[=coef]{coef()}}. They suit countries or industries: a fit is slow from about a
+thousand groups, and is refused past 2,000, or if rows times groups pass 250 million. For a
+linear trend in the outcome of each of many firms, use \code{outcome = "change"} with \verb{| firm}.
 }
 
 \section{Instruments}{
 
 \verb{| x ~ q} or \verb{| x ~ q1 + q2} estimates by two-stage least squares, with every basis function
-times each instrument as the instruments. \code{J} is chosen on the reduced form.
+times each instrument as the instruments. \code{J} is chosen on the reduced form, the regression of
+the outcome on those products.
 \code{\link[=sdlp_diagnostics]{sdlp_diagnostics()}} gives the first stage's F at each horizon, and the fit warns when it is
 below 10.
 
@@ -124,15 +148,24 @@ multiplier, see \code{multiplier} in \code{\link[=sdlp]{sdlp()}}.
 }
 
 
-One of these functions may stand among the terms and controls, and one among the fixed effects.
+As in the Formula package, a \code{Formula::Formula()} with \code{y1 | y2} or \code{y1 + y2} on the left also has
+two outcomes. In a plain formula \code{y1 + y2} is their sum.
+
+One of the stepwise functions may stand among the terms and controls, and one among the fixed effects.
 Each fit uses the rows that its own variables allow. Tables tell the fits apart by the columns
 \code{outcome}, \code{fixef} and \code{rhs}.
 }
 
 \section{Macros}{
 
-If fixest is installed, \code{.[controls]}, \code{w.[1:3]}, \code{..macro} and \code{..("regex")} are expanded by
-\code{fixest::xpd()}. The fit keeps the expanded formula.
+These need fixest to be installed, since \code{fixest::xpd()} expands them. The fit keeps the expanded
+formula.\tabular{ll}{
+   Syntax \tab Stands for \cr
+   \code{.[controls]} \tab the columns named in the character vector \code{controls} \cr
+   \code{w.[1:3]} \tab \code{w1 + w2 + w3} \cr
+   \code{..controls} \tab what \code{fixest::setFixest_fml(..controls = ~ a + b)} defined \cr
+   \code{..("^w")} \tab the columns whose names match this regular expression \cr
+}
 }
 
 \section{Not supported}{
@@ -143,6 +176,7 @@ Each of these is an error that names it.\tabular{ll}{
    \code{te()}, \code{ti()}, \code{s(z, k = 6)} \tab \code{s(z1, z2)}, \code{s(z, J = 6)} \cr
    \code{.} for all other columns \tab the controls written out \cr
    \code{w - l(w)} as a control \tab \code{I(w - l(w))} or \code{d(w)} \cr
+   \code{(1 - recession):w} \tab \code{I(1 - recession):w} \cr
    \code{bin} in \code{i()}, \code{sunab()}, \code{offset()} \tab a column made beforehand \cr
 }
 }

@@ -13,7 +13,8 @@ so. Your data is never changed.
 The first of these that applies is used:
 \enumerate{
 \item \code{panel.id}: \code{~ id + time}, \code{c("id", "time")} or \code{"id,time"}, or \code{~ time} for one series. The
-formula may combine columns, as in \code{~ firm^product + paste0(year, "Q", quarter)}.
+formula may combine columns, as in \code{~ firm^product + paste0(year, "Q", quarter)}. Arithmetic
+goes inside \code{I()}, as in \code{~ firm + I(12 * year + month)}.
 \item The index of a \code{fixest::panel()}, a \code{plm::pdata.frame()}, a \code{collapse::findex_by()}, a
 tsibble or a time series. When plm is given no time it numbers each unit's rows; a column
 such as \code{year} is then used instead, with a note.
@@ -37,9 +38,11 @@ error, which shows the first few.
    decimal years \tab \code{1990.25} \cr
    text \tab \code{"1990Q1"}, \code{"90Q1"}, \code{"1990-03"}, \code{"1990M03"}, \code{"Mar 1990"}, \code{"1990-03-31"} \cr
    fiscal years \tab \code{"FY1990"}, \code{"1975-76"}, \code{"1975/1976"} \cr
-   codes, with a note \tab \code{19901}, \code{199003}, \code{19900331}, \code{1990.1}, \code{9003}, \code{"FY99"} \cr
+   codes \tab \code{19901} and \code{1990.1} (a quarter), \code{199003} and \code{9003} (a month), \code{19900331}, \code{"FY99"} \cr
 }
 
+
+A note says how a code was read, since it could also be a plain number.
 
 Two spellings of one time, such as \code{"1990-03-31"} and \code{"1990-03-31 00:00:00"}, are the same
 time, also as a fixed effect. Dates such as \code{"03/04/2001"} are read only if some value shows
@@ -48,6 +51,7 @@ whether the day or the month comes first.
 
 \section{The length of a period}{
 
+Horizons and lags are counted in periods, and the printed fit says how long one is.
 A period is the shortest step from one of a unit's rows to its next. That step must be common,
 and every other step must be a multiple of it. A longer step is a gap, even if all units share
 it. Leads and lags do not cross a gap, and the standard errors count it as time that passed.
@@ -72,7 +76,8 @@ firm's rows. The error shows how to shift the dates.
 
 In \code{subset} and in the formula, \code{<}, \code{<=}, \code{>}, \code{>=}, \code{==}, \code{!=} and \code{\%in\%} compare times as
 times, not by their spelling. If one side is a longer period, the other is placed in it:
-\code{date <= 2005} keeps all of 2005, and \code{month == "1995Q1"} keeps three months.
+\code{date <= 2005} keeps all of 2005, and \code{month == "1995Q1"} keeps three months. To pick several
+values use \code{\%in\%}: \code{year == c(2008, 2009)} is an error.
 }
 
 \section{Numbers}{
@@ -101,15 +106,24 @@ A note points out blank groups, and:
 
 \section{Dropped rows}{
 
-A row's shock is not used if the row lacks an id or a time, if its weight is zero, or if any
-variable on the right-hand side is \code{NA}, \code{NaN} or infinite. If it has an id and a time, its
-outcome still serves as a later outcome for earlier rows. A note counts these rows, each under
-its first cause, and \code{\link[=summary]{summary()}} adds those lost to lags. A row whose \code{split} variable is missing
+A row is dropped from the regression if it lacks an id or a time, if its weight is zero or
+missing, or if any variable on the right-hand side is \code{NA}, \code{NaN} or infinite. If it has an id
+and a time, it still supplies leads, lags and later outcomes to the unit's other rows. A note
+counts the dropped rows, each under its first cause, and \code{\link[=summary]{summary()}} adds those lost to lags.
+A row whose \code{split} variable is missing
 is in the full sample only.
 
 Each horizon then uses the rows whose outcome is observed, except those that are alone in a
 fixed effect's group. \code{\link[=sdlp_diagnostics]{sdlp_diagnostics()}} counts what is left. \code{notes = FALSE} or
 \code{options(sdlp.notes = FALSE)} silences the notes.
+}
+
+\section{Changing the data later}{
+
+A fit keeps its data without copying them. Ordinary R leaves the fit's version alone when you
+change yours, but data.table's \verb{:=}, \code{set()} and \code{setorder()} work in place. If they touch a
+column that the fit used, functions that return to the rows stop and name it. Estimates and bands
+are not affected. To be free to edit, fit on \code{data.table::copy(data)}.
 }
 
 \examples{

@@ -35,8 +35,9 @@ last two parts are optional. See \link{sdlp-formula}.}
 \item{data}{A data frame of any kind, or a time series. It may be unbalanced, have gaps and be
 in any order. It may also come first, as in \code{data |> sdlp(formula)}.}
 
-\item{horizons}{Whole numbers. Negative ones are placebo checks. A horizon that cannot be fitted
-is left out, with a warning.}
+\item{horizons}{The numbers of periods from the shock to the outcome. Negative ones look before
+the shock, where there should be no response. A horizon that cannot be fitted is left out,
+with a warning.}
 
 \item{panel.id}{The unit and the time, as \code{~ id + time}, \code{c("id", "time")} or \code{"id,time"}; or
 \code{~ time} for one series. If omitted it is found from the data. See \link{sdlp-panel}.}
@@ -52,33 +53,44 @@ is left out, with a warning.}
 \item \code{"sum"}: \code{y[t] + ... + y[t+h]}, and for negative \code{h}, \code{y[t+h] + ... + y[t-1]}.
 }}
 
-\item{select}{How the number of basis functions J is chosen: \code{"aic"}, \code{"gcv"}, \code{"bic"},
+\item{select}{How \code{J} is chosen at each horizon: \code{"aic"}, \code{"gcv"}, \code{"bic"},
 \code{"lasso"} or \code{"cv"} (leaving out one period at a time). The default is \code{"aic"}, or \code{"cv"}
 under the jackknife. See \link{sdlp-method}.}
 
-\item{vcov}{\code{"hac"}, the paper's Driscoll-Kraay covariance, or \code{"jackknife"}, this package's
-extension, whose bands are wider and cover better in simulations. fixest's \code{"DK"} and
-\code{DK(4) ~ time} mean \code{"hac"}, and \code{~ time} means \code{"hac"} at lag 0. \code{"twoway"} or
-\code{~ id + time} clusters by unit and by period, with no small-sample factor. \code{~ id} alone is
-allowed only if the shock varies within periods. Tables and plots can take another \code{vcov} or
-\code{lag} after fitting.}
+\item{vcov}{How standard errors are found:
+\itemize{
+\item \code{"hac"}: the paper's Driscoll-Kraay covariance, which allows any correlation between units
+and some between nearby periods. fixest's \code{"DK"} and \code{DK(4) ~ time} mean the same.
+\item \code{"jackknife"}: leave out one period at a time. This is the package's own extension, whose
+bands are wider and cover better in simulations.
+\item \code{~ time}: cluster by period, which is \code{"hac"} at lag 0.
+\item \code{"twoway"} or \code{~ id + time}: cluster by unit and by period.
+\item \code{~ id}: cluster by unit. It is allowed only if the shock varies within periods.
+}
 
-\item{lag}{The Bartlett lag: a whole number, or \code{"horizon"} for \code{abs(h)}. Under \code{"hac"} the
-default is \code{floor(4 * (T / 100)^(2 / 9))}, with \code{T} the periods used. Under the jackknife it
-is 0 if a control equals a lag of the outcome or of its difference, and otherwise
+Unlike fixest's, these have no small-sample factor. Tables and plots can take another \code{vcov}
+or \code{lag} after fitting.}
+
+\item{lag}{How many periods apart errors may be correlated (the lag of the Bartlett weights): a
+whole number, or \code{"horizon"} for \code{abs(h)}. It does not add lags to the regression. Under
+\code{"hac"} the default is \code{floor(4 * (T / 100)^(2 / 9))}, with \code{T} the periods used. Under the
+jackknife it is 0 if a control equals a lag of the outcome or of its difference, and otherwise
 \code{"horizon"}.}
 
-\item{intermediate}{What to do with the shocks from \code{t + 1} to \code{t + h}: leave them in the error
-(\code{"none"}), give each its own sieve (\code{"controls"}), or subtract their effects as estimated
-at shorter horizons (\code{"recursive"}, this package's extension). The last two narrow the bands
-where the shock drives much of the outcome.}
+\item{intermediate}{What to do with the later shocks, from \code{t + 1} to \code{t + h}: leave them in the
+error (\code{"none"}), control for each with its own spline in the state (\code{"controls"}), or
+subtract their effects as estimated at shorter horizons (\code{"recursive"}, this package's
+extension). The last two narrow the bands where the shock drives much of the outcome. Neither
+can be used with instruments.}
 
-\item{reference}{\code{"mean"} or a state: report the response minus its population mean, or minus
-its value there. When fixed effects or controls absorb the shock only such differences are
-identified, and the default is \code{"mean"}. The scalar model always keeps its level. If the terms
-have different states, name those that you mean, as in \code{list(size = 0)}.}
+\item{reference}{\code{"mean"} or a value of the state: report the response minus its mean over the
+population, or minus its value at that state. By default nothing is subtracted. But time
+effects absorb whatever part of the response all states share, so that only such differences
+can be estimated, and the default is then \code{"mean"}. Nothing is subtracted from the scalar
+model. If the terms have different states, name those that you mean, as in \code{list(size = 0)}.}
 
-\item{weights}{Regression weights: a formula such as \code{~ size}, or a vector.}
+\item{weights}{Regression weights: a formula such as \code{~ size}, or a vector. A row's weight is
+the one at the date of the shock.}
 
 \item{subset}{The shock dates to use: a formula such as \code{~ year > 1990}, a logical vector or
 row numbers. Leads and lags still reach the other rows.}
@@ -115,28 +127,45 @@ Estimates how the response to an aggregate shock \eqn{x_t} depends on a unit's s
 \eqn{z_{it}}. For each horizon \eqn{h} the model is
 \deqn{y_{i,t+h} = g_h(z_{it})\,x_t + \mathrm{controls} + \mathrm{fixed\ effects} + u_{i,t+h},}{
   y[i, t+h] = g_h(z[i, t]) x[t] + controls + fixed effects + u[i, t+h],}
-and \eqn{g_h} is a cubic spline whose size the data choose. The defaults give the estimator
-and bands of David, Giacomini, Jiao and Wang. Every fit also carries the linear-interaction
-and the scalar local projection, on the same rows.
+where \eqn{i} is a unit (a firm, say) and \eqn{t} a period. The function \eqn{g_h} is the
+\emph{response}: the effect of a unit shock, \code{h} periods later, on a unit in a given state. It is a
+cubic spline made of \code{J} basis functions, and the data choose \code{J}. Such a family of ever more
+flexible curves is called a \emph{sieve}. The defaults give the estimator and bands of David,
+Giacomini, Jiao and Wang.
 
-A formula may have several such terms, in other states or other shocks, and \code{s(1):x} is the
-plain local projection.
+For comparison, every fit also holds two simpler models on the same rows. In the \emph{linear} one
+the response is a straight line in the state, and in the \emph{scalar} one it is the same for all
+states. Tables and plots show them with their argument \code{model}.
 
+A formula may have several \code{s(state):shock} terms, and \code{s(1):x} is the plain local projection.
 What is written is what is regressed: nothing is lagged for you. Write \code{s(l(z)):x} for the
 state of the period before the shock.
 }
+\details{
+Each horizon is its own regression. A row stands for the date of the shock, and is used if the
+right-hand side is observed then and the outcome \code{h} periods later. Quantiles and means of the
+state refer to one \emph{population} for all horizons: the rows, after \code{subset}, in which the outcome
+and the right-hand side are observed at the date of the shock.
+
+When a few large shocks carry the estimate, as with most real shocks, the default bands are too
+narrow. A note then says so: use \code{vcov = "jackknife"}, or \code{\link[=sdlp_calibrate]{sdlp_calibrate()}}.
+\code{vignette("troubleshooting")} explains every note and warning.
+}
 \examples{
+# Does an oil shock hit poor and rich countries alike? The state is last year's income.
 fit <- sdlp(
   100 * log(gdp) ~ s(l(log(income))):oil + l(d(100 * log(gdp))) | country,
   oil_growth,
   horizons = 0:5, panel.id = ~ country + year, outcome = "change"
 )
 summary(fit)
+
+# Five years after a shock of 0.1, at two incomes
 sdlp_irf(fit, at = log(c(0.1, 0.8)), horizons = 5, shock = 0.1)
 }
 \references{
-Joel M. David, Raffaella Giacomini, Xiyu Jiao and Weining Wang, "Causal
-State-Dependent Local Projections".
+David, J. M., Giacomini, R., Jiao, X. and Wang, W. (2026). Causal State-Dependent
+Local Projections. arXiv:2605.05404.
 }
 \seealso{
 \code{\link[=sdlp_irf]{sdlp_irf()}} for the response and its bands, \code{\link[=plot.sdlp]{plot.sdlp()}}, \code{\link[=sdlp_test]{sdlp_test()}},
