@@ -11,10 +11,9 @@ formula_parts <- function(formula) {
   if (!inherits(formula, "formula") || length(formula) != 3) {
     abort_formula("{.arg formula} must be a formula with two sides.", formula_shape)
   }
-  # R reads `y ~ a | x ~ q` as `(y ~ a | x) ~ q`.
-  instrumented <- rlang::is_call(formula[[2]], "~")
-  main <- if (instrumented) formula[[2]] else formula
-  parts <- if (length(main) == 3) operands_of(main[[3]], "|")
+  written <- split_formula(formula)
+  parts <- written$parts
+  instrumented <- !is.null(written$instruments)
   count <- length(parts) - instrumented
   if (!count %in% 1:2) {
     abort_formula(
@@ -23,12 +22,24 @@ formula_parts <- function(formula) {
            {.code y ~ s(state):shock + controls | fixed effects | shock ~ instrument}."
     )
   }
-  c(
-    list(outcome = main[[2]], regressors = parts[[1]], effects = if (count == 2) parts[[2]]),
-    list(
-      endogenous = if (instrumented) parts[[count + 1]],
-      instruments = if (instrumented) formula[[3]]
-    )
+  list(
+    outcome = written$outcome,
+    regressors = parts[[1]],
+    effects = if (count == 2) parts[[2]],
+    endogenous = if (instrumented) parts[[count + 1]],
+    instruments = written$instruments
+  )
+}
+
+# The `outcome` if there is one, the `parts` between the bars, and any `instruments`. R reads
+# `y ~ a | x ~ q` as `(y ~ a | x) ~ q`.
+split_formula <- function(formula) {
+  instrumented <- length(formula) == 3 && rlang::is_call(formula[[2]], "~")
+  main <- if (instrumented) formula[[2]] else formula
+  list(
+    outcome = if (length(main) == 3) main[[2]],
+    parts = operands_of(main[[length(main)]], "|"),
+    instruments = if (instrumented) formula[[3]]
   )
 }
 
@@ -78,7 +89,10 @@ check_syntax <- function(expr) {
 formula_constant <- function(expr, env) {
   tryCatch(eval(expr, env), error = function(error) {
     abort_sdlp(
-      "Cannot evaluate {.code {deparse1(expr)}} in the formula.",
+      c(
+        "Cannot evaluate {.code {deparse1(expr)}} in the formula.",
+        i = "A lag, {.arg J} or another setting must be a constant, and cannot be a column."
+      ),
       "formula",
       parent = error
     )

@@ -28,16 +28,14 @@ update_formula <- function(formula, change) {
 # A change may leave out the outcome, and may write `| 0` or `| .` for the instruments' part.
 in_full <- function(change) {
   dot <- quote(.)
-  instrumented <- length(change) == 3 && rlang::is_call(change[[2]], "~")
-  main <- if (instrumented) change[[2]] else change
-  right <- main[[length(main)]]
-  instruments <- if (instrumented) change[[3]]
-  parts <- operands_of(right, "|")
-  if (!instrumented && length(parts) == 3 && is_among(parts[3], list(0, dot))) {
-    instruments <- right[[3]]
-    right[[3]] <- dot
+  written <- split_formula(change)
+  parts <- written$parts
+  instruments <- written$instruments
+  if (is.null(instruments) && length(parts) == 3 && is_among(parts[3], list(0, dot))) {
+    instruments <- parts[[3]]
+    parts[[3]] <- dot
   }
-  main <- call("~", if (length(main) == 3) main[[2]] else dot, right)
+  main <- call("~", written$outcome %||% dot, Reduce(function(a, b) call("|", a, b), parts))
   eval(if (is.null(instruments)) main else call("~", main, instruments))
 }
 

@@ -85,9 +85,10 @@ parse_effects <- function(expr) {
   written <- if (!is.null(expr)) bare_operands(expr, "+")
   effects <- lapply(written[!is_among(written, list(0, 1))], parse_effect)
   sets <- Filter(length, lapply(effects, `[[`, "set"))
-  names(sets) <- vapply(sets, function(set) paste(lapply(set, key_name), collapse = "^"), "")
+  sets <- unique(sets)
+  names <- vapply(sets, function(set) paste(lapply(set, key_name), collapse = "^"), "")
   list(
-    sets = sets[!duplicated(names(sets))],
+    sets = rlang::set_names(sets, make.unique(names)),
     slopes = unique(flatten(lapply(effects, `[[`, "slopes")))
   )
 }

@@ -44,12 +44,28 @@ read_column <- function(scope, name) {
 # which `get(name)` does without naming it. Returns the `value`, the `columns` that were asked for,
 # and the rows at the `edge` of a lead or lag.
 evaluate_call <- function(call, columns, scope, env, lags = new_lags(scope)) {
+  # Whole numbers are read as integers, whose products R turns into NA beyond 2^31.
+  overflow <- gettext("NAs produced by integer overflow", domain = "R")
+  widen <- function(column) if (is.integer(column) && !is.object(column)) column + 0 else column
+  rlang::try_fetch(
+    evaluate_masked(call, columns, scope, env, lags, identity),
+    warning = function(warning) {
+      if (conditionMessage(warning) == overflow) {
+        evaluate_masked(call, columns, scope, env, lags, widen)
+      } else {
+        rlang::zap()
+      }
+    }
+  )
+}
+
+evaluate_masked <- function(call, columns, scope, env, lags, convert) {
   asked <- character()
   # The comparisons stand behind the columns, so that they hide none.
   mask <- new.env(parent = list2env(strict_comparisons, parent = env))
   fetch <- function(name) {
     asked <<- c(asked, name)
-    read_column(scope, name)
+    convert(read_column(scope, name))
   }
   offer <- function(name) delayedAssign(name, fetch(name), assign.env = mask)
   lapply(columns[nzchar(columns)], offer)

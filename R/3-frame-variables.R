@@ -79,11 +79,7 @@ abort_variable <- function(expr, scope, env, error) {
   columns <- scope$data$columns
   is_object <- function(name) exists(name, env) && !is.function(get(name, env))
   for (name in Filter(Negate(is_object), setdiff(free_names(expr), names(columns)))) {
-    hint <- if (length(columns) == 1) {
-      c(i = "It has only one column: was the file read with the right {.arg sep}?")
-    } else {
-      suggest_name(name, names(columns))
-    }
+    hint <- column_hint(name, names(columns))
     abort_sdlp(c("{.var {name}} is not a column of {.arg data}.", hint), c("variable", "formula"))
   }
   for (name in intersect(all.vars(expr), names(columns))) {
@@ -95,6 +91,18 @@ abort_variable <- function(expr, scope, env, error) {
   # The failed call holds the lag functions' bodies, which would drown the message.
   error$call <- NULL
   abort_sdlp("Cannot compute {.code {key_code(expr)}}.", "variable", parent = error)
+}
+
+column_hint <- function(name, columns) {
+  if (length(columns) == 1) {
+    return(c(i = "It has only one column: was the file read with the right {.arg sep}?"))
+  }
+  # These are the names that read.csv(), fread() and readr make up.
+  unnamed <- grepl("^(X([.][0-9]+)?|(V|[.]{3})[0-9]+)$", columns, useBytes = TRUE)
+  c(
+    suggest_name(name, columns),
+    i = if (mean(unnamed) > 0.5) "Most columns have no name: was the header on the first line?"
+  )
 }
 
 abort_length <- function(expr, columns, env) {

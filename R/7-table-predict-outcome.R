@@ -31,7 +31,7 @@ predict_outcome <- function(fit, result, newdata, data) {
     new$terms
   )
   # Each term's response holds the mean response to its shock, which counts once.
-  repeated <- duplicated(vapply(new$terms, `[[`, "", "shock_name"))
+  repeated <- duplicated(lapply(new$terms, `[[`, "shock_expr"))
   for (k in seq_along(parts)) {
     block <- coefficients[parts[[k]]$block]
     response <- drop(bases[[k]] %*% block) - repeated[k] * sum(parts[[k]]$mean * block)

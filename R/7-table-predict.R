@@ -55,14 +55,14 @@ predict.sdlp <- function(
 ) {
   check_no_dots(...)
   fit <- term_view(object, term)
-  picked <- pick_horizon(fit, horizon)
+  result <- pick_horizon(fit, horizon)
   check_choice(type, c("outcome", "irf"))
   check_flag(se.fit)
   check_choice(interval, c("none", "confidence"))
   level <- check_levels(level, several = FALSE)
   if (type == "irf") {
     limits <- interval == "confidence"
-    found <- predict_response(fit, picked, newdata, data, se.fit || limits, if (limits) level)
+    found <- predict_response(fit, result, newdata, data, se.fit || limits, if (limits) level)
     values <- found$estimate
     if (limits) {
       values <- cbind(fit = values, lwr = found$low, upr = found$high)
@@ -75,7 +75,7 @@ predict.sdlp <- function(
   if (is.null(newdata)) {
     return(fitted(fit, horizon, data))
   }
-  predict_outcome(fit, picked, newdata, data)
+  predict_outcome(fit, result, newdata, data)
 }
 
 #' @rdname predict.sdlp

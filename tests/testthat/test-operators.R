@@ -32,3 +32,32 @@ test_that("a long formula fits, and one past the limit names it", {
   expect_length(all.vars(update_formula(formula(fit), . ~ . - w7)), 902)
   expect_refusal(fit_panel(reformulate(c("s(z):x", names), "y"), data), "limit", "2,001")
 })
+
+test_that("integer columns do not overflow", {
+  counts <- transform(example_panel(), staff = as.integer(2e9 * z2), pay = as.integer(1e5 * size))
+  formula <- y ~ s(z, J = 4):x + I(staff + l(staff)) + log(staff * pay)
+  fit <- expect_silent(fit_panel(formula, counts, 0, weights = ~ staff * pay))
+  doubles <- transform(counts, staff = staff + 0, pay = pay + 0)
+  expect_same_fit(fit, fit_panel(formula, doubles, 0, weights = ~ staff * pay))
+  expect_equal(predict(fit, counts[1:9, ]), fitted(fit)[1:9])
+})
+
+test_that("a column whose name looks like code is only a column", {
+  named <- example_panel()
+  named[c("sector^region", "l(x)", "l(z)")] <- named[c("id", "q", "z2")]
+  fit <- fit_panel(
+    y ~ s(`l(z)`, J = 4):`l(x)` + s(l(z), J = 4):l(x) | `sector^region` + sector^region,
+    named,
+    0
+  )
+  expect_same_fit(
+    fit,
+    fit_panel(y ~ s(z2, J = 4):q + s(l(z), J = 4):l(x) | id + sector^region, named, 0)
+  )
+  expect_equal(predict(fit, named[1:9, ]), fitted(fit)[1:9])
+})
+
+test_that("a file whose header was not on its first line is named as the cause", {
+  rows <- utils::read.csv(text = "Sales by firm,,,\nid,time,y,x\n1,1,2,3")
+  expect_refusal(fit_panel(y ~ s(1):x, rows), "variable", "header")
+})
