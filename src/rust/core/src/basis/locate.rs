@@ -144,12 +144,13 @@ impl Locator {
             .then(|| (start, nodes.map(|node| axis.pieces[start].values(node))))
     }
 
-    /// Calls `visit` with each of `rows` and each of its runs, times the row's `scale`, with the
-    /// state held inside the support.
+    /// Calls `visit` with each of `rows` and each of its runs, times the row's `scale`. For
+    /// `hold`, see [`Self::write`].
     #[inline(always)]
-    pub fn for_each_held(
+    pub fn for_each(
         &self,
         shard: &Shard,
+        hold: bool,
         rows: &[u32],
         scale: impl Fn(usize) -> f64,
         mut visit: impl FnMut(usize, &Run),
@@ -157,7 +158,7 @@ impl Locator {
         let (mut scales, mut runs) = ([0.0; BATCH], vec![Run::default(); BATCH * self.runs()]);
         for rows in rows.chunks(BATCH) {
             scales.iter_mut().zip(rows).for_each(|(entry, &row)| *entry = scale(row as usize));
-            self.write(shard, rows, &scales, 0, true, &mut runs);
+            self.write(shard, rows, &scales, 0, hold, &mut runs);
             for runs in runs.chunks_exact(rows.len()).take(self.runs()) {
                 for (&row, run) in rows.iter().zip(runs) {
                     visit(row as usize, run);

@@ -10,7 +10,7 @@ use super::moments::{Moments, ROUNDING};
 use super::shape::Shape;
 use crate::Failure;
 use crate::basis::Basis;
-use crate::linalg::{Columns, Four, Sweep, unpack};
+use crate::linalg::{Columns, Four, Stack, Sweep};
 use crate::raw::Raw;
 use crate::rows::{Block, Design};
 use crate::stage::Residuals;
@@ -97,22 +97,21 @@ impl<'a> Equation<'a> {
             + ROUNDING * self.moments.centred.given[outcome - first_control]
     }
 
-    /// The results of `map` on each period's Gram matrix.
+    /// Each period's result. `map` takes the Gram matrices of four periods, and how many of those
+    /// are wanted.
     pub fn map_periods<T: Send>(
         &self,
-        map: impl Fn(&Mat<f64>) -> Result<T, Failure> + Sync,
+        map: impl Fn(&Stack, usize) -> Result<Vec<T>, Failure> + Sync,
     ) -> Result<Vec<T>, Failure> {
         let (width, mut results) = (self.moments.design.width, Vec::new());
-        let one = |gram: &mut Mat<f64>, packed: &[f64]| {
-            unpack(packed, gram);
-            self.within
-                .as_ref()
-                .map_or_else(|| map(gram), |within| map(&within.cross(gram, within)))
+        let four = |grams: &mut Stack, packed: &[&[f64]]| {
+            grams.unpack(packed);
+            let restricted = self.within.as_ref().map(|within| grams.cross(within));
+            map(restricted.as_ref().unwrap_or(grams), packed.len())
         };
         self.moments.for_each_run(self.horizon, |run| {
-            let run =
-                run.into_par_iter().with_min_len(8).map_init(|| Mat::zeros(width, width), one);
-            run.collect::<Result<Vec<T>, _>>().map(|run| results.extend(run))
+            let run = run.par_chunks(4).with_min_len(4).map_init(|| Stack::new(width), four);
+            run.collect::<Result<Vec<_>, _>>().map(|run| results.extend(run.into_iter().flatten()))
         })?;
         Ok(results)
     }

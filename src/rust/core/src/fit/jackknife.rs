@@ -4,13 +4,15 @@
 //! period out changes the estimate by `d_t = (A - A_t)^-1 s_t`. In white coordinates `A` is the
 //! identity.
 
+use std::cell::OnceCell;
+
 use faer::linalg::solvers::Solve;
 use faer::{Col, ColRef, Mat};
 
 use super::equation::Equation;
 use super::model::Model;
 use crate::Failure;
-use crate::linalg::{axpy, dot};
+use crate::linalg::{Lanes, Stack};
 use crate::work::vectorized;
 
 /// A direction with less than this share of its information outside a period depends on it alone.
@@ -43,14 +45,20 @@ pub fn leave_periods_out(
     leverage: bool,
 ) -> Result<Vec<LeftOut>, Failure> {
     let reports: Vec<Mat<f64>> = models.iter().map(|model| &model.report * &model.colour).collect();
-    let periods: Vec<Vec<Period>> = equation.map_periods(|gram| {
-        let one = |(model, report): (&&Model, &Mat<f64>)| {
+    let periods: Vec<Vec<Period>> = equation.map_periods(|grams, count| {
+        let mut periods: Vec<_> = (0..count).map(|_| (OnceCell::new(), Vec::new())).collect();
+        for (model, report) in models.iter().zip(&reports) {
             equation.horizon.check()?;
-            let direct =
-                if leverage || model.instruments.is_some() { None } else { directly(model, gram) };
-            Ok(direct.unwrap_or_else(|| in_white(model, report, gram, leverage)))
-        };
-        models.iter().zip(&reports).map(one).collect()
+            let plain = !leverage && model.instruments.is_none();
+            let direct = if plain { directly(model, grams) } else { Default::default() };
+            for (lane, (direct, (gram, results))) in
+                direct.into_iter().zip(&mut periods).enumerate()
+            {
+                let gram = || gram.get_or_init(|| grams.lane(lane));
+                results.push(direct.unwrap_or_else(|| in_white(model, report, gram(), leverage)));
+            }
+        }
+        Ok(periods.into_iter().map(|(_, results)| results).collect())
     })?;
     let gather = |(m, model): (usize, &&Model)| {
         let changes =
@@ -69,41 +77,57 @@ pub fn leave_periods_out(
 
 /// For least squares, by eliminating in `A - A_t`. Its determinant over `A`'s is the product of
 /// the shares that the directions keep, so it bounds the smallest.
-fn directly(model: &Model, gram: &Mat<f64>) -> Option<Period> {
-    let (size, product) = (model.regressors.len(), model.regressors.after(gram));
-    let mut work = model.regressors.after(&product.transpose().to_owned());
+fn directly(model: &Model, grams: &Stack) -> [Option<Period>; 4] {
+    let (size, mut work) = (model.regressors.len(), grams.cross(&model.columns).entries);
+    let (mut score, mut change) = (vec![Lanes::default(); size], vec![Lanes::default(); size]);
+    let (mut kept, mut safe, mut extra_error) = (Lanes::all(1.0), [true; 4], Lanes::default());
     vectorized!({
-        let score: Vec<f64> =
-            (0..size).map(|j| dot(product.col_as_slice(j), &model.residual)).collect();
-        for j in 0..size {
-            let pairs = work.col_as_slice_mut(j).iter_mut().zip(model.gram.col_as_slice(j));
-            pairs.for_each(|(entry, all)| *entry = all - *entry);
-        }
-        let (mut change, mut kept, mut column) = (score.clone(), 1.0, vec![0.0; size]);
-        for j in 0..size {
-            column.copy_from_slice(work.col_as_slice(j));
-            kept *= column[j] * model.whiten[(j, j)].powi(2);
-            if kept < SAFE || kept.is_nan() {
-                return None;
+        // Each column ends with its score, which the elimination then carries along.
+        for (j, column) in work.chunks_exact_mut(size + 1).take(size).enumerate() {
+            score[j] = column[size] - weighted(column, &model.solution);
+            for (entry, &all) in column.iter_mut().zip(model.gram.col_as_slice(j)).skip(j) {
+                *entry = Lanes::all(all) - *entry;
             }
-            let inverse = column[j].recip();
-            for k in j + 1..size {
-                axpy(&mut work.col_as_slice_mut(k)[k..], -column[k] * inverse, &column[k..]);
-                change[k] -= column[k] * inverse * change[j];
+            column[size] = score[j];
+        }
+        for j in 0..size {
+            let (column, later) = work[j * (size + 1)..size * (size + 1)].split_at_mut(size + 1);
+            kept = kept * column[j] * Lanes::all(model.whiten[(j, j)].powi(2));
+            safe.iter_mut().zip(kept.0).for_each(|(safe, kept)| *safe &= kept >= SAFE);
+            column[j] = column[j].recip();
+            for (k, target) in (j + 1..).zip(later.chunks_exact_mut(size + 1)) {
+                let factor = column[k] * column[j];
+                target[k..]
+                    .iter_mut()
+                    .zip(&column[k..])
+                    .for_each(|(t, &entry)| *t -= factor * entry);
             }
         }
-        for j in (0..size).rev() {
-            let column = work.col_as_slice(j);
-            change[j] = (change[j] - dot(&column[j + 1..], &change[j + 1..])) / column[j];
+        for (j, column) in work.chunks_exact(size + 1).take(size).enumerate().rev() {
+            let known = column[j + 1..].iter().zip(&change[j + 1..]);
+            change[j] = known.fold(column[size], |rest, (&a, &b)| rest - a * b) * column[j];
         }
-        let moved = |j: usize| change[j] * (score[j] + dot(model.gram.col_as_slice(j), &change));
-        Some(Period {
-            extra_error: (0..size).map(moved).sum(),
-            change,
+        for j in 0..size {
+            extra_error += change[j] * (score[j] + weighted(&change, model.gram.col_as_slice(j)));
+        }
+    });
+    std::array::from_fn(|lane| {
+        safe[lane].then(|| Period {
+            change: change.iter().map(|lanes| lanes.0[lane]).collect(),
             leverage: Vec::new(),
+            extra_error: extra_error.0[lane],
             pivotal: false,
         })
     })
+}
+
+#[inline(always)]
+fn weighted(values: &[Lanes], weights: &[f64]) -> Lanes {
+    let mut sum = Lanes::default();
+    for (&value, &weight) in values.iter().zip(weights) {
+        sum += value * Lanes::all(weight);
+    }
+    sum
 }
 
 /// `report` leads from white coordinates to the reported coefficients.

@@ -22,6 +22,9 @@ pub struct Model {
     pub colour: Mat<f64>,
     /// From those to the coefficients of an [`Estimate`].
     pub report: Mat<f64>,
+    /// The regressors and then the outcome, and the coefficients on the former.
+    pub columns: Columns,
+    pub solution: Vec<f64>,
     /// The combination of the design's columns that is the residual.
     pub residual: Vec<f64>,
     /// The lengths of the reported blocks, and the population mean of their functions.
@@ -56,6 +59,8 @@ impl Model {
         regressors.add_to(&mut residual, -1.0, &coefficients);
         let (report, sizes, mean) = (Mat::zeros(0, regressors.len()), Vec::new(), Vec::new());
         Some(Self {
+            columns: Columns::join(&[&regressors, outcome]),
+            solution: coefficients.clone(),
             regressors,
             instruments,
             gram,

@@ -42,7 +42,8 @@ pub struct Moments {
     pub gross: Mat<f64>,
     /// The columns' effects at each shared level.
     pub shared: Vec<f64>,
-    /// Each term's basis averaged over the population, with states held inside the support.
+    /// Each term's basis averaged over the population, with states held inside the support unless
+    /// the term is a line.
     pub means: Vec<Vec<f64>>,
     /// The periods' Gram matrices, if one run holds them all.
     periods: OnceLock<Table>,
@@ -73,8 +74,13 @@ impl Moments {
         let (ruled, mut means): (Vec<_>, Vec<_>) = bases.iter().enumerate().map(by_rules).unzip();
         let design = Design::new(horizon.layout, bases, session.selection().leads);
         let centring = centred.as_ref().map(|centred| centred.centring.clone()).unwrap_or_default();
-        let sums =
-            session.ask(Gather { design: design.clone(), centring: centring.clone(), ruled })?;
+        let held = horizon.options().ranges.iter().map(|range| !range.is_line()).collect();
+        let sums = session.ask(Gather {
+            design: design.clone(),
+            centring: centring.clone(),
+            ruled,
+            held,
+        })?;
 
         let (width, first) = (design.width, design.first_control);
         let (mut gross, mut explained) = (Mat::zeros(width, width), Mat::zeros(width, width));

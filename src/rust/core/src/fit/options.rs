@@ -50,6 +50,14 @@ pub struct Range {
     pub widen: bool,
 }
 
+impl Range {
+    /// Whether no candidate is more than a line in any state, and so can be read beyond the support.
+    pub(super) fn is_line(&self) -> bool {
+        let has_knots = self.sieves.iter().any(|sieve| matches!(sieve, Sieve::Knots(_)));
+        !has_knots && self.sizes.iter().all(|&size| size <= 2)
+    }
+}
+
 /// How much a fit returns. Each takes in those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
 pub enum Detail {

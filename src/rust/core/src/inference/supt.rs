@@ -1,6 +1,7 @@
 //! The distribution of the largest t-statistic among many functionals, by simulation.
 
-use faer::{Mat, MatRef};
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, Par};
 use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 use rand_distr::StandardNormal;
 use rayon::prelude::*;
@@ -38,19 +39,27 @@ pub fn sup_t(
         sets.iter().map(|set| studentise(set, &windows)).unzip();
     let root = shorten(side_by_side(&roots));
 
-    let mut maxima =
-        vec![if simulation.two_sided { 0.0 } else { f64::NEG_INFINITY }; simulation.draws];
+    let least = if simulation.two_sided { 0.0 } else { f64::NEG_INFINITY };
+    let mut maxima = vec![least; simulation.draws];
     maxima.par_chunks_mut(BLOCK).enumerate().try_for_each(|(block, maxima)| {
         let mut rng = ChaCha8Rng::seed_from_u64(simulation.seed);
         rng.set_stream(block as u64);
-        let normals =
+        let mut normals =
             Mat::from_fn(maxima.len(), root.nrows(), |_, _| rng.sample::<f64, _>(StandardNormal));
+        normals.resize_with(BLOCK, root.nrows(), |_, _| 0.0);
         let (coefficients, mut first) = (normals * &root, 0);
+        let (mut largest, mut values) = ([least; BLOCK], Mat::zeros(BLOCK, TOGETHER));
         for loadings in &loadings {
             let own = coefficients.subcols(first, loadings.nrows());
-            raise(maxima, own, loadings.as_ref(), simulation.two_sided);
+            for start in (0..loadings.ncols()).step_by(TOGETHER) {
+                let count = TOGETHER.min(loadings.ncols() - start);
+                let (target, some) = (values.get_mut(.., ..count), loadings.subcols(start, count));
+                matmul(target, Accum::Replace, own, some, 1.0, Par::Seq);
+                vectorized!(raise(&mut largest, &values, count, simulation.two_sided));
+            }
             first += loadings.nrows();
         }
+        maxima.copy_from_slice(&largest[..maxima.len()]);
         watch.check()
     })?;
     Ok(maxima)
@@ -86,23 +95,23 @@ fn shorten(root: Mat<f64>) -> Mat<f64> {
     root.thin_svd().map_or(root, |svd| svd.V() * svd.S() * svd.V().transpose())
 }
 
-/// Raises each draw's maximum to the largest of its functionals.
-fn raise(
-    maxima: &mut [f64],
-    coefficients: MatRef<'_, f64>,
-    loadings: MatRef<'_, f64>,
-    two_sided: bool,
-) {
-    for first in (0..loadings.ncols()).step_by(TOGETHER) {
-        let values = coefficients * loadings.subcols(first, TOGETHER.min(loadings.ncols() - first));
-        vectorized!({
-            for j in 0..values.ncols() {
-                for (maximum, &value) in maxima.iter_mut().zip(values.col_as_slice(j)) {
-                    let value = if two_sided { value.abs() } else { value };
-                    *maximum = if value > *maximum { value } else { *maximum };
-                }
+/// Raises each draw's maximum to the largest in the first `count` columns of `values`. A few draws
+/// at a time, so that their maxima stay in registers.
+#[inline(always)]
+fn raise(maxima: &mut [f64; BLOCK], values: &Mat<f64>, count: usize, two_sided: bool) {
+    const FEW: usize = 32;
+    let kept_bits = if two_sided { u64::MAX >> 1 } else { u64::MAX };
+    for (part, maxima) in maxima.chunks_exact_mut(FEW).enumerate() {
+        let mut largest: [f64; FEW] = std::array::from_fn(|k| maxima[k]);
+        for j in 0..count {
+            for (largest, value) in
+                largest.iter_mut().zip(&values.col_as_slice(j)[part * FEW..][..FEW])
+            {
+                let value = f64::from_bits(value.to_bits() & kept_bits);
+                *largest = if *largest > value { *largest } else { value };
             }
-        });
+        }
+        maxima.copy_from_slice(&largest);
     }
 }
 

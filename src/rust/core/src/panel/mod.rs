@@ -17,6 +17,7 @@ pub(crate) use buckets::Buckets;
 pub use data::{Data, Flip, StateColumn, Target, Term};
 pub(crate) use forest::Forest;
 pub use layout::{Layout, Sets};
+pub(crate) use order::counting_sort;
 pub use order::lead_rows;
 pub use pack::pack;
 pub use scan::scan;

@@ -19,16 +19,28 @@ pub fn with_lead(
     mut visit: impl FnMut(usize, Option<usize>),
 ) {
     let Some(last) = keys.len().checked_sub(1) else { return };
+    let mut found = 0;
     for (position, &row) in rows.iter().enumerate() {
-        // Holes can only bring the wanted row nearer than `lead` rows.
         let wanted = keys[row as usize] + lead;
-        let mut found = (i64::from(row) + lead).clamp(0, last as i64) as usize;
-        if keys[found] != wanted {
-            let (low, high) = (found.min(row as usize), found.max(row as usize));
-            found = low + keys[low..high].partition_point(|&key| key < wanted);
+        while found < last && keys[found] < wanted {
+            found += 1;
         }
         visit(position, (keys[found] == wanted).then_some(found));
     }
+}
+
+/// Sorts `items` by a `key` below `count`, keeping ties in order.
+pub fn counting_sort(items: &[u32], count: usize, key: impl Fn(u32) -> usize) -> Vec<u32> {
+    let mut next = vec![0u32; count + 1];
+    items.iter().for_each(|&item| next[key(item) + 1] += 1);
+    (1..next.len()).for_each(|k| next[k] += next[k - 1]);
+    let mut sorted = vec![0; items.len()];
+    for &item in items {
+        let place = &mut next[key(item)];
+        sorted[*place as usize] = item;
+        *place += 1;
+    }
+    sorted
 }
 
 /// Sorts `rows` by `keys[row]`, keeping ties in order.
@@ -39,16 +51,7 @@ fn sort_by(keys: &[i32], mut rows: Vec<u32>) -> Vec<u32> {
         rows.par_sort_by_key(key);
         return rows;
     }
-    let mut next = vec![0u32; largest + 2];
-    rows.iter().for_each(|row| next[key(row) + 1] += 1);
-    (1..next.len()).for_each(|k| next[k] += next[k - 1]);
-    let mut sorted = vec![0; rows.len()];
-    for row in rows {
-        let place = &mut next[key(&row)];
-        sorted[*place as usize] = row;
-        *place += 1;
-    }
-    sorted
+    counting_sort(&rows, largest + 1, |row| key(&row))
 }
 
 /// The rows that have a unit and a period, sorted. No unit may stand twice in a period.

@@ -135,8 +135,9 @@ impl Sample {
             let (locator, padded) =
                 (Locator::new(basis, layout, term), [coefficients, &[0.0; 3][..]].concat());
             let shock = self.series(shard, layout.terms[term].shock);
-            vectorized!(locator.for_each_held(
+            vectorized!(locator.for_each(
                 shard,
+                true,
                 exposed,
                 |row| shock[row],
                 #[inline(always)]

@@ -93,14 +93,12 @@ impl<'a> Session<'a> {
         };
         let add = |range: Range<usize>| {
             let (mut sums, none) = (S::Sums::default(), Sample::default());
-            for index in range.take_while(|_| watch.check().is_ok()) {
+            let view = |index: usize| {
                 let (shard, kept) = (&shards[index], &self.samples[index]);
                 let sample = || kept.get_or_init(|| Sample::new(layout, shard, &self.selection));
-                stage.add(
-                    (layout, shard, if stage.needs_sample() { sample() } else { &none }, watch),
-                    &mut sums,
-                );
-            }
+                (layout, shard, if stage.needs_sample() { sample() } else { &none }, watch)
+            };
+            stage.add_all(&mut range.take_while(|_| watch.check().is_ok()).map(view), &mut sums);
             sums
         };
         let sums = reduce(0..shards.len(), stage.grain(), &add, &|mut sums, later| {

@@ -24,6 +24,11 @@ pub trait Stage: Sync {
     }
 
     fn add(&self, view: View<'_>, sums: &mut Self::Sums);
+
+    /// Adds the shards of one grain.
+    fn add_all(&self, views: &mut dyn Iterator<Item = View<'_>>, sums: &mut Self::Sums) {
+        views.for_each(|view| self.add(view, sums));
+    }
 }
 
 /// What a pass finds. The default is that of no rows.

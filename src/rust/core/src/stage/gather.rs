@@ -17,6 +17,8 @@ pub struct Gather {
     /// For each term, the buckets of its first state whose rows need not be visited for `bases`.
     /// With no terms here, those sums are not wanted.
     pub ruled: Vec<Vec<bool>>,
+    /// For each term, whether `bases` hold its states inside the support.
+    pub held: Vec<bool>,
 }
 
 sums! {
@@ -27,7 +29,7 @@ sums! {
         pub explained: Raw<f64>,
         /// The columns' sums at each shared level, net of their means by local group.
         pub levels: Table,
-        /// Each term's basis summed over the population, with states held inside the support.
+        /// Each term's basis summed over the population.
         pub bases: Vec<Raw<f64>>,
     }
 }
@@ -107,8 +109,9 @@ impl Gather {
                 !is_ruled && !shard.outcome[row as usize].is_nan()
             };
             sums.0.resize(self.design.bases[term].size() + 3, 0.0);
-            rows.locators[term].for_each_held(
+            rows.locators[term].for_each(
                 shard,
+                self.held[term],
                 &shard.usable.iter().copied().filter(visited).collect::<Vec<_>>(),
                 |row| shard.weight(row),
                 #[inline(always)]

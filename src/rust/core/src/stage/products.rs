@@ -1,22 +1,29 @@
 //! A Gram matrix in the making.
 
-use crate::linalg::{Four, add_at, add_lower, add_packed, as_columns_mut, axpy};
+use crate::linalg::{Lanes, add_at, add_lower, as_columns_mut, axpy};
 use crate::rows::{Batch, Design};
 
 pub struct Products {
     width: usize,
     first_control: usize,
-    /// The lower triangle, less the `squares`.
+    /// The lower triangle, less the `squares` and the `crossed`.
     pub lower: Vec<f64>,
     /// A run's products with itself are kept apart by its start: in the matrix, the blocks of
     /// neighbouring starts would overlap, and a load that overlaps a recent store stalls.
-    squares: Vec<f64>,
+    squares: Vec<[Lanes; 4]>,
+    /// For each four dense columns, their products with each sparse one and with three more.
+    crossed: Vec<Lanes>,
 }
 
 impl Products {
     pub fn new(&Design { width, first_control, .. }: &Design) -> Self {
-        let (lower, squares) = (vec![0.0; width * width], vec![0.0; 16 * first_control]);
-        Self { width, first_control, lower, squares }
+        Self {
+            width,
+            first_control,
+            lower: vec![0.0; width * width],
+            squares: vec![Default::default(); first_control],
+            crossed: vec![Lanes::default(); (first_control + 3) * (width - first_control) / 4],
+        }
     }
 
     #[inline(always)]
@@ -25,18 +32,24 @@ impl Products {
         let (lower, squares) = (self.lower.as_mut_slice(), self.squares.as_mut_slice());
         for (index, runs) in batch.runs().enumerate() {
             for run in runs {
-                add_products(&mut squares[16 * run.start..][..16], 4, run.values, run.values);
+                for (sum, value) in squares[run.start].iter_mut().zip(run.values) {
+                    *sum += Lanes::all(value) * Lanes(run.values);
+                }
             }
             for others in batch.runs().skip(index + 1) {
                 for (run, other) in runs.iter().zip(others) {
-                    let block = &mut lower[run.start * width + other.start..];
-                    add_products(block, width, run.values, other.values);
+                    for (j, value) in run.values.into_iter().enumerate() {
+                        add_at(lower, (run.start + j) * width + other.start, value, &other.values);
+                    }
                 }
             }
-            for four in 0..(width - first) / 4 {
+            for (four, crossed) in self.crossed.chunks_exact_mut(first + 3).enumerate() {
                 for (run, dense) in runs.iter().zip(batch.dense_rows()) {
-                    let block = &mut lower[run.start * width + first + 4 * four..];
-                    add_products(block, width, run.values, dense[four]);
+                    let dense = Lanes(dense[four]);
+                    for (sum, value) in crossed[run.start..run.start + 4].iter_mut().zip(run.values)
+                    {
+                        *sum += Lanes::all(value) * dense;
+                    }
                 }
             }
         }
@@ -49,21 +62,22 @@ impl Products {
 
     /// Adds the lower triangle to `packed`, and starts again from zero.
     #[inline(always)]
-    pub fn move_to(&mut self, packed: &mut [f64]) {
-        for (index, column) in self.squares.chunks_exact(4).enumerate() {
-            let (start, j) = (index / 4, index % 4);
-            axpy(&mut self.lower[(start + j) * self.width + start..], 1.0, column);
+    pub fn move_to(&mut self, mut packed: &mut [f64]) {
+        let (width, first) = (self.width, self.first_control);
+        for (start, square) in self.squares.iter_mut().enumerate() {
+            for (j, column) in std::mem::take(square).into_iter().enumerate() {
+                axpy(&mut self.lower[(start + j) * (width + 1)..], 1.0, &column.0[j..]);
+            }
         }
-        add_packed(packed, &self.lower, self.width);
-        self.lower.fill(0.0);
-        self.squares.fill(0.0);
-    }
-}
-
-/// Adds `down * across'` to the 4 by 4 block at the start of `block`.
-#[inline(always)]
-fn add_products(block: &mut [f64], width: usize, across: Four, down: Four) {
-    for (j, value) in across.into_iter().enumerate() {
-        add_at(block, j * width, value, &down);
+        for (four, crossed) in self.crossed.chunks_exact_mut(first + 3).enumerate() {
+            for (j, sums) in crossed[..first].iter_mut().enumerate() {
+                add_at(&mut self.lower, j * width + first + 4 * four, 1.0, &std::mem::take(sums).0);
+            }
+        }
+        for (j, column) in self.lower.chunks_exact_mut(width).enumerate() {
+            let target;
+            (target, packed) = packed.split_at_mut(width - j);
+            target.iter_mut().zip(&mut column[j..]).for_each(|(t, sum)| *t += std::mem::take(sum));
+        }
     }
 }
