@@ -1,9 +1,42 @@
 # The instruments' strength, from first stages with errors by period.
 
 # The first stage's F for a view's `result`, pooled over the states.
-first_stage_f <- function(result) {
+first_stage_f <- function(fit, result) {
   stage <- result$first_stage
-  if (is.null(stage)) NA_real_ else wald_f(result, stage, diag(length(stage$coefficients)))
+  if (is.null(stage)) {
+    return(NA_real_)
+  }
+  shocks <- shock_keys(fit$terms)
+  others <- result$terms[!duplicated(shocks) & shocks != shocks[fit$focus]]
+  others <- Filter(Negate(is.null), lapply(others, `[[`, "first_stage"))
+  count <- length(stage$coefficients)
+  if (length(others) > 0) {
+    stage <- conditional_stage(result, stage, others)
+  }
+  wald_f(result, stage, diag(count)) * count / max(1, count - length(others))
+}
+
+# Instruments that move two shocks only in step identify neither, though each has a large F. So a
+# shock's stage is taken less the combination of the `others` that is nearest to it, by two-step
+# minimum distance. The stages share their regressors, so they combine as their outcomes do.
+conditional_stage <- function(result, stage, others) {
+  slopes <- do.call(cbind, lapply(others, `[[`, "coefficients"))
+  net <- stage
+  for (step in 1:2) {
+    covariance <- stage_covariance(result, net, diag(nrow(slopes)))
+    root <- tryCatch(chol(covariance), error = function(error) NULL)
+    if (is.null(root)) {
+      break
+    }
+    whiten <- function(values) backsolve(root, values, transpose = TRUE)
+    shares <- qr.coef(qr(whiten(slopes)), whiten(stage$coefficients))
+    shares[is.na(shares)] <- 0
+    for (field in c("coefficients", "influence")) {
+      taken <- Map(function(other, share) share * other[[field]], others, shares)
+      net[[field]] <- stage[[field]] - Reduce(`+`, taken)
+    }
+  }
+  net
 }
 
 # The smallest F at any state between the 5th and 95th percentiles, or at any value of a discrete
@@ -11,7 +44,7 @@ first_stage_f <- function(result) {
 weakest_stage_f <- function(fit, result) {
   stage <- result$local_first_stage
   if (is.null(stage)) {
-    return(if (length(fit$states) == 0) first_stage_f(result) else NA_real_)
+    return(if (length(fit$states) == 0) first_stage_f(fit, result) else NA_real_)
   }
   grid <- state_grid(fit, c(0.05, 0.95), c(19, 7, 5))
   basis <- basis_matrix(stage$margins, slice_points(grid, in_support(fit, stage$margins, grid)))
@@ -21,12 +54,17 @@ weakest_stage_f <- function(fit, result) {
   if (all(is.na(strengths))) NA_real_ else min(strengths, na.rm = TRUE)
 }
 
-# The Wald statistic of `loadings` on a stage's leading coefficients, over their number.
+# The covariance of `loadings` on a stage's leading coefficients.
+stage_covariance <- function(result, stage, loadings) {
+  influence <- stage$influence[, seq_len(ncol(loadings)), drop = FALSE]
+  set <- core_set(list(influence = influence, periods = result$periods), loadings)
+  from_core(core_covariance(set, result$lag))
+}
+
+# Their Wald statistic, over their number.
 wald_f <- function(result, stage, loadings) {
-  leading <- seq_len(ncol(loadings))
-  part <- list(influence = stage$influence[, leading, drop = FALSE], periods = result$periods)
-  covariance <- from_core(core_covariance(core_set(part, loadings), result$lag))
-  estimates <- drop(loadings %*% stage$coefficients[leading])
+  covariance <- stage_covariance(result, stage, loadings)
+  estimates <- drop(loadings %*% stage$coefficients[seq_len(ncol(loadings))])
   if (anyNA(covariance)) {
     return(NA_real_)
   }

@@ -217,7 +217,7 @@ warn_weak <- function(fit) {
   if (!is_instrumented(fit)) {
     return(invisible())
   }
-  is_weak <- function(result) !isTRUE(first_stage_f(result) >= weak_first_stage)
+  is_weak <- function(result) !isTRUE(first_stage_f(fit, result) >= weak_first_stage)
   pooled <- horizons_where(fit, is_weak)
   local <- horizons_where(fit, function(result) {
     !is_weak(result) && isTRUE(weakest_stage_f(fit, result) < weak_first_stage)

@@ -52,7 +52,7 @@ diagnostics_row <- function(fit, result) {
     lag = result$lag,
     rmse = result$rmse,
     singletons = result$singletons,
-    first.stage.F = if (instrumented) first_stage_f(result),
+    first.stage.F = if (instrumented) first_stage_f(fit, result),
     weakest.F = if (instrumented) weakest_stage_f(fit, result)
   )
 }

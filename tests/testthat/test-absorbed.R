@@ -91,3 +91,20 @@ test_that("a term whose shock varies within periods keeps its level beside one t
   expect_estimates(sdlp_irf(fit, at, term = 2), plain_functional(dense, cbind(0, 1, at)))
   expect_identical(is.na(glance(fit, term = 1:2)$reference), c(FALSE, TRUE))
 })
+
+test_that("the linear model and the aggregate are also relative to each regime's mean", {
+  fit <- fit_panel(y ~ s(z, slump, J = 2):x + w | time, data, 0, lag = 0)
+  rows <- dense_rows(data, 0)
+  centred <- data$z - ave(data$z, data$slump)
+  linear <- plain_fit(rows, cbind(rows$z * rows$x), ~ w + factor(time))
+  expect_estimates(
+    sdlp_irf(fit, data.frame(z = at, slump = TRUE), model = "linear"),
+    plain_functional(linear, cbind(at - mean(data$z[data$slump])))
+  )
+  regimes <- cbind(rows$slump, !rows$slump)
+  dense <- plain_fit(rows, regimes * rows$z * rows$x, ~ w + factor(time))
+  expect_estimates(
+    sdlp_aggregate(fit),
+    plain_functional(dense, rowsum(regimes * centred, data$time) / tabulate(data$time))
+  )
+})
