@@ -1,17 +1,18 @@
 #' The aggregate response, period by period
 #'
-#' The share-weighted mean of the response over the population in each period,
+#' The mean of the units' responses in each period, weighted by shares such as their size,
 #' \deqn{\sum_i \frac{w_{it}}{\sum_j w_{jt}}\, g_h(z_{it}),}{
 #'   sum_i w[i, t] g_h(z[i, t]) / sum_i w[i, t],}
-#' as in Section 6.2 of the paper. The standard errors take the states and weights as given. A
-#' state beyond a horizon's support is held at the boundary, and a discrete number that the horizon
-#' lacks gets the nearest one's response. A period with a category that the horizon lacks is `NA`,
-#' with a warning.
+#' as in Section 6.2 of the paper. The standard errors take the states and weights as given. A state
+#' beyond the range in a horizon's regression counts as the nearest end of that range, unless the
+#' response is a line (`J = 2`). A discrete number that the horizon lacks gets the nearest one's
+#' response. A period with a category that the horizon lacks is `NA`, with a warning.
 #'
 #' With several terms, the aggregate sums all those on the same shock as `term`.
 #'
-#' Aggregates depend on the fit's `reference`. When the level is absorbed they show how the
-#' distribution of states moves the aggregate response, not its level, and a note says so.
+#' Aggregates depend on the fit's `reference`. When period effects or controls absorb the shock,
+#' they show only how the aggregate response moves with the distribution of states, and a note says
+#' so.
 #'
 #' @inheritParams sdlp_contrast
 #' @param weights The shares, as a formula such as `~ l(capital)` or a vector; equal by default.

@@ -5,10 +5,10 @@
 #' not use it.
 #'
 #' @param x The result of [sdlp()].
-#' @param data For a lean fit, the data that it was made from.
+#' @param data The data, for a fit made with `lean = TRUE`.
 #' @param newdata Other rows to predict, in place of the fit's own.
 #' @param horizon One horizon; the first by default.
-#' @param term Which `s(state):shock` gives `.response`, by place or label; the first by default.
+#' @param term Which `s(state):shock` gives `.response`, by position or label; the first by default.
 #' @param ... Must be empty.
 #'
 #' @return A data frame: the columns of the data, then `.fitted`, `.resid` (not for `newdata`),

@@ -1,16 +1,17 @@
 #' The difference in response between two states
 #'
 #' \eqn{g_h(a) - g_h(b)} by horizon, with pointwise intervals, as in Section 6.1 of the paper. It
-#' does not depend on the fit's `reference`, and is identified even when the level is absorbed.
-#' Where each value of a discrete state has its own level absorbed, `a` and `b` must share that
-#' value. The band, which holds over all of `horizons` at once, is this package's extension.
+#' does not depend on the fit's `reference`, and can be estimated even when period effects absorb
+#' the shock. If they absorb it at each value of a state such as a recession indicator, `a` and `b`
+#' must share that value; see [sdlp-method]. The band, which holds over all of `horizons` at once,
+#' is this package's extension.
 #'
 #' @inheritParams sdlp_irf
 #' @param a,b The two states. For several states, a value for each.
-#' @param quantiles If `TRUE`, `a` and `b` are probabilities, and stand for the population's
-#'   quantiles.
-#' @param data For a lean fit, the data. Only quantiles finer than 0.001 need them, or a `vcov`
-#'   that runs the regressions again.
+#' @param quantiles If `TRUE`, `a` and `b` are probabilities, and stand for those quantiles of the
+#'   state.
+#' @param data The data, for a fit made with `lean = TRUE`. They are needed only for quantiles finer
+#'   than 0.001, or for a `vcov` that runs the regressions again.
 #' @param ... Must be empty.
 #'
 #' @return A data frame with columns `horizon`, `estimate`, `std.error`, `conf.low`, `conf.high`,

@@ -1,23 +1,28 @@
 #' The sample and the chosen model at each horizon
 #'
 #' @inheritParams sdlp_irf
-#' @param profile If `TRUE`, return the selector's criterion for every candidate instead.
+#' @param profile If `TRUE`, return the criterion of `select` for every candidate J instead.
 #'
 #' @return A data frame with a row per horizon:
 #' * `J`: the number of basis functions, after tied knots have merged; for several states, the
 #'   product over them.
 #' * `nobs`, `units`, `periods`: what the regression used, once `singletons` were dropped.
-#' * `effective.periods`: \eqn{(\sum_t v_t)^2 / \sum_t v_t^2}{(sum v_t)^2 / sum v_t^2}, with
-#'   \eqn{v_t} the weighted sum of squared shocks in period \eqn{t}. A normal shock gives about a
-#'   third of the periods. For an instrumented shock they are the instruments'.
+#' * `effective.periods`: how many periods carry the estimate, which is few when a few shocks are
+#'   much larger than the rest. It is \eqn{(\sum_t v_t)^2 / \sum_t v_t^2}{(sum v_t)^2 / sum v_t^2},
+#'   with \eqn{v_t} the weighted sum of squared shocks in period \eqn{t}. A normal shock gives about
+#'   a third of the periods. For an instrumented shock they are the instruments'.
 #' * `lag`: the Bartlett lag.
 #' * `rmse`: the root of the weighted mean squared residual.
-#' * `first.stage.F`, with instruments: their Wald statistic over their number, with the fit's
-#'   by-period covariance, in the first stage of the scalar model. When the level is absorbed it
-#'   is that of the linear interaction.
-#' * `weakest.F`, with instruments: the smallest such statistic at any one state, between the 5th
-#'   and 95th percentiles or among the values of a discrete state. It comes from a first stage in
-#'   which the instruments' effect varies with the state.
+#' * `first.stage.F`, with instruments: their Wald statistic over their number, in the regression of
+#'   the shock on them and the controls. Its covariance is the fit's, or under `"twoway"` or `~ id`
+#'   clustered by period. When period effects or controls absorb the shock, the regression is that
+#'   of the state times the shock. With several instrumented shocks it measures only what the
+#'   instruments explain of this shock apart from the others, and each other shock takes one from
+#'   their number.
+#' * `weakest.F`, with instruments: the smallest F at any one state, between the 5th and 95th
+#'   percentiles or among the values of a discrete state. It comes from a first stage in which the
+#'   instruments' effect varies with the state, and takes no account of other shocks. It is `NA`
+#'   when the shock is absorbed.
 #'
 #' With `profile = TRUE`, a row per horizon and candidate, with `J`, the `criterion` (`NA` for a
 #' candidate that was singular or left too few degrees of freedom) and whether it was `chosen`.

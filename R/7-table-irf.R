@@ -6,15 +6,17 @@
 #' the formulas.
 #'
 #' @param fit The result of [sdlp()].
-#' @param at The states at which to report. For several states, a data frame with a column for
-#'   each. The default is a grid over `range`, or every value of a discrete state. Outside the
-#'   state's support the answer is `NA`, with a warning, unless the response is a line or a
-#'   constant (`J` of 2 or 1). A term with no state, `s(1):x`, has one row, with `state` `NA`.
+#' @param at The states at which to report. For several states, a data frame with a column for each.
+#'   The default is a grid over `range`, or every value of a discrete state. Outside the support
+#'   (the range of the state in that horizon's regression) the answer is `NA`, with a warning,
+#'   unless the response is a line or a constant (`J` of 2 or 1). A term with no state, `s(1):x`,
+#'   has one row, with `state` `NA`.
 #' @param horizons The horizons to report; all by default.
 #' @param level One or more confidence levels.
 #' @param shock The size of the shock, which multiplies the response.
-#' @param model One or more of `"sieve"`, `"linear"` (the linear interaction) and `"scalar"` (no
-#'   state dependence). The scalar model is `NA` when the level is absorbed.
+#' @param model One or more of `"sieve"` (the spline), `"linear"` (the linear interaction) and
+#'   `"scalar"` (no state dependence). The scalar model is `NA` when period effects or controls
+#'   absorb the shock.
 #' @param range The probabilities of the state's quantiles between which the band holds.
 #' @param uniform What the band holds over: all states at one horizon (`"state"`), all of
 #'   `horizons` at one state (`"horizon"`), or the whole surface (`"both"`). The last two are this
@@ -22,9 +24,9 @@
 #' @param deriv 0 for the response, or 1 for its slope in the (first) state.
 #' @param draws,seed The size and seed of the simulation that gives the band's critical value. It
 #'   does not touch R's random numbers.
-#' @param term Which `s(state):shock` of the formula to report, by place or by label, as in
+#' @param term Which `s(state):shock` of the formula to report, by position or by label, as in
 #'   `"s(z):x"`. The default is the first. Several add a leading column `term`. Other terms on the
-#'   same shock are held at their population mean.
+#'   same shock are held at their mean over the data.
 #' @param vcov,lag Another covariance or lag than the fit's, as in [sdlp()]. The result is that of
 #'   [update()]. A change to or from the jackknife, or to clusters by unit, runs the regressions
 #'   again, and may choose another J.

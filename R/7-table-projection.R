@@ -15,7 +15,7 @@
 #'
 #' @inheritParams sdlp_contrast
 #' @param at The states at which to report; by default a fine grid over each horizon's support.
-#' @param data For a lean fit, the data that it was made from.
+#' @param data The data, for a fit made with `lean = TRUE`.
 #'
 #' @return A data frame with columns `horizon`, `state`, `weight` and `slope`.
 #'   `plot(fit, type = "projection")` draws it.

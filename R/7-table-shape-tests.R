@@ -1,26 +1,26 @@
 #' Tests of the response's shape
 #'
-#' Sup-t tests over a fine grid on the `range` of the state, at each horizon and jointly. They are
-#' this package's extension. Under the default covariance they reject too often, just as its
-#' bands cover too rarely; fit with `vcov = "jackknife"` for tests that come near their level in
-#' simulations (see `vignette("inference")`).
+#' Tests of the whole curve, over a fine grid on the `range` of the state, at each horizon and
+#' jointly. They are this package's extension. Under the default covariance they reject a true
+#' hypothesis too often, just as its bands cover too rarely; with `vcov = "jackknife"` they come
+#' near the stated rate in simulations (see `vignette("inference")`).
 #'
 #' Each null hypothesis is a set of linear restrictions, and the statistic is the largest
 #' t-statistic among them:
-#' * `"zero"`: \eqn{g(z) = 0}. The `reference` is ignored. When the level is absorbed only the
-#'   differences can be tested, so this is the test of `"constant"`.
+#' * `"zero"`: \eqn{g(z) = 0}. The `reference` is ignored. When period effects or controls absorb
+#'   the shock only differences can be tested, so this is the test of `"constant"`.
 #' * `"constant"`, no state dependence: \eqn{g(z)} equals its mean over the grid.
 #' * `"linear"`: \eqn{g(z)} equals its least-squares line over the grid.
 #' * `"increasing"`, `"decreasing"`: \eqn{g'(z) \ge 0}{g'(z) >= 0} or
 #'   \eqn{g'(z) \le 0}{g'(z) <= 0}, in the first state; for a discrete state, the steps between
-#'   neighbouring values. The test is one-sided, and set at a flat response.
+#'   neighbouring values. The test is one-sided, and its p-value takes the response to be flat.
 #' * `"equal"`: two terms in the same state have one response. For
 #'   `s(z):pmax(x, 0) + s(z):pmin(x, 0)` this is the paper's assumption that the outcome is linear
-#'   in the shock. Give both as `term`, unless the fit has no others. If a level is absorbed, only
-#'   the shapes are compared.
+#'   in the shock. Give both as `term`, unless the fit has no others. If either shock is absorbed,
+#'   the two may differ by a constant.
 #'
-#' Where each value of a discrete state has its own level absorbed, every hypothesis allows each
-#' value its own constant.
+#' Where period effects absorb the shock at each value of a state such as a recession indicator,
+#' every hypothesis allows each value its own constant; see [sdlp-method].
 #'
 #' Under the jackknife each t-statistic is first put on the normal scale by its degrees of
 #' freedom. The p-value is `(1 + k) / (1 + draws)`, with `k` the draws that reach the statistic.

@@ -34,7 +34,7 @@ generics::augment
 #' @param conf.int,conf.level Whether to add pointwise intervals, and their level.
 #' @param model `"sieve"`, `"linear"` or `"scalar"`.
 #' @param shock The size of the shock, which multiplies the responses.
-#' @param term Which `s(state):shock` to report, by place or label; the first by default. Several
+#' @param term Which `s(state):shock` to report, by position or label; the first by default. Several
 #'   add the column `response`. For coefficients the default is all of them, with the controls.
 #' @inheritParams sdlp_irf
 #' @param ... Ignored, because table packages pass their own arguments on. A near miss of an

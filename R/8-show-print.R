@@ -9,12 +9,16 @@
 #' fit's calibration if there is one, and otherwise from the jackknife, for which the regressions
 #' are run again. A lean fit needs `data` for that.
 #'
+#' The table by horizon has the columns of [sdlp_diagnostics()], with `eff.periods` and `F` short
+#' for `effective.periods` and `first.stage.F`. `p.linear` is each horizon's test of linearity. On a
+#' narrow console it leaves out `rmse`, `units` and `lag`, in that order.
+#'
 #' Printed names follow `fixest::setFixest_dict()`, and the `label` attributes of the data's
 #' columns.
 #'
 #' @param x,object The result of [sdlp()].
 #' @inheritParams sdlp_irf
-#' @param data For a lean fit, the data that it was made from.
+#' @param data The data, for a fit made with `lean = TRUE`.
 #' @param ... For `summary()`, must be empty.
 #'
 #' @return `summary()` gives a list with these data frames:

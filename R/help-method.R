@@ -5,14 +5,26 @@
 #' Jiao and Wang, "Causal State-Dependent Local Projections". What this package adds to it is
 #' marked as an extension.
 #'
+#' @section Words:
+#' * The *response* \eqn{g_h(z)} is the effect of a unit shock after \eqn{h} periods on a unit whose
+#'   state was \eqn{z}.
+#' * Every fit has three *models* of it, on the same rows: the `"sieve"`, a spline with `J` basis
+#'   functions; the `"linear"` interaction of state and shock; and the `"scalar"` model, one number
+#'   for all states.
+#' * The *population* is the rows, after `subset`, at which the outcome and the whole right-hand
+#'   side are observed.
+#' * A horizon's *support* is the range of the state in that horizon's regression.
+#' * A pointwise *interval* covers the response at one state and horizon. A uniform *band* covers it
+#'   at many at once.
+#' * A *lean* fit is one made with `lean = TRUE`, which does not keep its data.
+#'
 #' @section Rows and population:
 #' Each horizon is its own regression, on the shock dates at which everything that it needs is
 #' finite. Fixed-effect singletons are then dropped, until none is left.
 #'
-#' One *population* serves all horizons, so that attrition does not look like dynamics: the rows,
-#' after `subset`, at which the outcome and the whole right-hand side are observed. Grids,
+#' One population serves all horizons, so that attrition does not look like dynamics. Grids,
 #' quantiles, `reference = "mean"` and aggregates refer to it. In its averages, a state beyond a
-#' horizon's support is held at the boundary.
+#' horizon's support counts as the nearest end of the support.
 #'
 #' @section Basis:
 #' \eqn{g_h(z) = \phi_J(z)' b_h}{g_h(z) = phi_J(z)' b_h}, where \eqn{\phi_J}{phi_J} is
@@ -22,21 +34,28 @@
 #' same J for each, and their region with data is the cells between their quantiles that hold at
 #' least five rows, or one if all the states are discrete.
 #'
-#' When fixed effects or controls span the shock, only differences in \eqn{g_h} are identified.
-#' This is detected numerically, and the response is then reported relative to its weighted mean
-#' over the population. If they span the shock at each value of a discrete state, as period
-#' effects do for a recession indicator, each value's curve is reported relative to its own mean,
-#' and differences between the values are refused. If they span more of the response than such
-#' levels, the fit stops. Controls that are collinear with each other are dropped, with a note.
-#'
 #' A `J` of 1, 2 or 3 gives a constant, a line or a parabola (extension). A constant or a line may
 #' be read beyond the support.
 #'
+#' @section Absorbed shocks:
+#' Period effects *absorb* a shock that is common to all units: they explain it fully, and so can
+#' some controls. The data then show how the response differs between states, but not its height,
+#' since adding a constant to \eqn{g_h} would fit as well. Printed fits say that "the level of g is
+#' absorbed". This is detected numerically, and the response is reported minus its weighted mean
+#' over the population.
+#'
+#' With a state such as a recession indicator, as in `s(z, recession):x | time`, period effects
+#' absorb the shock in recessions and outside them separately. Each of the two curves is then
+#' reported minus its own mean, and differences between the curves are refused. If fixed effects or
+#' controls explain more of a term than such constants, as `i(time, z)` does, the fit stops.
+#' Controls that are collinear with each other are dropped, with a note.
+#'
 #' @section Several terms:
-#' Each `s(state):shock` is a *term* with its own basis (extension). Terms on one shock add up, and
-#' only their sum has a level. So a term is reported with the others on its shock at their
-#' population mean, and each then averages to the mean response. J is chosen for one term at a
-#' time, starting from the smallest candidates, until no choice changes.
+#' Each `s(state):shock` is a *term* with its own basis (extension). Terms on one shock add up, so a
+#' constant could be moved from one to another without changing the fit. A term is therefore
+#' reported as the whole response to its shock, with the other terms on that shock at their
+#' population mean. J is chosen for one term at a time, starting from the smallest candidates, until
+#' no choice changes.
 #'
 #' @section Choosing J:
 #' With \eqn{n} rows, \eqn{K} estimated coefficients (fixed effects not counted) and \eqn{s^2} the
@@ -54,8 +73,15 @@
 #' as many splines as the lasso kept, or the most below that which the rows allow, and at least
 #' four.
 #'
-#' With instruments the estimator is two-stage least squares, with the basis times each
-#' instrument as instruments, and J is chosen on the reduced form (extension).
+#' @section Instruments and multipliers:
+#' With instruments the estimator is two-stage least squares, with the basis times each instrument
+#' as instruments, and J is chosen on the reduced form (extension). [sdlp_diagnostics()] reports the
+#' instruments' strength, and a first-stage F below 10 gives a warning.
+#'
+#' `multiplier = TRUE` (extension) replaces each instrumented shock by its sum from \eqn{t} to
+#' \eqn{t + h}, or for negative \eqn{h} from \eqn{t + h} to \eqn{t - 1}. The state, the instruments
+#' and any other shock stay at \eqn{t}. With `outcome = "sum"` the response is then the cumulative
+#' change in the outcome for each unit of cumulative change in the shock.
 #'
 #' @section Covariance:
 #' Net of fixed effects, let \eqn{A} be the regressors' Gram matrix, \eqn{A_t} the part of it from
@@ -80,10 +106,11 @@
 #'
 #' `"twoway"` (extension) is the covariance clustered by unit, plus that clustered by period, less
 #' that clustered by row, with no small-sample factor and normal quantiles. If it has negative
-#' eigenvalues they are set to zero, as in fixest, with a note. Clustering by unit alone is allowed
-#' only for a shock that varies within periods. Neither gives the covariance between horizons. So
-#' bands and tests over several horizons take them as independent, which errs on the wide side, and
-#' averages over horizons are refused.
+#' eigenvalues they are set to zero, as in fixest, with a note; the errors then depend on the
+#' variables' units and on how the controls are coded. Clustering by unit alone is allowed only for
+#' a shock that varies within periods. Neither gives the covariance between horizons. So bands and
+#' tests over several horizons take them as independent, which errs on the wide side, and averages
+#' over horizons are refused.
 #'
 #' @section Averages over horizons:
 #' With `average = TRUE` (extension), \eqn{d_t} is the mean of the horizons' \eqn{d_t}, and the lag
@@ -95,7 +122,8 @@
 #' \deqn{\max_z \left|\sum_t e_t\, \phi(z)' d_t\right| / \mathrm{se}(z),}{
 #'   max over z of |sum_t e_t phi(z)' d_t| / se(z),}
 #' where the \eqn{e_t} are standard normal with the Bartlett correlations above. This is the
-#' distribution of the paper's studentised sup-t statistic.
+#' distribution of the paper's studentised sup-t statistic. The same `seed` gives the same band.
+#' Reordering a state's categories gives other draws, and so moves it within the simulation's error.
 #'
 #' Under the jackknife the maximum also runs over every candidate up to two splines larger than the
 #' chosen, which allows for the choice of J, and \eqn{c} becomes `qt(pnorm(c), nu)`. Over horizons,
@@ -104,6 +132,7 @@
 #' @section Intermediate shocks:
 #' `"controls"` adds \eqn{\phi_J(z_{i,t+j})\, x_{t+j}}{phi_J(z[i, t+j]) x[t+j]} for
 #' \eqn{j = 1, \ldots, h}{j = 1, ..., h}, with the same knots and the end cubics continued.
+#' A later state far beyond the support makes those columns inaccurate, and gives a warning.
 #'
 #' `"recursive"` (extension) fits every horizon from 0 up, and subtracts
 #' \eqn{\sum_j \hat g_{h-j}(z_{i,t+j})\, x_{t+j}}{sum_j ghat_{h-j}(z[i, t+j]) x[t+j]} from the

@@ -9,13 +9,13 @@
 \arguments{
 \item{x}{The result of \code{\link[=sdlp]{sdlp()}}.}
 
-\item{data}{For a lean fit, the data that it was made from.}
+\item{data}{The data, for a fit made with \code{lean = TRUE}.}
 
 \item{newdata}{Other rows to predict, in place of the fit's own.}
 
 \item{horizon}{One horizon; the first by default.}
 
-\item{term}{Which \code{s(state):shock} gives \code{.response}, by place or label; the first by default.}
+\item{term}{Which \code{s(state):shock} gives \code{.response}, by position or label; the first by default.}
 
 \item{...}{Must be empty.}
 }

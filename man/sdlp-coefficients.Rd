@@ -48,7 +48,7 @@
 \code{\link[=update]{update()}}. A change to or from the jackknife, or to clusters by unit, runs the regressions
 again, and may choose another J.}
 
-\item{parm}{The coefficients, by name or place; all by default.}
+\item{parm}{The coefficients, by name or position; all by default.}
 
 \item{level}{The confidence level.}
 }
@@ -57,11 +57,14 @@ again, and may choose another J.}
 pointwise limits and \code{nobs()} the number of rows used. For several fits, a list of these.
 }
 \description{
-The B-spline coefficients of the response, then the controls under fixest's names. A control
-that was dropped as collinear is left out. When the level is absorbed, the response that these
-coefficients describe averages zero over the population; a \code{reference} does not change them.
+The B-spline coefficients of the response, then the controls under fixest's names. A control that
+was dropped as collinear is left out. A \code{reference} does not change the coefficients.
 }
 \details{
+When period effects or controls absorb the shock, the coefficients are set so that the response
+averages zero over the data. In the linear model the coefficient on the shock then only follows
+from the slopes, and is no estimate of an effect.
+
 With several terms, each has its own B-spline coefficients, which give its response with the
 other terms on its shock at their mean. In the linear and scalar models the terms on one shock
 share one coefficient on it, as in \code{\link[=lm]{lm()}}.

@@ -8,15 +8,31 @@ The formulas behind the options of \code{\link[=sdlp]{sdlp()}} and \code{\link[=
 Jiao and Wang, "Causal State-Dependent Local Projections". What this package adds to it is
 marked as an extension.
 }
+\section{Words}{
+
+\itemize{
+\item The \emph{response} \eqn{g_h(z)} is the effect of a unit shock after \eqn{h} periods on a unit whose
+state was \eqn{z}.
+\item Every fit has three \emph{models} of it, on the same rows: the \code{"sieve"}, a spline with \code{J} basis
+functions; the \code{"linear"} interaction of state and shock; and the \code{"scalar"} model, one number
+for all states.
+\item The \emph{population} is the rows, after \code{subset}, at which the outcome and the whole right-hand
+side are observed.
+\item A horizon's \emph{support} is the range of the state in that horizon's regression.
+\item A pointwise \emph{interval} covers the response at one state and horizon. A uniform \emph{band} covers it
+at many at once.
+\item A \emph{lean} fit is one made with \code{lean = TRUE}, which does not keep its data.
+}
+}
+
 \section{Rows and population}{
 
 Each horizon is its own regression, on the shock dates at which everything that it needs is
 finite. Fixed-effect singletons are then dropped, until none is left.
 
-One \emph{population} serves all horizons, so that attrition does not look like dynamics: the rows,
-after \code{subset}, at which the outcome and the whole right-hand side are observed. Grids,
+One population serves all horizons, so that attrition does not look like dynamics. Grids,
 quantiles, \code{reference = "mean"} and aggregates refer to it. In its averages, a state beyond a
-horizon's support is held at the boundary.
+horizon's support counts as the nearest end of the support.
 }
 
 \section{Basis}{
@@ -28,23 +44,32 @@ fewer than five residual degrees of freedom. Several states get the tensor produ
 same J for each, and their region with data is the cells between their quantiles that hold at
 least five rows, or one if all the states are discrete.
 
-When fixed effects or controls span the shock, only differences in \eqn{g_h} are identified.
-This is detected numerically, and the response is then reported relative to its weighted mean
-over the population. If they span the shock at each value of a discrete state, as period
-effects do for a recession indicator, each value's curve is reported relative to its own mean,
-and differences between the values are refused. If they span more of the response than such
-levels, the fit stops. Controls that are collinear with each other are dropped, with a note.
-
 A \code{J} of 1, 2 or 3 gives a constant, a line or a parabola (extension). A constant or a line may
 be read beyond the support.
 }
 
+\section{Absorbed shocks}{
+
+Period effects \emph{absorb} a shock that is common to all units: they explain it fully, and so can
+some controls. The data then show how the response differs between states, but not its height,
+since adding a constant to \eqn{g_h} would fit as well. Printed fits say that "the level of g is
+absorbed". This is detected numerically, and the response is reported minus its weighted mean
+over the population.
+
+With a state such as a recession indicator, as in \code{s(z, recession):x | time}, period effects
+absorb the shock in recessions and outside them separately. Each of the two curves is then
+reported minus its own mean, and differences between the curves are refused. If fixed effects or
+controls explain more of a term than such constants, as \code{i(time, z)} does, the fit stops.
+Controls that are collinear with each other are dropped, with a note.
+}
+
 \section{Several terms}{
 
-Each \code{s(state):shock} is a \emph{term} with its own basis (extension). Terms on one shock add up, and
-only their sum has a level. So a term is reported with the others on its shock at their
-population mean, and each then averages to the mean response. J is chosen for one term at a
-time, starting from the smallest candidates, until no choice changes.
+Each \code{s(state):shock} is a \emph{term} with its own basis (extension). Terms on one shock add up, so a
+constant could be moved from one to another without changing the fit. A term is therefore
+reported as the whole response to its shock, with the other terms on that shock at their
+population mean. J is chosen for one term at a time, starting from the smallest candidates, until
+no choice changes.
 }
 
 \section{Choosing J}{
@@ -65,9 +90,18 @@ Ties go to the smaller J. \code{"lasso"} penalises the coefficients of 50 spline
 with consecutive periods in different folds. The sieve is then refitted by least squares with
 as many splines as the lasso kept, or the most below that which the rows allow, and at least
 four.
+}
 
-With instruments the estimator is two-stage least squares, with the basis times each
-instrument as instruments, and J is chosen on the reduced form (extension).
+\section{Instruments and multipliers}{
+
+With instruments the estimator is two-stage least squares, with the basis times each instrument
+as instruments, and J is chosen on the reduced form (extension). \code{\link[=sdlp_diagnostics]{sdlp_diagnostics()}} reports the
+instruments' strength, and a first-stage F below 10 gives a warning.
+
+\code{multiplier = TRUE} (extension) replaces each instrumented shock by its sum from \eqn{t} to
+\eqn{t + h}, or for negative \eqn{h} from \eqn{t + h} to \eqn{t - 1}. The state, the instruments
+and any other shock stay at \eqn{t}. With \code{outcome = "sum"} the response is then the cumulative
+change in the outcome for each unit of cumulative change in the shock.
 }
 
 \section{Covariance}{
@@ -94,10 +128,11 @@ cross-validation prefers any candidate that has no such period.
 
 \code{"twoway"} (extension) is the covariance clustered by unit, plus that clustered by period, less
 that clustered by row, with no small-sample factor and normal quantiles. If it has negative
-eigenvalues they are set to zero, as in fixest, with a note. Clustering by unit alone is allowed
-only for a shock that varies within periods. Neither gives the covariance between horizons. So
-bands and tests over several horizons take them as independent, which errs on the wide side, and
-averages over horizons are refused.
+eigenvalues they are set to zero, as in fixest, with a note; the errors then depend on the
+variables' units and on how the controls are coded. Clustering by unit alone is allowed only for
+a shock that varies within periods. Neither gives the covariance between horizons. So bands and
+tests over several horizons take them as independent, which errs on the wide side, and averages
+over horizons are refused.
 }
 
 \section{Averages over horizons}{
@@ -113,7 +148,8 @@ quantile of
 \deqn{\max_z \left|\sum_t e_t\, \phi(z)' d_t\right| / \mathrm{se}(z),}{
   max over z of |sum_t e_t phi(z)' d_t| / se(z),}
 where the \eqn{e_t} are standard normal with the Bartlett correlations above. This is the
-distribution of the paper's studentised sup-t statistic.
+distribution of the paper's studentised sup-t statistic. The same \code{seed} gives the same band.
+Reordering a state's categories gives other draws, and so moves it within the simulation's error.
 
 Under the jackknife the maximum also runs over every candidate up to two splines larger than the
 chosen, which allows for the choice of J, and \eqn{c} becomes \code{qt(pnorm(c), nu)}. Over horizons,
@@ -124,6 +160,7 @@ all share one \eqn{e_t} per period, with the largest lag. Both are extensions.
 
 \code{"controls"} adds \eqn{\phi_J(z_{i,t+j})\, x_{t+j}}{phi_J(z[i, t+j]) x[t+j]} for
 \eqn{j = 1, \ldots, h}{j = 1, ..., h}, with the same knots and the end cubics continued.
+A later state far beyond the support makes those columns inaccurate, and gives a warning.
 
 \code{"recursive"} (extension) fits every horizon from 0 up, and subtracts
 \eqn{\sum_j \hat g_{h-j}(z_{i,t+j})\, x_{t+j}}{sum_j ghat_{h-j}(z[i, t+j]) x[t+j]} from the

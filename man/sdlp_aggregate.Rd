@@ -36,12 +36,13 @@ leads or lags, other data must be on the fit's calendar, and a lean fit takes on
 
 \item{shock}{The size of the shock, which multiplies the response.}
 
-\item{model}{One or more of \code{"sieve"}, \code{"linear"} (the linear interaction) and \code{"scalar"} (no
-state dependence). The scalar model is \code{NA} when the level is absorbed.}
+\item{model}{One or more of \code{"sieve"} (the spline), \code{"linear"} (the linear interaction) and
+\code{"scalar"} (no state dependence). The scalar model is \code{NA} when period effects or controls
+absorb the shock.}
 
-\item{term}{Which \code{s(state):shock} of the formula to report, by place or by label, as in
+\item{term}{Which \code{s(state):shock} of the formula to report, by position or by label, as in
 \code{"s(z):x"}. The default is the first. Several add a leading column \code{term}. Other terms on the
-same shock are held at their population mean.}
+same shock are held at their mean over the data.}
 
 \item{vcov, lag}{Another covariance or lag than the fit's, as in \code{\link[=sdlp]{sdlp()}}. The result is that of
 \code{\link[=update]{update()}}. A change to or from the jackknife, or to clusters by unit, runs the regressions
@@ -55,19 +56,20 @@ A data frame with columns \code{time}, \code{horizon}, \code{estimate}, \code{st
 \code{plot(fit, type = "aggregate")} draws it.
 }
 \description{
-The share-weighted mean of the response over the population in each period,
+The mean of the units' responses in each period, weighted by shares such as their size,
 \deqn{\sum_i \frac{w_{it}}{\sum_j w_{jt}}\, g_h(z_{it}),}{
   sum_i w[i, t] g_h(z[i, t]) / sum_i w[i, t],}
-as in Section 6.2 of the paper. The standard errors take the states and weights as given. A
-state beyond a horizon's support is held at the boundary, and a discrete number that the horizon
-lacks gets the nearest one's response. A period with a category that the horizon lacks is \code{NA},
-with a warning.
+as in Section 6.2 of the paper. The standard errors take the states and weights as given. A state
+beyond the range in a horizon's regression counts as the nearest end of that range, unless the
+response is a line (\code{J = 2}). A discrete number that the horizon lacks gets the nearest one's
+response. A period with a category that the horizon lacks is \code{NA}, with a warning.
 }
 \details{
 With several terms, the aggregate sums all those on the same shock as \code{term}.
 
-Aggregates depend on the fit's \code{reference}. When the level is absorbed they show how the
-distribution of states moves the aggregate response, not its level, and a note says so.
+Aggregates depend on the fit's \code{reference}. When period effects or controls absorb the shock,
+they show only how the aggregate response moves with the distribution of states, and a note says
+so.
 }
 \examples{
 firms <- sdlp_simulate(300, 60, design = "firms", seed = 1)

@@ -28,8 +28,8 @@ sdlp_contrast(
 
 \item{a, b}{The two states. For several states, a value for each.}
 
-\item{quantiles}{If \code{TRUE}, \code{a} and \code{b} are probabilities, and stand for the population's
-quantiles.}
+\item{quantiles}{If \code{TRUE}, \code{a} and \code{b} are probabilities, and stand for those quantiles of the
+state.}
 
 \item{horizons}{The horizons to report; all by default.}
 
@@ -37,15 +37,16 @@ quantiles.}
 
 \item{shock}{The size of the shock, which multiplies the response.}
 
-\item{model}{One or more of \code{"sieve"}, \code{"linear"} (the linear interaction) and \code{"scalar"} (no
-state dependence). The scalar model is \code{NA} when the level is absorbed.}
+\item{model}{One or more of \code{"sieve"} (the spline), \code{"linear"} (the linear interaction) and
+\code{"scalar"} (no state dependence). The scalar model is \code{NA} when period effects or controls
+absorb the shock.}
 
-\item{data}{For a lean fit, the data. Only quantiles finer than 0.001 need them, or a \code{vcov}
-that runs the regressions again.}
+\item{data}{The data, for a fit made with \code{lean = TRUE}. They are needed only for quantiles finer
+than 0.001, or for a \code{vcov} that runs the regressions again.}
 
-\item{term}{Which \code{s(state):shock} of the formula to report, by place or by label, as in
+\item{term}{Which \code{s(state):shock} of the formula to report, by position or by label, as in
 \code{"s(z):x"}. The default is the first. Several add a leading column \code{term}. Other terms on the
-same shock are held at their population mean.}
+same shock are held at their mean over the data.}
 
 \item{vcov, lag}{Another covariance or lag than the fit's, as in \code{\link[=sdlp]{sdlp()}}. The result is that of
 \code{\link[=update]{update()}}. A change to or from the jackknife, or to clusters by unit, runs the regressions
@@ -65,9 +66,10 @@ A data frame with columns \code{horizon}, \code{estimate}, \code{std.error}, \co
 }
 \description{
 \eqn{g_h(a) - g_h(b)} by horizon, with pointwise intervals, as in Section 6.1 of the paper. It
-does not depend on the fit's \code{reference}, and is identified even when the level is absorbed.
-Where each value of a discrete state has its own level absorbed, \code{a} and \code{b} must share that
-value. The band, which holds over all of \code{horizons} at once, is this package's extension.
+does not depend on the fit's \code{reference}, and can be estimated even when period effects absorb
+the shock. If they absorb it at each value of a state such as a recession indicator, \code{a} and \code{b}
+must share that value; see \link{sdlp-method}. The band, which holds over all of \code{horizons} at once,
+is this package's extension.
 }
 \examples{
 panel <- sdlp_simulate(seed = 1)

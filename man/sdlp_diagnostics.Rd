@@ -16,11 +16,11 @@ sdlp_diagnostics(
 \arguments{
 \item{fit}{The result of \code{\link[=sdlp]{sdlp()}}.}
 
-\item{profile}{If \code{TRUE}, return the selector's criterion for every candidate instead.}
+\item{profile}{If \code{TRUE}, return the criterion of \code{select} for every candidate J instead.}
 
-\item{term}{Which \code{s(state):shock} of the formula to report, by place or by label, as in
+\item{term}{Which \code{s(state):shock} of the formula to report, by position or by label, as in
 \code{"s(z):x"}. The default is the first. Several add a leading column \code{term}. Other terms on the
-same shock are held at their population mean.}
+same shock are held at their mean over the data.}
 
 \item{vcov, lag}{Another covariance or lag than the fit's, as in \code{\link[=sdlp]{sdlp()}}. The result is that of
 \code{\link[=update]{update()}}. A change to or from the jackknife, or to clusters by unit, runs the regressions
@@ -34,17 +34,22 @@ A data frame with a row per horizon:
 \item \code{J}: the number of basis functions, after tied knots have merged; for several states, the
 product over them.
 \item \code{nobs}, \code{units}, \code{periods}: what the regression used, once \code{singletons} were dropped.
-\item \code{effective.periods}: \eqn{(\sum_t v_t)^2 / \sum_t v_t^2}{(sum v_t)^2 / sum v_t^2}, with
-\eqn{v_t} the weighted sum of squared shocks in period \eqn{t}. A normal shock gives about a
-third of the periods. For an instrumented shock they are the instruments'.
+\item \code{effective.periods}: how many periods carry the estimate, which is few when a few shocks are
+much larger than the rest. It is \eqn{(\sum_t v_t)^2 / \sum_t v_t^2}{(sum v_t)^2 / sum v_t^2},
+with \eqn{v_t} the weighted sum of squared shocks in period \eqn{t}. A normal shock gives about
+a third of the periods. For an instrumented shock they are the instruments'.
 \item \code{lag}: the Bartlett lag.
 \item \code{rmse}: the root of the weighted mean squared residual.
-\item \code{first.stage.F}, with instruments: their Wald statistic over their number, with the fit's
-by-period covariance, in the first stage of the scalar model. When the level is absorbed it
-is that of the linear interaction.
-\item \code{weakest.F}, with instruments: the smallest such statistic at any one state, between the 5th
-and 95th percentiles or among the values of a discrete state. It comes from a first stage in
-which the instruments' effect varies with the state.
+\item \code{first.stage.F}, with instruments: their Wald statistic over their number, in the regression of
+the shock on them and the controls. Its covariance is the fit's, or under \code{"twoway"} or \code{~ id}
+clustered by period. When period effects or controls absorb the shock, the regression is that
+of the state times the shock. With several instrumented shocks it measures only what the
+instruments explain of this shock apart from the others, and each other shock takes one from
+their number.
+\item \code{weakest.F}, with instruments: the smallest F at any one state, between the 5th and 95th
+percentiles or among the values of a discrete state. It comes from a first stage in which the
+instruments' effect varies with the state, and takes no account of other shocks. It is \code{NA}
+when the shock is absorbed.
 }
 
 With \code{profile = TRUE}, a row per horizon and candidate, with \code{J}, the \code{criterion} (\code{NA} for a

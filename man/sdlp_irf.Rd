@@ -26,10 +26,11 @@ sdlp_irf(
 \arguments{
 \item{fit}{The result of \code{\link[=sdlp]{sdlp()}}.}
 
-\item{at}{The states at which to report. For several states, a data frame with a column for
-each. The default is a grid over \code{range}, or every value of a discrete state. Outside the
-state's support the answer is \code{NA}, with a warning, unless the response is a line or a
-constant (\code{J} of 2 or 1). A term with no state, \code{s(1):x}, has one row, with \code{state} \code{NA}.}
+\item{at}{The states at which to report. For several states, a data frame with a column for each.
+The default is a grid over \code{range}, or every value of a discrete state. Outside the support
+(the range of the state in that horizon's regression) the answer is \code{NA}, with a warning,
+unless the response is a line or a constant (\code{J} of 2 or 1). A term with no state, \code{s(1):x},
+has one row, with \code{state} \code{NA}.}
 
 \item{horizons}{The horizons to report; all by default.}
 
@@ -37,8 +38,9 @@ constant (\code{J} of 2 or 1). A term with no state, \code{s(1):x}, has one row,
 
 \item{shock}{The size of the shock, which multiplies the response.}
 
-\item{model}{One or more of \code{"sieve"}, \code{"linear"} (the linear interaction) and \code{"scalar"} (no
-state dependence). The scalar model is \code{NA} when the level is absorbed.}
+\item{model}{One or more of \code{"sieve"} (the spline), \code{"linear"} (the linear interaction) and
+\code{"scalar"} (no state dependence). The scalar model is \code{NA} when period effects or controls
+absorb the shock.}
 
 \item{range}{The probabilities of the state's quantiles between which the band holds.}
 
@@ -51,9 +53,9 @@ package's extension.}
 \item{draws, seed}{The size and seed of the simulation that gives the band's critical value. It
 does not touch R's random numbers.}
 
-\item{term}{Which \code{s(state):shock} of the formula to report, by place or by label, as in
+\item{term}{Which \code{s(state):shock} of the formula to report, by position or by label, as in
 \code{"s(z):x"}. The default is the first. Several add a leading column \code{term}. Other terms on the
-same shock are held at their population mean.}
+same shock are held at their mean over the data.}
 
 \item{vcov, lag}{Another covariance or lag than the fit's, as in \code{\link[=sdlp]{sdlp()}}. The result is that of
 \code{\link[=update]{update()}}. A change to or from the jackknife, or to clusters by unit, runs the regressions

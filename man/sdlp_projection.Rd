@@ -13,11 +13,11 @@ sdlp_projection(fit, horizons = NULL, at = NULL, data = NULL, term = NULL, ...)
 
 \item{at}{The states at which to report; by default a fine grid over each horizon's support.}
 
-\item{data}{For a lean fit, the data that it was made from.}
+\item{data}{The data, for a fit made with \code{lean = TRUE}.}
 
-\item{term}{Which \code{s(state):shock} of the formula to report, by place or by label, as in
+\item{term}{Which \code{s(state):shock} of the formula to report, by position or by label, as in
 \code{"s(z):x"}. The default is the first. Several add a leading column \code{term}. Other terms on the
-same shock are held at their population mean.}
+same shock are held at their mean over the data.}
 
 \item{...}{Must be empty.}
 }

@@ -32,9 +32,9 @@ sdlp_test(
 \item{draws, seed}{The size and seed of the simulation that gives the band's critical value. It
 does not touch R's random numbers.}
 
-\item{term}{Which \code{s(state):shock} of the formula to report, by place or by label, as in
+\item{term}{Which \code{s(state):shock} of the formula to report, by position or by label, as in
 \code{"s(z):x"}. The default is the first. Several add a leading column \code{term}. Other terms on the
-same shock are held at their population mean.}
+same shock are held at their mean over the data.}
 
 \item{vcov, lag}{Another covariance or lag than the fit's, as in \code{\link[=sdlp]{sdlp()}}. The result is that of
 \code{\link[=update]{update()}}. A change to or from the jackknife, or to clusters by unit, runs the regressions
@@ -47,30 +47,30 @@ A data frame with columns \code{horizon} (\code{NA} for a joint test), \code{hyp
 and \code{p.value}. \code{plot(fit, type = "test")} draws it.
 }
 \description{
-Sup-t tests over a fine grid on the \code{range} of the state, at each horizon and jointly. They are
-this package's extension. Under the default covariance they reject too often, just as its
-bands cover too rarely; fit with \code{vcov = "jackknife"} for tests that come near their level in
-simulations (see \code{vignette("inference")}).
+Tests of the whole curve, over a fine grid on the \code{range} of the state, at each horizon and
+jointly. They are this package's extension. Under the default covariance they reject a true
+hypothesis too often, just as its bands cover too rarely; with \code{vcov = "jackknife"} they come
+near the stated rate in simulations (see \code{vignette("inference")}).
 }
 \details{
 Each null hypothesis is a set of linear restrictions, and the statistic is the largest
 t-statistic among them:
 \itemize{
-\item \code{"zero"}: \eqn{g(z) = 0}. The \code{reference} is ignored. When the level is absorbed only the
-differences can be tested, so this is the test of \code{"constant"}.
+\item \code{"zero"}: \eqn{g(z) = 0}. The \code{reference} is ignored. When period effects or controls absorb
+the shock only differences can be tested, so this is the test of \code{"constant"}.
 \item \code{"constant"}, no state dependence: \eqn{g(z)} equals its mean over the grid.
 \item \code{"linear"}: \eqn{g(z)} equals its least-squares line over the grid.
 \item \code{"increasing"}, \code{"decreasing"}: \eqn{g'(z) \ge 0}{g'(z) >= 0} or
 \eqn{g'(z) \le 0}{g'(z) <= 0}, in the first state; for a discrete state, the steps between
-neighbouring values. The test is one-sided, and set at a flat response.
+neighbouring values. The test is one-sided, and its p-value takes the response to be flat.
 \item \code{"equal"}: two terms in the same state have one response. For
 \code{s(z):pmax(x, 0) + s(z):pmin(x, 0)} this is the paper's assumption that the outcome is linear
-in the shock. Give both as \code{term}, unless the fit has no others. If a level is absorbed, only
-the shapes are compared.
+in the shock. Give both as \code{term}, unless the fit has no others. If either shock is absorbed,
+the two may differ by a constant.
 }
 
-Where each value of a discrete state has its own level absorbed, every hypothesis allows each
-value its own constant.
+Where period effects absorb the shock at each value of a state such as a recession indicator,
+every hypothesis allows each value its own constant; see \link{sdlp-method}.
 
 Under the jackknife each t-statistic is first put on the normal scale by its degrees of
 freedom. The p-value is \code{(1 + k) / (1 + draws)}, with \code{k} the draws that reach the statistic.

@@ -10,15 +10,15 @@
 \method{print}{sdlp}(x, ...)
 }
 \arguments{
-\item{term}{Which \code{s(state):shock} of the formula to report, by place or by label, as in
+\item{term}{Which \code{s(state):shock} of the formula to report, by position or by label, as in
 \code{"s(z):x"}. The default is the first. Several add a leading column \code{term}. Other terms on the
-same shock are held at their population mean.}
+same shock are held at their mean over the data.}
 
 \item{vcov, lag}{Another covariance or lag than the fit's, as in \code{\link[=sdlp]{sdlp()}}. The result is that of
 \code{\link[=update]{update()}}. A change to or from the jackknife, or to clusters by unit, runs the regressions
 again, and may choose another J.}
 
-\item{data}{For a lean fit, the data that it was made from.}
+\item{data}{The data, for a fit made with \code{lean = TRUE}.}
 
 \item{...}{For \code{summary()}, must be empty.}
 
@@ -47,6 +47,10 @@ The verdict is the joint test of \code{"linear"} from \code{\link[=sdlp_test]{sd
 that test rejects far too often on real shocks, so the verdict never uses it. It comes from the
 fit's calibration if there is one, and otherwise from the jackknife, for which the regressions
 are run again. A lean fit needs \code{data} for that.
+
+The table by horizon has the columns of \code{\link[=sdlp_diagnostics]{sdlp_diagnostics()}}, with \code{eff.periods} and \code{F} short
+for \code{effective.periods} and \code{first.stage.F}. \code{p.linear} is each horizon's test of linearity. On a
+narrow console it leaves out \code{rmse}, \code{units} and \code{lag}, in that order.
 
 Printed names follow \code{fixest::setFixest_dict()}, and the \code{label} attributes of the data's
 columns.

@@ -35,7 +35,7 @@ those of \code{\link[=coef.sdlp]{coef.sdlp()}}.}
 
 \item{shock}{The size of the shock, which multiplies the responses.}
 
-\item{term}{Which \code{s(state):shock} to report, by place or label; the first by default. Several
+\item{term}{Which \code{s(state):shock} to report, by position or label; the first by default. Several
 add the column \code{response}. For coefficients the default is all of them, with the controls.}
 
 \item{vcov, lag}{Another covariance or lag than the fit's, as in \code{\link[=sdlp]{sdlp()}}. The result is that of
