@@ -41,7 +41,8 @@ failure_message <- function(failure) {
     ),
     "absorbed shape" = c(
       "{if (is.null(culprit)) 'The fixed effects' else 'The controls'} absorb more of the response
-       to {.var {shock}} than its level{if (!is.null(culprit)) paste(', from', culprit, 'on')}.",
+       to {.var {shock}} than its
+       level{if (!is.null(culprit)) paste('; one of them is', culprit)}.",
       i = "What is left would depend on how they are coded. Remove those that vary with both the
            period and {.var {states}}."
     ),

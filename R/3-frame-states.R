@@ -138,6 +138,12 @@ candidate_sizes <- function(states, sieve, select) {
       "unsupported"
     )
   }
+  if (select == "lasso" && any(sieve$sizes < 4)) {
+    abort_sdlp(
+      "{.code select = \"lasso\"} keeps at least a cubic, so {.arg J} must be at least 4.",
+      "unsupported"
+    )
+  }
   if (length(states) == 0) {
     return(1L)
   }

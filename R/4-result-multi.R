@@ -18,7 +18,7 @@ each_fit <- function(fit) {
 `[.sdlp_multi` <- function(x, i) {
   places <- stats::setNames(seq_along(x), names(x))[i]
   if (length(places) == 0 || anyNA(places)) {
-    abort_argument("i", "the places or names of some of the fits", i)
+    abort_argument("i", "the positions or names of some of the fits", i)
   }
   new_multi(unclass(x)[places], vctrs::vec_slice(attr(x, "keys"), unname(places)))
 }

@@ -69,7 +69,7 @@ pick_terms <- function(fit, term) {
     return(unique(places))
   }
   if (!is_whole(term) || !all(term %in% seq_along(labels))) {
-    expected <- paste("the places or labels of the fit's terms,", toString(quote_text(labels)))
+    expected <- paste("the positions or labels of the fit's terms,", toString(quote_text(labels)))
     abort_argument("term", expected, term)
   }
   unique(as.integer(term))

@@ -52,7 +52,7 @@ check_inference <- function(fit) {
   }
 }
 
-# The results of the horizons that have one. The others cost a warning, or an error if none is left.
+# The results of the horizons that have one, with a warning for the others. None at all is an error.
 fitted_results <- function(results, settings, frame) {
   failures <- vapply(results, function(result) result$failure %||% NA_character_, "")
   named <- function(j) {
@@ -68,6 +68,10 @@ fitted_results <- function(results, settings, frame) {
   if (!anyNA(failures)) {
     j <- which.min(abs(settings$horizons))
     problem <- c(failure_message(failures[j]), later_rows_hint(failures[j], settings))
+    if (failures[j] == "absorbed response" && length(named(j)$states) == 0) {
+      problem["i"] <- "Time effects absorb a shock that is common to all units. Drop them, or give
+                       the term a state."
+    }
     abort_sdlp(problem, "estimation", .envir = named(j))
   }
   for (j in which(!is.na(failures) & !duplicated(failures))) {

@@ -86,6 +86,16 @@ reuse_results <- function(fit, settings) {
 }
 
 refit_results <- function(fit, settings, data) {
+  # Not every table takes `data`.
+  if (is.null(data) && is.null(fit$data)) {
+    abort_sdlp(
+      c(
+        "This {.arg vcov} runs the regressions again, and a lean fit does not keep the rows.",
+        i = "Use {.fn update} with that {.arg vcov} and the {.arg data}."
+      ),
+      "lean"
+    )
+  }
   frame <- local_shards(rebuild_frame(fit, data, environment())$frame, environment())
   threads <- count_threads(fit$arguments$nthreads)
   again <- suppressWarnings(

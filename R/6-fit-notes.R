@@ -234,7 +234,8 @@ warn_weak <- function(fit) {
           paste(where, collapse = ", and "),
           "."
         ),
-        i = "The bands are unreliable. The reduced form, with the instrument as the shock, is not."
+        i = "The bands are unreliable. The reduced form, with the instrument as the shock, does not
+             need a strong instrument."
       ),
       "weak"
     )

@@ -1,8 +1,11 @@
 #' Coefficients of one horizon
 #'
-#' The B-spline coefficients of the response, then the controls under fixest's names. A control
-#' that was dropped as collinear is left out. When the level is absorbed, the response that these
-#' coefficients describe averages zero over the population; a `reference` does not change them.
+#' The B-spline coefficients of the response, then the controls under fixest's names. A control that
+#' was dropped as collinear is left out. A `reference` does not change the coefficients.
+#'
+#' When period effects or controls absorb the shock, the coefficients are set so that the response
+#' averages zero over the data. In the linear model the coefficient on the shock then only follows
+#' from the slopes, and is no estimate of an effect.
 #'
 #' With several terms, each has its own B-spline coefficients, which give its response with the
 #' other terms on its shock at their mean. In the linear and scalar models the terms on one shock
@@ -11,7 +14,7 @@
 #' @param object The result of [sdlp()].
 #' @param horizon One horizon; the first by default.
 #' @param model `"sieve"`, `"linear"` or `"scalar"`.
-#' @param parm The coefficients, by name or place; all by default.
+#' @param parm The coefficients, by name or position; all by default.
 #' @param level The confidence level.
 #' @param complete If `TRUE`, controls that were dropped are included, as `NA`.
 #' @inheritParams sdlp_irf
@@ -77,7 +80,7 @@ confint.sdlp <- function(
   if (is.character(parm)) {
     check_choice(parm, estimates$term, several = TRUE)
   } else if (!is.null(parm) && !(is_whole(parm) && all(parm %in% seq_along(estimates$term)))) {
-    abort_argument("parm", "the names or places of coefficients", parm)
+    abort_argument("parm", "the names or positions of coefficients", parm)
   }
   limits[parm %||% TRUE, , drop = FALSE]
 }

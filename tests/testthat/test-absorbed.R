@@ -49,6 +49,10 @@ test_that("a control that absorbs more than levels is named", {
 })
 
 
+test_that("a term with no state cannot stand beside period effects", {
+  expect_refusal(fit_panel(y ~ s(z):x + s(1):v | time, data, 0), "estimation", "`v`", "a state")
+})
+
 test_that("absorbed regimes work with weights, an instrument and the jackknife", {
   formula <- y ~ s(z, slump, J = 5):x + w | id + time | x ~ q
   fit <- fit_panel(formula, data, 1, lag = 0, weights = ~size, vcov = "jackknife")

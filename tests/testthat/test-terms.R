@@ -174,6 +174,7 @@ test_that("J of 1 to 3 are a constant, a line and a parabola, and the first two 
   }
   expect_warning(sdlp_irf(fit, 100), class = "sdlp_warning_support")
   expect_refusal(sdlp_projection(fit_panel(y ~ s(z, J = 1):x, data, 0)), "unsupported", "J = 1")
+  expect_refusal(fit_panel(y ~ s(z, J = 2):x, data, select = "lasso"), "unsupported", "at least 4")
 })
 
 test_that("s(1):x is the plain local projection", {
