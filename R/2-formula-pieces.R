@@ -23,13 +23,13 @@ control_pieces <- function(controls) {
 
 parse_spline <- function(expr, env) {
   sieve <- parse_sieve(expr, env)
-  if (length(sieve$states) == 0 || any(sieve$sizes < 4)) {
+  if (length(sieve$states) == 0 || any(sieve$J < 4)) {
     abort_formula(
       "As a control, {.code {key_code(expr)}} needs a state and a {.arg J} of at least 4.",
       i = "For a line or a parabola write {.code w} or {.code w + w^2}."
     )
   }
-  if (length(sieve$sizes) > 1) {
+  if (length(sieve$J) > 1) {
     abort_formula("As a control, {.code {key_code(expr)}} needs one number for {.arg J}.")
   }
   list(kind = "spline", inputs = sieve$states, sieve = sieve)

@@ -1,6 +1,6 @@
 # The arguments of s().
 
-# Returns the `states` (none for `s(1)`), and the `sizes` or `knots` if they are given.
+# Returns the `states` (none for `s(1)`), and the `J` or `knots` if they are given.
 parse_sieve <- function(call, env) {
   arguments <- as.list(call)[-1]
   if (identical(arguments, list(1)) || identical(arguments, list(1L))) {
@@ -18,10 +18,10 @@ parse_sieve <- function(call, env) {
   check_limit(length(states), limits$states, "states")
   sieve <- list(
     states = states,
-    sizes = check_sizes(formula_constant(arguments[["J"]], env)),
+    J = check_candidates(formula_constant(arguments[["J"]], env)),
     knots = check_knots(formula_constant(arguments[["knots"]], env), length(states))
   )
-  if (!is.null(sieve$sizes) && !is.null(sieve$knots)) {
+  if (!is.null(sieve$J) && !is.null(sieve$knots)) {
     abort_formula("{.fn s} takes {.arg J} or {.arg knots}, not both.")
   }
   sieve
@@ -39,19 +39,19 @@ check_states <- function(states, settings, call) {
   }
 }
 
-check_sizes <- function(sizes) {
-  if (is.null(sizes)) {
+check_candidates <- function(J) {
+  if (is.null(J)) {
     return(NULL)
   }
   what <- "basis functions per state"
-  check_limit(length(sizes), limits$basis_per_state, what)
-  if (is_numbers(sizes)) {
-    check_limit(max(sizes), limits$basis_per_state, what)
+  check_limit(length(J), limits$basis_per_state, what)
+  if (is_numbers(J)) {
+    check_limit(max(J), limits$basis_per_state, what)
   }
-  if (!is_whole(sizes) || any(sizes < 1)) {
-    abort_argument("J", "whole numbers of at least 1", sizes)
+  if (!is_whole(J) || any(J < 1)) {
+    abort_argument("J", "whole numbers of at least 1", J)
   }
-  sort(unique(as.integer(sizes)))
+  sort(unique(as.integer(J)))
 }
 
 # Returns a vector of knots for each state.

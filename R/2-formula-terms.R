@@ -132,7 +132,7 @@ model_shocks <- function(model) {
 is_merged <- function(control, terms) {
   spans <- function(term) {
     shock <- is_among(control$variables, list(term$shock))
-    any(shock) && all(is_among(control$variables[!shock], if (!1 %in% term$sizes) term$states))
+    any(shock) && all(is_among(control$variables[!shock], if (!1 %in% term$J) term$states))
   }
   term <- Find(spans, terms)
   if (!is.null(term)) {

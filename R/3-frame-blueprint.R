@@ -7,7 +7,7 @@
 #   `row_by_row`, leads and lags aside. See new_frozen().
 # - `calendar`: the panel's `index`, its distinct `times` and their `periods`. See learn_calendar().
 # - `terms`: each with its `label`, `states` (see describe_states()), `shock_name`, `shock_expr`,
-#   candidate `sizes`, and the flags `instrumented`, `default_sizes` and `state_control`.
+#   candidate `J`, and the flags `instrumented`, `default_J` and `state_control`.
 # - `controls`: the plans, with factor levels and knots (see plan_controls()); and `intercept`.
 # - `effects`: for each set, its levels' `keys` and `code`s. See learn_levels().
 #
@@ -47,8 +47,8 @@ learn_term <- function(term, model, variables, usable, select) {
     shock_name = key_name(term$shock),
     shock_expr = term$shock,
     instrumented = term$instrumented,
-    sizes = candidate_sizes(states, term, select),
-    default_sizes = is.null(term$sizes) && is.null(term$knots),
+    J = term_candidates(states, term, select),
+    default_J = is.null(term$J) && is.null(term$knots),
     state_control = has_spline_control(inputs, model$controls, variables)
   )
 }
@@ -75,7 +75,7 @@ has_spline_control <- function(states, controls, variables) {
 check_design <- function(terms, instruments, controls, settings) {
   largest <- vapply(
     terms,
-    function(term) prod(vapply(term$states, largest_margin, 0, max(term$sizes))),
+    function(term) prod(vapply(term$states, largest_margin, 0, max(term$J))),
     0
   )
   check_limit(sum(largest), limits$basis, "basis functions in all")

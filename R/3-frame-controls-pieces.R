@@ -96,7 +96,7 @@ plan_spline <- function(piece, variables, usable, full) {
     states,
     values_of(variables),
     list(usable),
-    piece$sieve$sizes %||% 5L
+    piece$sieve$J %||% 5L
   )
   count <- prod(vapply(margins, margin_size, 0L))
   check_limit(count - !full, limits$controls, "control columns")

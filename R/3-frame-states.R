@@ -51,8 +51,8 @@ describe_states <- function(states, sieve, usable) {
       return(c(described, list(kind = "categories", values = values)))
     }
     note_rounded(value, described$name)
-    wants_spline <- !is.null(sieve$sizes) || !is.null(sieve$knots)
-    most <- if (wants_spline) min(3, sieve$sizes) else most_discrete_values
+    wants_spline <- !is.null(sieve$J) || !is.null(sieve$knots)
+    most <- if (wants_spline) min(3, sieve$J) else most_discrete_values
     values <- few_values(value, usable, most)
     if (!is.null(values)) {
       c(described, list(kind = "values", values = values))
@@ -130,7 +130,7 @@ state_levels <- function(state) {
 }
 
 # The candidate numbers of splines per state, within the limits.
-candidate_sizes <- function(states, sieve, select) {
+term_candidates <- function(states, sieve, select) {
   kinds <- state_kinds(states)
   if (select == "lasso" && !identical(kinds, "quantiles")) {
     abort_sdlp(
@@ -138,7 +138,7 @@ candidate_sizes <- function(states, sieve, select) {
       "unsupported"
     )
   }
-  if (select == "lasso" && any(sieve$sizes < 4)) {
+  if (select == "lasso" && any(sieve$J < 4)) {
     abort_sdlp(
       "{.code select = \"lasso\"} keeps at least a cubic, so {.arg J} must be at least 4.",
       "unsupported"
@@ -154,12 +154,12 @@ candidate_sizes <- function(states, sieve, select) {
   } else {
     4:20
   }
-  sizes <- if ("quantiles" %in% kinds) sieve$sizes %||% default else 4L
-  largest <- max(vapply(states, largest_margin, 0, max(sizes)))
+  J <- if ("quantiles" %in% kinds) sieve$J %||% default else 4L
+  largest <- max(vapply(states, largest_margin, 0, max(J)))
   check_limit(largest, limits$basis_per_state, "basis functions per state")
-  sizes
+  J
 }
 
-largest_margin <- function(state, size) {
-  switch(state$kind, quantiles = size, knots = length(state$knots) + 4, length(state$values))
+largest_margin <- function(state, J) {
+  switch(state$kind, quantiles = J, knots = length(state$knots) + 4, length(state$values))
 }

@@ -15,8 +15,8 @@ migrate_from_1 <- function(old) {
     shock_name = old$labels$shock,
     shock_expr = shock,
     instrumented = length(old$labels$instruments) > 0,
-    sizes = as.vector(old$settings$sizes),
-    default_sizes = FALSE,
+    J = as.vector(old$settings$sizes),
+    default_J = FALSE,
     population = old$population,
     reference = old$reference,
     checks = old$shock

@@ -116,7 +116,7 @@ regime_states <- function(results) {
 # The largest candidate J of a view. Under the jackknife the core may have added to those given.
 largest_tried <- function(fit) {
   tried <- lapply(fit$horizons, function(result) result$profile$requested)
-  max(fit$terms[[fit$focus]]$sizes, if (fit$settings$select != "lasso") unlist(tried))
+  max(fit$terms[[fit$focus]]$J, if (fit$settings$select != "lasso") unlist(tried))
 }
 
 check_has_state <- function(fit, wanted) {

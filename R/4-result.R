@@ -4,10 +4,13 @@
 # - `call`, `formula` (with one outcome), `arguments` (the others that the user gave), `sample`
 #   (its label in a split), `data` (NULL if lean) and `blueprint` (NULL if migrated);
 # - `settings`, `inference`, `labels` and the `controls`' names;
-# - `terms`, each with its `label`, `states`, shock, candidate `sizes`, `population`, `reference`
+# - `terms`, each with its `label`, `states`, shock, candidate `J`, `population`, `reference`
 #   (NULL, "mean", or a coded value for each state) and the `checks` of its shock;
 # - `horizons`: a *result* for each, as the binding writes it, with its `horizon` and `lag`;
 # - `dropped` rows and `notes`.
+#
+# `J` is a number of basis functions per state as the formula gives it, and a result's `requested`
+# is the one chosen. A `size` counts the functions that a basis really has, over all its states.
 #
 # A change to this layout needs a new version, a migration in `check_fit()` and a saved fixture.
 

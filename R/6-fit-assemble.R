@@ -12,7 +12,7 @@ new_fit <- function(frame, settings, reference, threads) {
     absorbed <- any(vapply(results, function(result) result$terms[[k]]$absorbed, NA))
     c(
       term[c("label", "states", "shock_name", "shock_expr")],
-      term[c("instrumented", "sizes", "default_sizes")],
+      term[c("instrumented", "J", "default_J")],
       list(
         population = new_population(frame, term, output$quantiles[[k]]),
         reference = references[[k]] %||% if (absorbed) "mean",

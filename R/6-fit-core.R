@@ -105,10 +105,10 @@ core_flips <- function(flips, control) {
 
 core_options <- function(frame, settings, detail) {
   jackknife <- settings$vcov == "jackknife"
-  # Rows are fetched under any covariance, for the sizes that the fit's own chose among.
+  # Rows are fetched under any covariance, for the J that the fit's own chose among.
   widen <- settings$widen %||% jackknife && settings$select != "lasso"
   range <- function(term) {
-    list(sieves = term$states, sizes = as.integer(term$sizes), widen = widen && term$default_sizes)
+    list(sieves = term$states, sizes = as.integer(term$J), widen = widen && term$default_J)
   }
   c(
     settings[c("horizons", "outcome", "select", "intermediate")],

@@ -123,21 +123,21 @@ describe_basis <- function(fit) {
   if (length(fit$states) == 0) {
     return("a constant")
   }
-  sizes <- fit$terms[[fit$focus]]$sizes
+  J <- fit$terms[[fit$focus]]$J
   kinds <- state_kinds(fit$states)
   select <- c(aic = "AIC", gcv = "GCV", bic = "BIC", cv = "cross-validation")
   choice <- if (fit$settings$select == "lasso") {
-    paste("J up to", max(sizes), "by the lasso")
-  } else if (length(sizes) == 1) {
-    paste("J =", sizes)
+    paste("J up to", max(J), "by the lasso")
+  } else if (length(J) == 1) {
+    paste("J =", J)
   } else {
-    paste("J from", min(sizes), "to", largest_tried(fit), "by", select[[fit$settings$select]])
+    paste("J from", min(J), "to", largest_tried(fit), "by", select[[fit$settings$select]])
   }
-  shapes <- c("a constant", "a line", "a parabola", "cubic splines")[unique(pmin(sizes, 4))]
+  shapes <- c("a constant", "a line", "a parabola", "cubic splines")[unique(pmin(J, 4))]
   words <- c(
     quantiles = if (length(shapes) > 1) {
       paste0("from ", shapes[1], " to ", shapes[length(shapes)], ", ", choice)
-    } else if (max(sizes) < 4) {
+    } else if (max(J) < 4) {
       shapes
     } else {
       paste0(shapes, ", ", choice)

@@ -43,7 +43,7 @@ refit_horizons <- function(fit, frame, results, keep_rows = FALSE) {
   settings$horizons <- vapply(results, `[[`, 0L, "horizon")
   # The covariance does not change the estimates, apart from the jackknife's wider range of J.
   settings$widen <- settings$vcov == "jackknife" &&
-    any(vapply(fit$terms, `[[`, NA, "default_sizes"))
+    any(vapply(fit$terms, `[[`, NA, "default_J"))
   settings[c("vcov", "clusters")] <- list("hac", FALSE)
   threads <- count_threads(fit$arguments$nthreads)
   again <- fit_frame(frame, settings, threads, keep_rows)$horizons

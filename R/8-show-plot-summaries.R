@@ -172,9 +172,9 @@ plot_projection <- function(fit, ..., horizons = NULL) {
     vctrs::data_frame(wide, factor = factors[2], value = wide$slope)
   )
   linear <- tabulate_fits(fit, function(fit) {
-    stack_rows(pick_horizons(fit, horizons), function(horizon) {
-      inside <- horizon$margins[[1]]$knots[1]
-      sdlp_irf(fit, inside, horizon$horizon, model = "linear", deriv = 1, draws = 100)
+    stack_rows(pick_horizons(fit, horizons), function(result) {
+      inside <- result$margins[[1]]$knots[1]
+      sdlp_irf(fit, inside, result$horizon, model = "linear", deriv = 1, draws = 100)
     })
   })
   linear$factor <- factors[2]

@@ -162,20 +162,20 @@ measure_fit <- function(fit, truth, study) {
     stringsAsFactors = FALSE
   )
   results <- Map(
-    function(horizon, model) {
-      keys <- list(model = model, horizon = horizon$horizon)
-      band <- bands[bands$model == model & bands$horizon == horizon$horizon, ]
-      true <- truth(grid, horizon$horizon, model)
+    function(result, model) {
+      keys <- list(model = model, horizon = result$horizon)
+      band <- bands[bands$model == model & bands$horizon == result$horizon, ]
+      true <- truth(grid, result$horizon, model)
       curve <- list(state = grid, truth = true, estimate = band$estimate)
       if (!is.null(at)) {
         estimate <- estimate_functional(
-          model_part(horizon, model),
+          model_part(result, model),
           response_at(fit, at),
           length(at[[1]])
         )$estimate
         curve <- list(
           state = decoded(at[[1]]),
-          truth = truth(at[[1]], horizon$horizon, model),
+          truth = truth(at[[1]], result$horizon, model),
           estimate = estimate
         )
       }
@@ -185,7 +185,7 @@ measure_fit <- function(fit, truth, study) {
         pointwise = mean(band$conf.low <= true & true <= band$conf.high, na.rm = TRUE),
         width = mean(band$band.high - band$band.low, na.rm = TRUE),
         error = mean((curve$estimate - curve$truth)^2, na.rm = TRUE),
-        J = if (model == "sieve") basis_size(horizon$margins) else NA
+        J = if (model == "sieve") basis_size(result$margins) else NA
       )
       list(measures = measures, curves = if (!is.null(at)) vctrs::data_frame(!!!keys, !!!curve))
     },

@@ -148,12 +148,12 @@ multiplier, see \code{multiplier} in \code{\link[=sdlp]{sdlp()}}.
 }
 
 
-As in the Formula package, a \code{Formula::Formula()} with \code{y1 | y2} or \code{y1 + y2} on the left also has
-two outcomes. In a plain formula \code{y1 + y2} is their sum.
+As in the Formula package, a \code{Formula::Formula()} with \code{y1 | y2} or \code{y1 + y2} on the left also
+has two outcomes. In a plain formula \code{y1 + y2} is their sum.
 
-One of the stepwise functions may stand among the terms and controls, and one among the fixed effects.
-Each fit uses the rows that its own variables allow. Tables tell the fits apart by the columns
-\code{outcome}, \code{fixef} and \code{rhs}.
+One of the stepwise functions may stand among the terms and controls, and one among the fixed
+effects. Each fit uses the rows that its own variables allow. Tables tell the fits apart by the
+columns \code{outcome}, \code{fixef} and \code{rhs}.
 }
 
 \section{Macros}{

@@ -110,8 +110,7 @@ A row is dropped from the regression if it lacks an id or a time, if its weight 
 missing, or if any variable on the right-hand side is \code{NA}, \code{NaN} or infinite. If it has an id
 and a time, it still supplies leads, lags and later outcomes to the unit's other rows. A note
 counts the dropped rows, each under its first cause, and \code{\link[=summary]{summary()}} adds those lost to lags.
-A row whose \code{split} variable is missing
-is in the full sample only.
+A row whose \code{split} variable is missing is in the full sample only.
 
 Each horizon then uses the rows whose outcome is observed, except those that are alone in a
 fixed effect's group. \code{\link[=sdlp_diagnostics]{sdlp_diagnostics()}} counts what is left. \code{notes = FALSE} or
