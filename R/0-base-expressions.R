@@ -46,6 +46,19 @@ map_arguments <- function(call, change, ...) {
   as.call(c(list(call[[1]]), lapply(as.list(call)[-1], change, ...)))
 }
 
+# `expr` with `new` in place of each call `old`.
+replace_expression <- function(expr, old, new) {
+  if (identical(expr, old)) {
+    return(new)
+  }
+  for (j in seq_along(if (is.call(expr)) expr)[-1]) {
+    if (is.call(expr[[j]])) {
+      expr[[j]] <- replace_expression(expr[[j]], old, new)
+    }
+  }
+  expr
+}
+
 # The expressions that any of the binary `operators` join, outside parentheses.
 operands_of <- function(expr, operators) {
   later <- list()

@@ -71,9 +71,46 @@ expand_macros <- function(formula, first, columns) {
     )
   }
   env <- environment(formula)
-  expanded <- tryCatch(fixest::xpd(formula, data = columns, frame = env), error = function(error) {
+  expanded <- tryCatch(call_xpd(formula, columns), error = function(error) {
     abort_sdlp("Cannot expand the formula's macros.", "formula", parent = error)
   })
   environment(expanded) <- env
+  warn_summed(formula, expanded)
   expanded
+}
+
+# xpd() works on the formula's text, and loses what lies between `.[a]` and a later `.["b"]`. So
+# each macro of quoted text is expanded alone, and its result is put in a variable.
+call_xpd <- function(formula, columns) {
+  env <- rlang::env(environment(formula))
+  is_quoted <- function(call) {
+    rlang::is_call(call, "[", 2) && is_macro_call(call, columns) && is.character(call[[3]])
+  }
+  quoted <- Filter(is_quoted, calls_in(formula))
+  for (j in seq_along(quoted)) {
+    alone <- fixest::xpd(rlang::new_formula(NULL, quoted[[j]]), data = columns, frame = env)
+    name <- paste0("sdlp_macro_", j)
+    env[[name]] <- key_code(alone[[2]])
+    formula <- replace_expression(formula, quoted[[j]], call("[", quote(.), as.name(name)))
+  }
+  fixest::xpd(formula, data = columns, frame = env)
+}
+
+# A macro of several names is their sum, so `l(.[controls])` is one lag, and not a lag of each.
+warn_summed <- function(formula, expanded) {
+  of_sum <- function(call) {
+    is_special(call, c(lag_functions, "s")) && length(call) > 1 && rlang::is_call(call[[2]], "+", 2)
+  }
+  written <- Filter(of_sum, calls_in(formula))
+  found <- Filter(of_sum, calls_in(expanded))
+  for (call in utils::head(found[!is_among(found, written)], 1)) {
+    warn_sdlp(
+      c(
+        "A macro gave {.code {key_code(call)}}, which is taken of the variables' sum.",
+        i = "For one term each, write {.code lags <- paste0(\"l(\", names, \")\")}
+             and then {.code .[lags]}."
+      ),
+      "macro"
+    )
+  }
 }

@@ -67,18 +67,6 @@ with_column <- function(formula, expr) {
   formula
 }
 
-replace_expression <- function(expr, old, new) {
-  if (identical(expr, old)) {
-    return(new)
-  }
-  for (j in seq_along(if (is.call(expr)) expr)[-1]) {
-    if (is.call(expr[[j]])) {
-      expr[[j]] <- replace_expression(expr[[j]], old, new)
-    }
-  }
-  expr
-}
-
 # The trial's frame under one vector of `signs`. The outcome, the weights and the choice of shock
 # dates stay as observed.
 signed_frame <- function(trial, signs) {

@@ -126,7 +126,9 @@ evaluate_change <- function(typed, arg) {
 }
 
 find_data <- function(fit, env) {
-  found <- tryCatch(eval(fit$call$data, env), error = function(error) NULL)
+  # magrittr's pipe calls any data a dot.
+  named <- !identical(fit$call$data, quote(.))
+  found <- if (named) tryCatch(eval(fit$call$data, env), error = function(error) NULL)
   if (is_source(found)) {
     return(found)
   }

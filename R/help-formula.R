@@ -144,6 +144,10 @@
 #' | `..controls` | what `fixest::setFixest_fml(..controls = ~ a + b)` defined |
 #' | `..("^w")` | the columns whose names match this regular expression |
 #'
+#' As in fixest, several names are joined by `+` wherever they stand. So `l(.[controls])` is the lag
+#' of their sum, and gets a warning. For a lag of each, make `lags <- paste0("l(", controls, ")")`
+#' and write `.[lags]`.
+#'
 #' @section Not supported:
 #' Each of these is an error that names it.
 #'

@@ -166,6 +166,11 @@ formula.\tabular{ll}{
    \code{..controls} \tab what \code{fixest::setFixest_fml(..controls = ~ a + b)} defined \cr
    \code{..("^w")} \tab the columns whose names match this regular expression \cr
 }
+
+
+As in fixest, several names are joined by \code{+} wherever they stand. So \code{l(.[controls])} is the lag
+of their sum, and gets a warning. For a lag of each, make \code{lags <- paste0("l(", controls, ")")}
+and write \code{.[lags]}.
 }
 
 \section{Not supported}{

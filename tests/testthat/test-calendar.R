@@ -138,3 +138,17 @@ test_that("the main refusals read well", {
     refusal(c("1990", "Total"))
   })
 })
+
+test_that("Stata's periods keep their length through a file", {
+  skip_if_not_installed("haven")
+  path <- withr::local_tempfile(fileext = ".dta")
+  steps <- c(`%tq` = "quarter", `%tm` = "month", `%tw` = "week")
+  for (format in names(steps)) {
+    haven::write_dta(data.frame(when = structure(c(2101, 2102, 2104), format.stata = format)), path)
+    panel <- panel_of(haven::read_dta(path), ~when)
+    expect_identical(
+      panel[c("period", "step")],
+      list(period = c(1L, 2L, 4L), step = steps[[format]])
+    )
+  }
+})

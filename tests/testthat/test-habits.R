@@ -49,6 +49,32 @@ test_that("a macro may stand anywhere, and the fit keeps what it stood for", {
   expect_refusal(fit_panel(y ~ s(z):x + .[nothing], data), "formula", "Cannot expand")
 })
 
+test_that("a macro that sums variables gets a warning", {
+  skip_if_not_installed("fixest")
+  controls <- c("w", "z2")
+  lags <- paste0("l(", controls, ")")
+  expect_like_feols(fit_panel(cubic_formula(".[lags]"), data, 0), cubic_feols("l(w) + l(z2)"))
+  expect_silent(fit_panel(y ~ s(z, J = 4):x + l(w + z2) + .[controls], data, 0))
+  summed <- cubic_formula("l(.[controls])")
+  expect_warning(fit <- fit_panel(summed, data, 0), "l(w + z2)", fixed = TRUE)
+  expect_like_feols(fit, cubic_feols("l(.[controls])"))
+})
+
+test_that("quoted macros keep the terms between them", {
+  skip_if_not_installed("fixest")
+  first <- "w"
+  fit <- fit_panel(y ~ s(z, J = 4):x + .[first] + l(y) + .["w.[1:2]"] | id | x ~ .["q"], data, 0)
+  expected <- y ~ s(z, J = 4):x + w + l(y) + w1 + w2 | id | x ~ q
+  expect_equal(formula(fit), expected, ignore_formula_env = TRUE)
+})
+
+test_that("update() does not take another pipe's data", {
+  . <- data[data$id > 3, ]
+  fit <- sdlp(y ~ s(z, J = 4):x, ., 0, ~ id + time, notes = FALSE)
+  . <- data
+  expect_same_fit(update(fit), fit)
+})
+
 test_that("stepwise terms give fixest's models, in its order and under its labels", {
   skip_if_not_installed("fixest")
   cases <- c(
