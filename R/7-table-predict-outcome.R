@@ -52,6 +52,11 @@ lacks_effects <- function(fit, result) {
   is_from_source(fit) && (length(fit$labels$effects) > 0 || any(absorbed, !result$kept_controls))
 }
 
+# A term with no state still needs a point for each of its `count` rows.
+or_no_state <- function(points, count) {
+  if (length(points) > 0) points else list(rep(NA_real_, count))
+}
+
 sum_products <- function(columns, coefficients) {
   Reduce(function(sum, j) sum + columns[[j]] * coefficients[j], seq_along(columns), 0)
 }

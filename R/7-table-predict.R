@@ -121,11 +121,6 @@ response_points <- function(fit, result, newdata, data) {
   list(points = or_no_state(points, sum(observed)), observed = observed)
 }
 
-# A term with no state still needs a point for each of its `count` rows.
-or_no_state <- function(points, count) {
-  if (length(points) > 0) points else list(rep(NA_real_, count))
-}
-
 # The `estimate` at each row. Its `std.error` and `df` cost a pass over the periods for each row, so
 # they are found only for `errors`, and the limits `low` and `high` only at a `level`.
 predict_response <- function(fit, result, newdata, data, errors, level) {
