@@ -5,16 +5,18 @@
 # differ only in that function. Its *estimates* are a list of `estimate`, `std.error` and `df`.
 
 # model_basis() within the support. Beyond it the rows are NA, unless the state is to be `held` at
-# the boundary. Categories have no boundary to be held at, and lines need none.
+# the boundary. Categories have no boundary to be held at. A line needs none, but one that was chosen
+# over curves is held as they would be, which is how the core takes its population mean.
 part_basis <- function(fit, part, points, deriv = 0, held = FALSE) {
   outside <- if (held) {
     lacks_category(fit, part$margins, points)
   } else {
     !in_support(fit, part$margins, points)
   }
+  lines_go_on <- !held || max(fit$terms[[fit$focus]]$J) <= 2
   for (j in seq_along(part$margins)) {
     knots <- part$margins[[j]]$knots
-    if (is_line(part$margins[[j]])) {
+    if (lines_go_on && is_line(part$margins[[j]])) {
       points[[j]][!is.finite(points[[j]])] <- knots[1]
     } else {
       points[[j]] <- pmin(pmax(points[[j]], knots[1], na.rm = TRUE), max(knots))

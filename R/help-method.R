@@ -24,7 +24,7 @@
 #'
 #' One population serves all horizons, so that attrition does not look like dynamics. Grids,
 #' quantiles, `reference = "mean"` and aggregates refer to it. In its averages, a state beyond a
-#' horizon's support counts as the nearest end of the support.
+#' horizon's support counts as the nearest end of the support, unless the term's `J` is at most 2.
 #'
 #' @section Basis:
 #' \eqn{g_h(z) = \phi_J(z)' b_h}{g_h(z) = phi_J(z)' b_h}, where \eqn{\phi_J}{phi_J} is

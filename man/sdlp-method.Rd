@@ -32,7 +32,7 @@ finite. Fixed-effect singletons are then dropped, until none is left.
 
 One population serves all horizons, so that attrition does not look like dynamics. Grids,
 quantiles, \code{reference = "mean"} and aggregates refer to it. In its averages, a state beyond a
-horizon's support counts as the nearest end of the support.
+horizon's support counts as the nearest end of the support, unless the term's \code{J} is at most 2.
 }
 
 \section{Basis}{

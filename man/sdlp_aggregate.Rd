@@ -61,7 +61,7 @@ The mean of the units' responses in each period, weighted by shares such as thei
   sum_i w[i, t] g_h(z[i, t]) / sum_i w[i, t],}
 as in Section 6.2 of the paper. The standard errors take the states and weights as given. A state
 beyond the range in a horizon's regression counts as the nearest end of that range, unless the
-response is a line (\code{J = 2}). A discrete number that the horizon lacks gets the nearest one's
+term's \code{J} is at most 2. A discrete number that the horizon lacks gets the nearest one's
 response. A period with a category that the horizon lacks is \code{NA}, with a warning.
 }
 \details{

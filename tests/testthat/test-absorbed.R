@@ -49,6 +49,16 @@ test_that("a control that absorbs more than levels is named", {
 })
 
 
+test_that("effects by sector and period leave each sector its own slope", {
+  fit <- fit_panel(y ~ s(z, factor(sector), J = 2):x | sector^time, data, 1, lag = 0)
+  rows <- dense_rows(transform(data, cell = paste(sector, time)), 1, effects = "cell")
+  dense <- plain_fit(rows, outer(rows$sector, 1:3, `==`) * rows$z * rows$x, ~ factor(cell))
+  expect_estimates(
+    sdlp_contrast(fit, list(1, "2"), list(0, "2")),
+    plain_functional(dense, cbind(0, 1, 0))
+  )
+})
+
 test_that("a term with no state cannot stand beside period effects", {
   expect_refusal(fit_panel(y ~ s(z):x + s(1):v | time, data, 0), "estimation", "`v`", "a state")
 })

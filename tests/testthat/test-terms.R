@@ -273,4 +273,14 @@ test_that("lines are aggregated as they are where the population outruns a horiz
   slopes <- coef(lm(lead ~ x + x:z + x:z2, dense_rows(data, 1)))[-1]
   means <- rowsum(cbind(1, data$z, data$z2), data$time) / tabulate(data$time)
   expect_equal(sdlp_aggregate(fit, horizons = 1)$estimate, as.vector(means %*% slopes))
+  expect_equal(sdlp_irf(fit, 0.5, term = 2)$estimate, sum(slopes * c(1, mean(data$z), 0.5)))
+})
+
+test_that("a line that was chosen over curves is held at the support's end in every average", {
+  data <- transform(data, y = z * x + w, z = z + 20 * (time == 40))
+  fit <- fit_panel(y ~ s(z, J = 2:5):x | time, data, 1, select = "bic")
+  expect_identical(sdlp_diagnostics(fit)$J, 2L)
+  aggregate <- sdlp_aggregate(fit, horizons = 1)$estimate
+  expect_equal(weighted.mean(aggregate, tabulate(data$time)), 0)
+  expect_equal(aggregate[40], sdlp_irf(fit, max(rows$z))$estimate)
 })
