@@ -5,8 +5,8 @@
 # differ only in that function. Its *estimates* are a list of `estimate`, `std.error` and `df`.
 
 # model_basis() within the support. Beyond it the rows are NA, unless the state is to be `held` at
-# the boundary. Categories have no boundary to be held at. A line needs none, but one that was chosen
-# over curves is held as they would be, which is how the core takes its population mean.
+# the boundary. Categories have no boundary to be held at. A line needs none, but one that was
+# chosen over curves is held as they would be, which is how the core takes its population mean.
 part_basis <- function(fit, part, points, deriv = 0, held = FALSE) {
   outside <- if (held) {
     lacks_category(fit, part$margins, points)
