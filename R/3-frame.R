@@ -110,3 +110,14 @@ note_shock_control <- function(control, model, variables) {
     )
   }
 }
+
+# The frame with the instrument as the shock of each instrumented term.
+reduced_form <- function(frame) {
+  for (k in which(vapply(frame$terms, `[[`, NA, "instrumented"))) {
+    frame$terms[[k]]$shock <- frame$instruments[[1]]
+    frame$terms[[k]]$shock_name <- frame$labels$instruments[1]
+    frame$terms[[k]]$instrumented <- FALSE
+  }
+  frame$instruments <- list()
+  frame
+}

@@ -5,14 +5,17 @@
 # Where no flips can express the change, each draw evaluates the formula again from its `recipe`.
 
 # The trials for the shocks of a fit's `terms`. The other shocks keep their signs. An instrumented
-# term gives way to its reduced form, and the instrument changes sign.
-new_trials <- function(fit, terms, data) {
-  rebuilt <- rebuild_frame(fit, data)
+# term gives way to its reduced form, and the instrument changes sign. A source's files last
+# `until` that frame exits.
+new_trials <- function(fit, terms, data, until = parent.frame()) {
+  rebuilt <- rebuild_frame(fit, data, until)
   scope <- rebuilt$scope
   env <- rebuilt$model$env
   frame <- rebuilt$frame
-  # This stops if the data are not the fit's.
-  horizon_rows(fit, frame, fit$horizons[1])
+  if (is.null(frame$pieces)) {
+    # This stops if the data are not the fit's.
+    horizon_rows(fit, frame, fit$horizons[1])
+  }
   fit$settings$multiplier <- FALSE
   shock_of <- function(term) {
     if (term$instrumented) only_instrument(fit, rebuilt$model) else term$shock_expr
@@ -20,7 +23,7 @@ new_trials <- function(fit, terms, data) {
   signed <- lapply(lapply(fit$terms, shock_of), signed_expression, scope, env)
   lapply(unique(signed[terms]), function(expr) {
     name <- key_name(expr)
-    list(
+    trial <- list(
       fit = fit[c("settings", "inference")],
       frame = reduced_form(frame),
       name = name,
@@ -28,6 +31,7 @@ new_trials <- function(fit, terms, data) {
       terms = which(is_among(signed, list(expr))),
       recipe = list(formula = with_column(fit$formula, expr), scope = scope)
     )
+    if (is.null(frame$pieces)) trial else source_trial(trial, expr, find_flips(trial), until)
   })
 }
 
@@ -44,16 +48,6 @@ only_instrument <- function(fit, model) {
     )
   }
   instruments[[1]]
-}
-
-reduced_form <- function(frame) {
-  for (k in which(vapply(frame$terms, `[[`, NA, "instrumented"))) {
-    frame$terms[[k]]$shock <- frame$instruments[[1]]
-    frame$terms[[k]]$shock_name <- frame$labels$instruments[1]
-    frame$terms[[k]]$instrumented <- FALSE
-  }
-  frame$instruments <- list()
-  frame
 }
 
 # The formula with a call `expr` among its regressors read from a column of that name.
@@ -164,6 +158,11 @@ draw_results <- function(trial, signs, threads) {
 
 # A list of `reduce(results, ...)` for each draw, made on the user's plan.
 map_draws <- function(trial, request, reduce, ...) {
+  signs <- draw_signs(max(trial$frame$panel$period, na.rm = TRUE), request$draws, request$seed)
+  if (!is.null(trial$frame$shards)) {
+    # The workers share the files, and each pass over those serves many draws.
+    return(reduce_draws(asplit(signs, 2), trial, request$nthreads, reduce, list(...)))
+  }
   trial$flips <- find_flips(trial)
   needs <- NULL
   if (is.null(trial$flips)) {
@@ -171,7 +170,6 @@ map_draws <- function(trial, request, reduce, ...) {
   } else {
     trial$recipe <- NULL
   }
-  signs <- draw_signs(max(trial$frame$panel$period, na.rm = TRUE), request$draws, request$seed)
   threads <- worker_threads(request$nthreads)
   map_on_workers(
     asplit(signs, 2),

@@ -56,10 +56,20 @@ is_common <- function(values, panel) {
   vctrs::vec_unique_count(pairs) == vctrs::vec_unique_count(pairs$period)
 }
 
-# Whether the `series` takes both signs on the `frame`'s shock dates.
+# For each period of the `frame`'s shock dates, the number of rows with the `series`, its sum, and
+# how many have each sign. A frame with shards has these for all its pieces.
+series_sums <- function(series, frame) {
+  if (!is.null(frame$shards)) {
+    return(frame$shards$series)
+  }
+  rows <- which(frame$usable & is.finite(series))
+  x <- series[rows]
+  sums <- cbind(rows = x^0, sum = x, positive = x > 0, negative = x < 0)
+  rowsum(sums, frame$panel$period[rows])
+}
+
 has_both_signs <- function(series, frame) {
-  values <- series[frame$usable]
-  any(values > 0, na.rm = TRUE) && any(values < 0, na.rm = TRUE)
+  all(colSums(series_sums(series, frame))[c("positive", "negative")] > 0)
 }
 
 one_sign_problem <- function(name) {
@@ -72,8 +82,7 @@ one_sign_problem <- function(name) {
 }
 
 warn_signs <- function(name, series, frame) {
-  rows <- which(frame$usable & is.finite(series))
-  sums <- rowsum(cbind(1, series[rows]), frame$panel$period[rows])
+  sums <- series_sums(series, frame)
   shock <- shock_statistics(
     list(period = as.integer(rownames(sums)), mean = sums[, 2] / sums[, 1], within = 0)
   )

@@ -72,8 +72,9 @@ model_scope <- function(scope, model, formula, arguments) {
   pilot_scope(scope$store, new_recipe(model, formula, scope$store, arguments))
 }
 
-# What a worker `needs` to evaluate a piece: the `model` with its frozen `variables`, and the
-# `arguments` that concern rows. Their environments hold only the objects that they name.
+# What a worker `needs` to evaluate a piece: the `model` with its frozen `variables`, the
+# `moments` behind their summaries, and the `arguments` that concern rows. Their environments hold
+# only the objects that they name.
 new_recipe <- function(model, formula, store, arguments) {
   columns <- names(store$prototype)
   formula <- detach_formula(formula, columns)
@@ -84,12 +85,14 @@ new_recipe <- function(model, formula, store, arguments) {
     columns
   )
   needs <- worker_needs(c(formula, arguments))
+  moments <- list()
   moments_of <- function(expr) {
     args <- list(expr = expr, env = model$env)
-    add_moments(map_pieces(store, piece_moments, args, "Summing up a variable", needs))
+    moments[[key_code(expr)]] <<- moments[[key_code(expr)]] %||%
+      add_moments(map_pieces(store, piece_moments, args, "Summing up a variable", needs))
   }
   variables <- freeze_inputs(model, columns, moments_of)
-  list(model = model, variables = variables, arguments = arguments, needs = needs)
+  list(model = model, variables = variables, moments = moments, arguments = arguments, needs = needs)
 }
 
 is_from_source <- function(fit) {
