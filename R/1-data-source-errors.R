@@ -41,7 +41,7 @@ abort_unwritten <- function(file, parent = NULL) {
   abort_sdlp(c(problem, i = shared_folder_hint), c("disk", "source"), file = file, parent = parent)
 }
 
-abort_unread <- function(file) {
+abort_unread <- function(file, parent = NULL) {
   problem <- "The temporary file {.file {file}} is missing or damaged, so there is no result."
-  abort_sdlp(c(problem, i = shared_folder_hint), c("file", "source"), file = file)
+  abort_sdlp(c(problem, i = shared_folder_hint), c("file", "source"), file = file, parent = parent)
 }

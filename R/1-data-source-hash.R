@@ -1,9 +1,13 @@
 # Hashes of a source's values, which are the same in every chunk however it stores them.
 
 hash_modulus <- 2147483647
+golden_ratio <- 0.6180339887498949
 
 # In [0, 1). Multiples of the golden ratio spread any run of ids evenly.
 hash_values <- function(x) {
+  if (rlang::is_bare_integer(x) && isTRUE(min(x) >= 0 && max(x) < hash_modulus)) {
+    return(fraction(x * golden_ratio))
+  }
   codes <- group_codes(list(x))
   distinct <- take_rows(x, example_rows(codes))
   numbers <- if (is_text(distinct)) {
@@ -15,7 +19,7 @@ hash_values <- function(x) {
   } else {
     as.double(unclass(plain_column(distinct)))
   }
-  hashes <- ((suppressWarnings(numbers %% hash_modulus) * 0.6180339887498949) %% 1)[codes]
+  hashes <- fraction(suppressWarnings(numbers %% hash_modulus) * golden_ratio)[codes]
   if (anyNA(hashes)) replace(hashes, is.na(hashes), 0) else hashes
 }
 
@@ -29,14 +33,19 @@ hash_text <- function(text) {
 }
 
 mix_hashes <- function(a, b) {
-  mixed <- 31 * a + b
-  mixed - floor(mixed)
+  fraction(31 * a + b)
+}
+
+fraction <- function(x) {
+  x - floor(x)
 }
 
 # Sums that do not depend on the order of the rows, a column for each of theirs: of the values
 # weighted by each row's `hash`, of their squares, and of the weights of those that are not finite.
 fingerprint_rows <- function(rows, hash) {
   weights <- 1 + hash
+  # R's own product would first scan for NaN.
+  rlang::local_options(matprod = "blas")
   sums <- function(x) {
     x <- if (is_text(x)) {
       hash_values(x)
@@ -46,11 +55,13 @@ fingerprint_rows <- function(rows, hash) {
       hash
     }
     x <- as.double(x)
-    absent <- if (anyNA(x) || !is.finite(crossprod(x))) which(!is.finite(x * x))
+    squares <- crossprod(x, x)
+    absent <- if (!is.finite(squares)) which(!is.finite(x * x))
     if (length(absent) > 0) {
       x[absent] <- 0
+      squares <- crossprod(x, x)
     }
-    c(crossprod(x, weights), crossprod(x), sum(weights[absent]), length(x))
+    c(crossprod(x, weights), squares, sum(weights[absent]), length(x))
   }
   vapply(rows, sums, c(sum = 0, squares = 0, absent = 0, rows = 0))
 }

@@ -100,32 +100,40 @@ read_parquet_chunk <- function(chunk, columns, factors, threads) {
   processors <- arrow::cpu_count()
   arrow::set_cpu_count(min(threads, processors))
   on.exit(arrow::set_cpu_count(processors))
-  rows <- bind_rows(lapply(chunk, read_row_groups, columns))
+  tables <- lapply(chunk, read_row_groups, columns)
+  counts <- vapply(tables, nrow, 0)
+  make_room(sum(counts) * length(columns))
+  schema <- tables[[1]]$schema
+  # Tables that Arrow can join are copied into R once rather than twice.
+  if (all(vapply(tables, function(table) table$schema$Equals(schema), NA))) {
+    tables <- list(rlang::exec(arrow::concat_tables, !!!tables, unify_schemas = FALSE))
+  }
+  rows <- bind_rows(reading_source(chunk[[1]]$file, lapply(tables, arrow_rows)))
+  for (name in intersect(columns, names(chunk[[1]]$partitions))) {
+    values <- bind_values(lapply(chunk, function(entry) entry$partitions[[name]]), name)
+    rows[[name]] <- vctrs::vec_rep_each(values, counts)
+  }
   for (name in names(factors)) {
     rows[[name]] <- factor(rows[[name]], levels(factors[[name]]))
   }
-  rows
+  rows[columns]
 }
 
+# An Arrow table of the `columns` that the file's folders do not give.
 read_row_groups <- function(entry, columns) {
+  columns <- setdiff(columns, names(entry$partitions))
   reading_source(entry$file, {
     reader <- open_parquet(entry$file)
     schema <- reader$GetSchema()
-    # Parquet numbers the leaves of nested columns, so with those all must be read.
-    places <- if (!any(vapply(schema$fields, function(field) field$type$num_fields > 0, NA))) {
-      which(names(schema) %in% columns) - 1L
-    }
-    table <- reader$ReadRowGroups(entry$groups, places)
-    rows <- arrow_rows(table[intersect(columns, names(table))])
-  })
-  for (name in setdiff(columns, names(rows))) {
-    if (is.null(entry$partitions[[name]])) {
+    for (name in setdiff(columns, names(schema))) {
       problem <- "{.file {entry$file}} lacks the column {.var {name}}, which other files have."
       abort_sdlp(problem, c("file", "source", "data"), file = entry$file)
     }
-    rows[[name]] <- vctrs::vec_rep(entry$partitions[[name]], nrow(rows))
-  }
-  rows[columns]
+    # Parquet numbers the leaves of nested columns, so with those all must be read.
+    flat <- all(vapply(schema$fields, function(field) field$type$num_fields == 0, NA))
+    table <- reader$ReadRowGroups(entry$groups, if (flat) which(names(schema) %in% columns) - 1L)
+    if (identical(names(table), columns)) table else table[columns]
+  })
 }
 
 # What the file system tells of the source's files, by name. A folder may gain files.

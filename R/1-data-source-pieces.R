@@ -88,24 +88,24 @@ spill_chunk <- function(rows, number, store) {
   # Every record would repeat the levels of a factor of units.
   rows[] <- lapply(rows, function(x) if (nlevels(x) > 10 * limits$controls) as.character(x) else x)
   keys <- index_keys(store$index, frame_data(rows))
-  unit_hash <- Reduce(mix_hashes, lapply(keys$unit, hash_values), numeric(nrow(rows)))
+  unit_hash <- Reduce(mix_hashes, lapply(keys$unit, hash_values)) %||% numeric(nrow(rows))
   piece <- as.integer(unit_hash * store$count) + 1L
   sizes <- tabulate(piece, store$count)
   pieces <- which(sizes > 0)
   sorted <- order(piece, method = "radix")
-  ends <- cumsum(sizes)
+  places <- Map(function(end, size) sorted[(end - size + 1L):end], cumsum(sizes)[pieces], sizes[pieces])
   in_keys <- names(rows) %in% index_columns(store$index)
   tables <- list(rows[in_keys], rows[!in_keys])
   records <- vctrs::data_frame(chunk = number, piece = rep(pieces, each = 2))
   records$keys <- rep(c(TRUE, FALSE), length(pieces))
   records$rows <- as.double(sizes[records$piece])
   record <- function(j) {
-    end <- ends[records$piece[j]]
-    vctrs::vec_slice(tables[[2 - records$keys[j]]], sorted[(end - records$rows[j] + 1):end])
+    vctrs::vec_slice(tables[[2 - records$keys[j]]], places[[(j + 1) %/% 2]])
   }
   written <- write_records(chunk_file(store, number), nrow(records), record)
   # As in find_panel(), a row with no unit has no say in the calendar.
-  unit <- if (length(keys$unit) > 0) group_codes(keys$unit, blank_is_na = TRUE)
+  is_plain <- function(key) rlang::is_bare_integer(key) && !anyNA(key)
+  unit <- if (!all(vapply(keys$unit, is_plain, NA))) group_codes(keys$unit, blank_is_na = TRUE)
   list(
     records = vctrs::vec_cbind(records, written),
     prototype = vctrs::vec_slice(rows, 0L),
@@ -125,10 +125,11 @@ distinct_values <- function(values) {
 # A piece's rows as a data frame, or only the columns of its index.
 read_piece <- function(piece, store, only_keys = FALSE) {
   in_keys <- names(store$prototype) %in% index_columns(store$index)
+  make_room(sum(piece$rows[piece$keys]) * if (only_keys) sum(in_keys) else length(in_keys))
   read <- function(keys) {
     records <- vctrs::vec_slice(piece, piece$keys == keys)
     files <- chunk_file(store, records$chunk)
-    tables <- .mapply(read_record, c(list(files), records[c("start", "size", "checksum")]), NULL)
+    tables <- .mapply(read_record, c(list(files), records[c("start", "checksum")]), NULL)
     # The prototype comes first, so that a factor has the same levels in every piece.
     bind_rows(c(list(store$prototype[in_keys == keys]), tables))
   }

@@ -14,37 +14,47 @@ local_folder <- function(frame) {
   folder
 }
 
-# Writes `record(j)` for each `j` up to `count`. Returns each one's `start`, `size` and `checksum`.
+# Writes `record(j)`, a list of columns, for each `j` up to `count`. Returns each one's `start` and
+# `checksum`.
 write_records <- function(file, count, record) {
-  size <- numeric(count)
+  ends <- numeric(count)
   checksum <- character(count)
-  write <- function() {
-    con <- file(file, "wb", raw = TRUE)
-    on.exit(close(con))
-    for (j in seq_len(count)) {
-      bytes <- serialize(record(j), NULL, xdr = FALSE)
-      writeBin(bytes, con)
-      size[j] <<- length(bytes)
-      checksum[j] <<- from_core(core_checksum(bytes))
-    }
+  writing <- function(code) {
+    # R only warns of some writes that fail.
+    failure <- tryCatch(list(code), error = identity, warning = identity)
+    if (inherits(failure, "condition")) abort_unwritten(file, failure) else failure[[1]]
   }
-  # R only warns of a write that fails.
-  failure <- tryCatch(write(), warning = identity)
-  if (!is.null(failure) || !isTRUE(file.size(file) == sum(size))) {
-    abort_unwritten(file, failure)
+  con <- writing(file(file, "wb", raw = TRUE))
+  on.exit(suppressWarnings(close(con)))
+  for (j in seq_len(count)) {
+    columns <- record(j)
+    checksum[j] <- checksum_record(columns)
+    writing(serialize(columns, con, xdr = FALSE))
+    ends[j] <- seek(con)
   }
-  vctrs::data_frame(start = cumsum(size) - size, size = size, checksum = checksum)
+  flush(con)
+  if (!isTRUE(file.size(file) == ends[count] && ends[count] > 0)) {
+    abort_unwritten(file)
+  }
+  vctrs::data_frame(start = c(0, ends[-count]), checksum = checksum)
 }
 
-read_record <- function(file, start, size, checksum) {
-  con <- tryCatch(file(file, "rb", raw = TRUE), warning = function(warning) abort_unread(file))
-  on.exit(close(con))
-  seek(con, start)
-  bytes <- readBin(con, "raw", size)
-  if (from_core(core_checksum(bytes)) != checksum) {
-    abort_unread(file)
+checksum_record <- function(columns) {
+  from_core(core_checksum(charToRaw(paste(checksum_columns(columns), collapse = ""))))
+}
+
+read_record <- function(file, start, checksum) {
+  read <- function() {
+    con <- file(file, "rb", raw = TRUE)
+    on.exit(close(con))
+    seek(con, start)
+    unserialize(con)
   }
-  unserialize(bytes)
+  columns <- tryCatch(read(), error = identity, warning = identity)
+  if (inherits(columns, "condition") || checksum_record(columns) != checksum) {
+    abort_unread(file, if (inherits(columns, "condition")) columns)
+  }
+  columns
 }
 
 # Tables with the same columns, end to end.
@@ -67,4 +77,10 @@ bind_values <- function(values, name) {
     attr(bound, lost) <- first[[lost]]
   }
   bound
+}
+
+# Makes room on R's heap for work on so many `cells`. R grows its heap slowly, and until it has, one
+# piece sets off several full collections, a third of the time. The bytes are never touched.
+make_room <- function(cells) {
+  readBin(raw(), "raw", min(40 * cells, 2^31 - 1))
 }

@@ -60,6 +60,7 @@ write_population <- function(frame, terms, weights, folder) {
   })
   period <- frame$panel$period[rows]
   file <- file.path(folder, paste0("population-", frame$number))
-  written <- write_records(file, 1, function(j) population_shards(period, weights[rows], points))
+  shards <- population_shards(period, weights[rows], points)
+  written <- write_records(file, 1, function(j) list(serialize(shards, NULL, xdr = FALSE)))
   list(periods = unique(period), file = c(list(file = file), written))
 }

@@ -130,7 +130,7 @@ population_sums <- function(population, views, part) {
 }
 
 file_sums <- function(file, views, part) {
-  shards <- do.call(read_record, file)
+  shards <- unserialize(do.call(read_record, file)[[1]])
   list(merge_period_sums(lapply(shards, period_sums, views = views, part = part)))
 }
 
