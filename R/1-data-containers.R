@@ -13,8 +13,11 @@ as_plain_data <- function(data) {
     abort_not_in_memory()
   } else {
     abort_sdlp(
-      "{.arg data} must be a data frame, a time series or a matrix with column names, not
-       {.obj_type_friendly {data}}.",
+      c(
+        "{.arg data} must be a data frame, a time series or a matrix with column names, not
+         {.obj_type_friendly {data}}.",
+        i = if (rlang::is_string(data)) "A path must name Parquet files, or a folder that exists."
+      ),
       "data"
     )
   }

@@ -60,3 +60,7 @@ map_table_chunks <- function(source, columns, size, take) {
   }
   results
 }
+
+is_duckdb <- function(table) {
+  inherits(table$src$con, "duckdb_connection")
+}

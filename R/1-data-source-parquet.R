@@ -13,7 +13,8 @@ path_source <- function(path) {
   if (length(dataset$files) == 0) {
     abort_sdlp("{.file {found}} has no Parquet files.", c("file", "source", "data"), file = found)
   }
-  c(parquet_source(dataset), list(path = found))
+  source <- parquet_source(dataset)
+  if (!is.null(source)) c(source, list(path = found)) else object_source(dataset)
 }
 
 is_parquet_dataset <- function(data) {

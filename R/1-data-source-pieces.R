@@ -93,7 +93,11 @@ spill_chunk <- function(rows, number, store) {
   sizes <- tabulate(piece, store$count)
   pieces <- which(sizes > 0)
   sorted <- order(piece, method = "radix")
-  places <- Map(function(end, size) sorted[(end - size + 1L):end], cumsum(sizes)[pieces], sizes[pieces])
+  places <- Map(
+    function(end, size) sorted[(end - size + 1L):end],
+    cumsum(sizes)[pieces],
+    sizes[pieces]
+  )
   in_keys <- names(rows) %in% index_columns(store$index)
   tables <- list(rows[in_keys], rows[!in_keys])
   records <- vctrs::data_frame(chunk = number, piece = rep(pieces, each = 2))

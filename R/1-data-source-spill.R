@@ -68,6 +68,9 @@ bind_rows <- function(tables) {
 
 # vctrs drops the attributes of a bare vector, such as Stata's format of a time.
 bind_values <- function(values, name) {
+  # A database's driver gives this for an empty column whose type it cannot tell.
+  typed <- !vapply(values, identical, NA, logical())
+  values <- if (any(typed)) values[typed] else values
   bound <- tryCatch(vctrs::list_unchop(values), vctrs_error = function(error) {
     problem <- "{.var {name}} does not have the same type in all of {.arg data}."
     abort_sdlp(problem, c("source", "data"), parent = error)

@@ -31,16 +31,3 @@ as_source <- function(data) {
   }
   structure(source %||% object_source(data), class = "sdlp_source")
 }
-
-is_duckdb <- function(table) {
-  inherits(table$src$con, "duckdb_connection")
-}
-
-object_source <- function(object) {
-  database <- inherits(object, "tbl_sql")
-  reading_source(NULL, {
-    object <- dplyr::ungroup(object)
-    prototype <- as.data.frame(dplyr::collect(utils::head(object, 0)))
-  })
-  list(kind = if (database) "database" else "arrow", prototype = prototype, object = object)
-}

@@ -10,7 +10,7 @@ rows_scope <- function(rows, store) {
 
 model_columns <- function(model, prototype) {
   # Summaries are computed later; any number does for the check.
-  moments <- function(expr) list(count = 2, missing = 0, mean = 0, squares = 1, min = 0, max = 1)
+  moments <- function(expr) add_moments(list(value_moments(0:1)))
   frozen <- freeze_inputs(model, names(prototype), moments)
   for (variable in frozen) {
     check_known(variable$expr, prototype, model$env)
@@ -119,15 +119,5 @@ piece_moments <- function(piece, store, expr, env) {
   if (is.matrix(variable$value) || is.object(variable$value)) {
     abort_not_local(expr, "Only plain numbers can be summed up piece by piece.")
   }
-  values <- as_numbers(variable, "variable")$value
-  known <- values[!is.na(values)]
-  centre <- if (length(known) > 0) mean(known) else 0
-  c(
-    count = length(known),
-    missing = length(values) - length(known),
-    mean = centre,
-    squares = sum((known - centre)^2),
-    min = min(known, Inf),
-    max = max(known, -Inf)
-  )
+  value_moments(as_numbers(variable, "variable")$value)
 }

@@ -37,8 +37,7 @@ summary_value <- function(call, x, settings, moments) {
     NA_real_
   } else {
     variance <- moments$squares / (moments$count - 1)
-    total <- moments$mean * moments$count
-    switch(name, var = variance, sd = sqrt(variance), sum = total, moments[[name]])
+    switch(name, var = variance, sd = sqrt(variance), moments[[name]])
   }
 }
 
@@ -49,13 +48,29 @@ frozen_scale <- function(fn, x, settings, moments) {
   as.call(list(fn, x, center = center, scale = if (settings$scale) spread else FALSE))
 }
 
-# `squares` is the sum of squares about the `mean`.
+value_moments <- function(values) {
+  known <- values[!is.na(values)]
+  centre <- if (length(known) > 0) mean(known) else 0
+  c(
+    count = length(known),
+    missing = length(values) - length(known),
+    sum = sum(known),
+    mean = centre,
+    squares = sum((known - centre)^2),
+    min = min(known, Inf),
+    max = max(known, -Inf)
+  )
+}
+
+# `squares` is the sum of squares about the `mean`. That comes from the sums, which are exact for
+# whole numbers, so that `time >= mean(time)` keeps its ties.
 add_moments <- function(pieces) {
   each <- as.data.frame(do.call(rbind, pieces))
-  centre <- sum(each$count * each$mean) / sum(each$count)
+  centre <- sum(each$sum) / sum(each$count)
   list(
     count = sum(each$count),
     missing = sum(each$missing),
+    sum = sum(each$sum),
     mean = centre,
     squares = sum(each$squares + each$count * (each$mean - centre)^2),
     min = min(each$min),

@@ -75,7 +75,12 @@ signed_columns <- function(frame, signing, signs) {
 signed_data <- function(frame, signing) {
   period <- frame$panel$period
   rows <- which(frame$usable)
-  under <- lapply(list(1, -1, signing$pattern[period]), signed_columns, frame = frame, signing = signing)
+  under <- lapply(
+    list(1, -1, signing$pattern[period]),
+    signed_columns,
+    frame = frame,
+    signing = signing
+  )
   flip <- function(real, negated, mixed, lag) {
     dates <- period[rows] - (lag %||% 0L)
     flipped <- rows[signing$pattern[replace(dates, dates < 1, NA)] %in% -1]

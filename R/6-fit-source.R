@@ -92,7 +92,13 @@ new_recipe <- function(model, formula, store, arguments) {
       add_moments(map_pieces(store, piece_moments, args, "Summing up a variable", needs))
   }
   variables <- freeze_inputs(model, columns, moments_of)
-  list(model = model, variables = variables, moments = moments, arguments = arguments, needs = needs)
+  list(
+    model = model,
+    variables = variables,
+    moments = moments,
+    arguments = arguments,
+    needs = needs
+  )
 }
 
 is_from_source <- function(fit) {

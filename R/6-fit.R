@@ -32,7 +32,9 @@
 #' @param formula `outcome ~ s(state):shock + controls | fixed effects | shock ~ instrument`; the
 #'   last two parts are optional. See [sdlp-formula].
 #' @param data A data frame of any kind, or a time series. It may be unbalanced, have gaps and be
-#'   in any order. It may also come first, as in `data |> sdlp(formula)`.
+#'   in any order. It may also come first, as in `data |> sdlp(formula)`. Or a panel that stays
+#'   outside memory: the path of Parquet files, an Arrow dataset or a dbplyr table. See
+#'   [sdlp-large].
 #' @param horizons The numbers of periods from the shock to the outcome. Negative ones look before
 #'   the shock, where there should be no response. A horizon that cannot be fitted is left out,
 #'   with a warning.

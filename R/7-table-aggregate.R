@@ -23,6 +23,7 @@
 #'   `weights` apply. For other data than the fit's, those must not have been vectors. A state such
 #'   as `scale(z)` keeps the meaning that it had in the fit, unless the fit is `lean`. With
 #'   leads or lags, other data must be on the fit's calendar, and a lean fit takes only its own.
+#'   Parquet files or a database must hold the fit's own rows; see [sdlp-large].
 #'
 #' @return A data frame with columns `time`, `horizon`, `estimate`, `std.error`, `conf.low`,
 #'   `conf.high`, `reference` (in words, or `NA`), `level` and `model`.

@@ -31,6 +31,23 @@ test_that("every kind of source gives the same fit", {
   expect_length(list.files(folder), 0)
 })
 
+test_that("a database that cannot write Parquet is fetched in chunks", {
+  local_pieces()
+  skip_if_not_installed("testthat", "3.1.7")
+  data <- example_panel()
+  table <- local_duckdb(data)
+  # DuckDB is sent down the path of any other DBI driver.
+  local_mocked_bindings(is_duckdb = function(table) FALSE)
+  expect_as_in_memory(y ~ s(z, J = 4):x + region | id, table, data)
+
+  count <- count_table_rows
+  local_mocked_bindings(count_table_rows = function(source) {
+    on.exit(DBI::dbExecute(dbplyr::remote_con(table), "DELETE FROM panel WHERE id = 1"))
+    count(source)
+  })
+  expect_error(fit_panel(y ~ s(z):x, table), "changed while", class = "sdlp_error_changed")
+})
+
 test_that("the options of a fit mean the same", {
   local_pieces()
   data <- example_panel()
@@ -112,6 +129,9 @@ test_that("summaries in a formula are of all the rows", {
   expected <- fit_panel(y ~ s(scale(z), J = 4):x + I(z2 / max(z2)), data)
   expect_equal(predict(fit, data[1:5, ]), predict(expected, data[1:5, ]), tolerance = 1e-8)
   expect_as_in_memory(formula, files, data)
+  balanced <- example_panel(periods = 21, holes = 0)
+  formula <- y ~ s(z, J = 4):x + I(w / sum(size)) + I(time >= mean(time))
+  expect_as_in_memory(formula, local_parquet(balanced), balanced)
 })
 
 test_that("what would need all the rows at once is refused by name", {
