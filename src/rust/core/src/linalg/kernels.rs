@@ -71,12 +71,12 @@ pub fn triangle(size: usize) -> usize {
     size * (size + 1) / 2
 }
 
-/// Adds the lower triangle of `matrix`, column by column, to `packed`.
+/// Adds the lower triangle of `matrix`, column by column, to `packed`, and clears it.
 #[inline(always)]
-pub fn add_packed(mut packed: &mut [f64], matrix: &[f64], size: usize) {
-    for (j, column) in matrix.chunks_exact(size).enumerate() {
+pub fn move_packed(mut packed: &mut [f64], matrix: &mut [f64], size: usize) {
+    for (j, column) in matrix.chunks_exact_mut(size).enumerate() {
         let (target, rest) = packed.split_at_mut(size - j);
-        axpy(target, 1.0, &column[j..]);
+        target.iter_mut().zip(&mut column[j..]).for_each(|(t, sum)| *t += std::mem::take(sum));
         packed = rest;
     }
 }

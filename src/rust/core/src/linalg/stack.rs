@@ -148,7 +148,7 @@ impl Stack {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::linalg::{add_packed, triangle};
+    use crate::linalg::{move_packed, triangle};
     use crate::testing::{assert_close, normals};
 
     #[test]
@@ -158,8 +158,9 @@ mod tests {
             [1, 2, 3].map(|seed| normals(size, 20, seed) * normals(size, 20, seed).transpose());
         let packed = grams.each_ref().map(|gram| {
             let mut packed = vec![0.0; triangle(size)];
-            let entries: Vec<f64> = (0..size).flat_map(|j| gram.col_as_slice(j).to_vec()).collect();
-            add_packed(&mut packed, &entries, size);
+            let mut entries: Vec<f64> =
+                (0..size).flat_map(|j| gram.col_as_slice(j).to_vec()).collect();
+            move_packed(&mut packed, &mut entries, size);
             packed
         });
         let mut stack = Stack::new(size);

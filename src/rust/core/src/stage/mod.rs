@@ -5,6 +5,7 @@ mod clusters;
 mod contract;
 mod gather;
 mod links;
+mod period;
 mod periods;
 mod population;
 mod products;

@@ -1,25 +1,20 @@
 //! Each period's Gram matrix, net of the whole sample's fixed effects.
 //!
-//! A row is `r - m - e`: its sparse entries, less the effects `m` of its local group and `e` of its
-//! shared levels. Multiplying that out row by row would be dense. Instead:
-//!
-//! - `r r'` and `r m'` are sparse on one side;
-//! - `m m'` carries over from one period to the next, for groups whose weight stays the same;
-//! - terms in `e` are taken once for each *cell* of rows that have the same shared levels.
-//!
-//! Closing a period costs as much as a few hundred rows, so several shards go through it together.
+//! Closing a period costs as much as a few hundred rows, so several shards add to it first. Each
+//! adds to a few periods in a row, while its units' neighbouring rows are in the cache.
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, Par};
 use serde::{Deserialize, Serialize};
 
 use super::contract::{Stage, View};
-use super::products::Products;
-use crate::linalg::{Table, add_lower, add_packed, as_columns, as_columns_mut, axpy, triangle};
+use super::period::Period;
+use crate::linalg::{Table, triangle};
 use crate::panel::counting_sort;
 use crate::raw::Raw;
 use crate::rows::{Batch, Centring, Design, Fitted, Rows};
-use crate::work::{BATCH, vectorized};
+use crate::work::vectorized;
+
+/// The periods that are open together hold about this many numbers in each kind of matrix.
+const OPEN_ENTRIES: usize = 1 << 19;
 
 #[derive(Serialize, Deserialize)]
 pub struct PeriodGrams {
@@ -49,17 +44,23 @@ impl Stage for PeriodGrams {
         let rows: Vec<Rows<'_>> = views.iter().map(rows).collect();
         let part = |(&view, rows)| Part::new(rows, in_order(view), &self.shared);
         let mut parts: Vec<Part<'_>> = views.iter().zip(&rows).map(part).collect();
-        let mut periods: Vec<u32> =
-            views.iter().flat_map(|view| view.1.calendar.to_vec()).collect();
-        periods.retain(|period| (self.periods.0..=self.periods.1).contains(period));
-        periods.sort_unstable();
-        periods.dedup();
-        let local = views.iter().any(|view| view.0.sets.local.is_some());
-        let mut period = Period::new(&self.design, local);
-        for date in periods.into_iter().take_while(|_| views[0].3.check().is_ok()) {
-            if parts.iter().any(|part| !part.positions(date).is_empty()) {
-                parts.iter_mut().for_each(|part| vectorized!(period.add(part, date)));
-                vectorized!(period.move_to(sums.entry(date, triangle(self.design.width))));
+        let mut dates: Vec<u32> = views.iter().flat_map(|view| view.1.calendar.to_vec()).collect();
+        dates.retain(|date| (self.periods.0..=self.periods.1).contains(date));
+        dates.sort_unstable();
+        dates.dedup();
+        dates.retain(|&date| parts.iter().any(|part| !part.positions(date).is_empty()));
+
+        let (width, local) = (self.design.width, views.iter().any(|v| v.0.sets.local.is_some()));
+        let together = (OPEN_ENTRIES / (width * width)).clamp(1, 12).min(dates.len().max(1));
+        let mut open: Vec<Period> =
+            (0..together).map(|_| Period::new(&self.design, local)).collect();
+        let mut carried = vec![0.0; if local { triangle(width) } else { 0 }];
+        for dates in dates.chunks(together).take_while(|_| views[0].3.check().is_ok()) {
+            for part in &mut parts {
+                dates.iter().zip(&mut open).for_each(|(&date, period)| part.add_to(period, date));
+            }
+            for (&date, period) in dates.iter().zip(&mut open) {
+                period.move_to(sums.entry(date, triangle(width)), &mut carried);
             }
         }
     }
@@ -99,6 +100,39 @@ impl<'a> Part<'a> {
         Self { rows, fitted, batch: Batch::new(rows), positions, weights, present: Vec::new() }
     }
 
+    fn add_to(&mut self, period: &mut Period, date: u32) {
+        let (Rows { shard, sample, .. }, width) = (self.rows, self.fitted.width);
+        let row = |position: u32| sample.rows[position as usize] as usize;
+        let positions = &self.positions[self.positions(date)];
+        let same_cell = |&a: &u32, &b: &u32| shard.places.iter().all(|p| p[row(a)] == p[row(b)]);
+        vectorized!({
+            for cell in positions.chunk_by(same_cell) {
+                self.batch.for_each(
+                    cell,
+                    #[inline(always)]
+                    |batch| period.add(shard, &self.fitted, batch),
+                );
+                let level = |places: &Raw<u32>| places[row(cell[0])] as usize * width;
+                period.close_cell(shard.places.iter().map(|p| &self.fitted.levels[level(p)..]));
+            }
+        });
+        if shard.groups.is_empty() {
+            return;
+        }
+        let group = |&position: &u32| shard.groups[row(position)] as usize;
+        positions.iter().for_each(|p| self.weights[group(p)][1] = shard.weight(row(*p)));
+        let present: Vec<usize> = positions.iter().map(group).collect();
+        for &group in self.present.iter().chain(&present) {
+            let [then, now] = self.weights[group];
+            if then != now {
+                period.reweigh(&self.fitted.groups[group * width..][..width], now - then);
+                self.weights[group][0] = now;
+            }
+        }
+        present.iter().for_each(|&group| self.weights[group][1] = 0.0);
+        self.present = present;
+    }
+
     /// The places among `positions` of the rows of one calendar position.
     fn positions(&self, date: u32) -> std::ops::Range<usize> {
         let Rows { shard, sample, .. } = self.rows;
@@ -107,197 +141,5 @@ impl<'a> Part<'a> {
         };
         self.positions.partition_point(|&position| dated(position) < date)
             ..self.positions.partition_point(|&position| dated(position) <= date)
-    }
-}
-
-/// Pairs of vectors whose outer products are still to be added to a matrix.
-#[derive(Default)]
-struct Pending {
-    left: Vec<f64>,
-    right: Vec<f64>,
-}
-
-impl Pending {
-    fn is_full(&self, width: usize) -> bool {
-        self.left.len() >= BATCH * width
-    }
-
-    fn move_to(&mut self, lower: &mut [f64], width: usize) {
-        let (left, right) = (as_columns(&self.left, width), as_columns(&self.right, width));
-        add_lower(as_columns_mut(lower, width), left, right);
-        self.left.clear();
-        self.right.clear();
-    }
-}
-
-/// One period's sums.
-struct Period {
-    width: usize,
-    first_control: usize,
-    products: Products,
-    /// The sum of `m r'`, and a batch's `m` side by side. Empty without local groups.
-    mixed: Mat<f64>,
-    effects: Mat<f64>,
-    /// The sum of `m m'` as of the last period, and its changes.
-    carried: Vec<f64>,
-    changes: Pending,
-    /// For each cell of the shard in hand, one of its rows and its weight, and its sum of `r - m`.
-    cells: Vec<(usize, f64)>,
-    cell_sums: Vec<f64>,
-    cell_terms: Pending,
-}
-
-impl Period {
-    fn new(design: &Design, local: bool) -> Self {
-        let size = if local { design.width } else { 0 };
-        // Rows of zeros spare the loops over a column their remainders.
-        let zeros = |columns| Mat::zeros(size.next_multiple_of(4), columns);
-        let (changes, cells, cell_sums, cell_terms) = Default::default();
-        Self {
-            width: design.width,
-            first_control: design.first_control,
-            products: Products::new(design),
-            mixed: zeros(size),
-            effects: zeros(BATCH),
-            carried: vec![0.0; size * size],
-            changes,
-            cells,
-            cell_sums,
-            cell_terms,
-        }
-    }
-
-    #[inline(always)]
-    fn add(&mut self, part: &mut Part<'_>, date: u32) {
-        let (positions, shard) = (&part.positions[part.positions(date)], part.rows.shard);
-        part.batch.for_each(
-            positions,
-            #[inline(always)]
-            |batch| {
-                self.products.add(batch);
-                if !shard.groups.is_empty() {
-                    self.add_groups(part.rows, &part.fitted, batch);
-                }
-                if !shard.places.is_empty() {
-                    self.add_cells(part.rows, batch);
-                }
-            },
-        );
-        self.close_cells(part);
-        if !shard.groups.is_empty() {
-            let weigh = |&position: &u32| {
-                let row = part.rows.sample.rows[position as usize] as usize;
-                part.weights[shard.groups[row] as usize][1] = shard.weight(row);
-                shard.groups[row] as usize
-            };
-            let present = positions.iter().map(weigh).collect();
-            self.carry(part, present);
-        }
-    }
-
-    #[inline(always)]
-    fn add_groups(&mut self, rows: &Rows<'_>, fitted: &Fitted<'_>, batch: &Batch<'_>) {
-        let (width, count) = (self.width, batch.rows.len());
-        for (k, (&row, root)) in batch.rows.iter().zip(&batch.roots).enumerate() {
-            let effect =
-                &fitted.groups[rows.shard.groups[row as usize] as usize * width..][..width];
-            self.effects
-                .col_as_slice_mut(k)
-                .iter_mut()
-                .zip(effect)
-                .for_each(|(t, m)| *t = root * m);
-        }
-        for runs in batch.runs() {
-            for (k, run) in runs.iter().enumerate() {
-                let effect = self.effects.col_as_slice(k);
-                for (j, value) in run.values.into_iter().enumerate() {
-                    axpy(self.mixed.col_as_slice_mut(run.start + j), value, effect);
-                }
-            }
-        }
-        let (dense, effects) =
-            (self.mixed.get_mut(.., self.first_control..), self.effects.get(.., ..count));
-        matmul(dense, Accum::Add, effects, batch.dense().transpose(), 1.0, Par::Seq);
-    }
-
-    #[inline(always)]
-    fn add_cells(&mut self, rows: &Rows<'_>, batch: &Batch<'_>) {
-        let (shard, width, mut places) = (rows.shard, self.width, [0; BATCH]);
-        for (&row, place) in batch.rows.iter().zip(&mut places) {
-            let row = row as usize;
-            let is_in = |cell: &(usize, f64)| shard.places.iter().all(|p| p[cell.0] == p[row]);
-            if !self.cells.last().is_some_and(is_in) {
-                self.cells.push((row, 0.0));
-            }
-            *place = self.cells.len() as u32 - 1;
-            self.cells[*place as usize].1 += shard.weight(row);
-        }
-        self.cell_sums.resize(self.cells.len() * width, 0.0);
-        batch.add_to(&mut self.cell_sums, &places, &batch.roots);
-        if !shard.groups.is_empty() {
-            for (k, (root, place)) in batch.roots.iter().zip(places).enumerate() {
-                let sum = &mut self.cell_sums[place as usize * width..][..width];
-                axpy(sum, -root, self.effects.col_as_slice(k));
-            }
-        }
-    }
-
-    /// A cell with weight `w` and sum `s` adds `w e e' - s e' - e s'`, which is `e h' + h e'` for
-    /// `h = w e / 2 - s`.
-    #[inline(always)]
-    fn close_cells(&mut self, part: &Part<'_>) {
-        let (width, Pending { left, right }) = (self.width, &mut self.cell_terms);
-        for ((row, weight), sum) in self.cells.drain(..).zip(self.cell_sums.chunks_exact(width)) {
-            let first = left.len();
-            left.resize(first + 2 * width, 0.0);
-            let (effect, half) = left[first..].split_at_mut(width);
-            for places in &part.rows.shard.places {
-                axpy(effect, 1.0, &part.fitted.levels[places[row] as usize * width..]);
-            }
-            axpy(half, weight / 2.0, effect);
-            axpy(half, -1.0, sum);
-            right.extend_from_slice(half);
-            right.extend_from_slice(effect);
-        }
-        self.cell_sums.clear();
-        if self.cell_terms.is_full(width) {
-            self.cell_terms.move_to(&mut self.products.lower, width);
-        }
-    }
-
-    /// Notes the groups whose weight has changed, given those that are `present` now.
-    #[inline(always)]
-    fn carry(&mut self, part: &mut Part<'_>, present: Vec<usize>) {
-        for &group in part.present.iter().chain(&present) {
-            let [then, now] = part.weights[group];
-            if then != now {
-                let effect = &part.fitted.groups[group * self.width..][..self.width];
-                self.changes.left.extend(effect.iter().map(|value| (now - then) * value));
-                self.changes.right.extend_from_slice(effect);
-                part.weights[group][0] = now;
-            }
-        }
-        present.iter().for_each(|&group| part.weights[group][1] = 0.0);
-        part.present = present;
-        if self.changes.is_full(self.width) {
-            self.changes.move_to(&mut self.carried, self.width);
-        }
-    }
-
-    #[inline(always)]
-    fn move_to(&mut self, packed: &mut [f64]) {
-        let width = self.width;
-        if !self.carried.is_empty() {
-            for (j, column) in self.products.lower.chunks_exact_mut(width).enumerate() {
-                let pairs =
-                    self.mixed.col_as_slice(j)[j..].iter().zip(self.mixed.get(j, j..).iter());
-                column[j..].iter_mut().zip(pairs).for_each(|(entry, (a, b))| *entry -= a + b);
-            }
-            (0..width).for_each(|j| self.mixed.col_as_slice_mut(j).fill(0.0));
-            self.changes.move_to(&mut self.carried, width);
-            add_packed(packed, &self.carried, width);
-        }
-        self.cell_terms.move_to(&mut self.products.lower, width);
-        self.products.move_to(packed);
     }
 }

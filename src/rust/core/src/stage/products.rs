@@ -1,6 +1,6 @@
 //! A Gram matrix in the making.
 
-use crate::linalg::{Lanes, add_at, add_lower, as_columns_mut, axpy};
+use crate::linalg::{Lanes, add_at, add_lower, as_columns_mut, axpy, move_packed};
 use crate::rows::{Batch, Design};
 
 pub struct Products {
@@ -62,7 +62,7 @@ impl Products {
 
     /// Adds the lower triangle to `packed`, and starts again from zero.
     #[inline(always)]
-    pub fn move_to(&mut self, mut packed: &mut [f64]) {
+    pub fn move_to(&mut self, packed: &mut [f64]) {
         let (width, first) = (self.width, self.first_control);
         for (start, square) in self.squares.iter_mut().enumerate() {
             for (j, column) in std::mem::take(square).into_iter().enumerate() {
@@ -74,10 +74,6 @@ impl Products {
                 add_at(&mut self.lower, j * width + first + 4 * four, 1.0, &std::mem::take(sums).0);
             }
         }
-        for (j, column) in self.lower.chunks_exact_mut(width).enumerate() {
-            let target;
-            (target, packed) = packed.split_at_mut(width - j);
-            target.iter_mut().zip(&mut column[j..]).for_each(|(t, sum)| *t += std::mem::take(sum));
-        }
+        move_packed(packed, &mut self.lower, width);
     }
 }

@@ -1,0 +1,187 @@
+//! One period's Gram matrix in the making, net of the whole sample's fixed effects.
+//!
+//! A row is `r - m - e`: its sparse entries, less the effects `m` of its local group and `e` of its
+//! shared levels. Multiplying that out row by row would be dense. Instead:
+//!
+//! - `r r'` and `r m'` are sparse on one side;
+//! - `m m'` carries over from one period to the next, for groups whose weight stays the same;
+//! - terms in `e` are taken once for each *cell* of rows that have the same shared levels.
+
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, Par};
+
+use super::products::Products;
+use crate::linalg::{Lanes, add_at, add_lower, as_columns, as_columns_mut, axpy, move_packed};
+use crate::panel::Shard;
+use crate::rows::{Batch, Design, Fitted};
+use crate::work::vectorized;
+
+/// As many rows' `m` as stay in the nearest cache.
+const FEW: usize = 24;
+
+/// Outer products are added this many at a time.
+const WAITING: usize = 48;
+
+/// Pairs of vectors whose outer products are still to be added to a lower triangle.
+#[derive(Default)]
+struct Waiting {
+    left: Vec<f64>,
+    right: Vec<f64>,
+}
+
+impl Waiting {
+    /// Adds them, if there are `least` or more.
+    fn move_to(&mut self, lower: &mut [f64], width: usize, least: usize) {
+        if self.left.len() >= least * width {
+            let (left, right) = (as_columns(&self.left, width), as_columns(&self.right, width));
+            add_lower(as_columns_mut(lower, width), left, right);
+            self.left.clear();
+            self.right.clear();
+        }
+    }
+}
+
+pub struct Period {
+    width: usize,
+    first_control: usize,
+    products: Products,
+    /// The sum of `m r'`, and a few rows' `m` side by side. Empty without local groups.
+    mixed: Mat<f64>,
+    effects: Mat<f64>,
+    /// The change in the sum of `m m'` since the last period.
+    change: Vec<f64>,
+    changes: Waiting,
+    /// The open cell's weight and its sum of `r - m`. Runs are summed apart, by their start.
+    cell_weight: f64,
+    cell_sum: Vec<f64>,
+    cell_runs: Vec<Lanes>,
+    cells: Waiting,
+}
+
+impl Period {
+    pub fn new(design: &Design, local: bool) -> Self {
+        let size = if local { design.width } else { 0 };
+        // Rows of zeros spare the loops over a column their remainders.
+        let zeros = |columns| Mat::zeros(size.next_multiple_of(4), columns);
+        Self {
+            width: design.width,
+            first_control: design.first_control,
+            products: Products::new(design),
+            mixed: zeros(size),
+            effects: zeros(FEW),
+            change: vec![0.0; size * size],
+            changes: Waiting::default(),
+            cell_weight: 0.0,
+            cell_sum: vec![0.0; design.width],
+            cell_runs: vec![Lanes::default(); design.first_control],
+            cells: Waiting::default(),
+        }
+    }
+
+    /// Adds rows of the open cell.
+    #[inline(always)]
+    pub fn add(&mut self, shard: &Shard, fitted: &Fitted<'_>, batch: &Batch<'_>) {
+        self.products.add(batch);
+        if !shard.groups.is_empty() {
+            for first in (0..batch.rows.len()).step_by(FEW) {
+                self.add_groups(shard, fitted, batch, first);
+            }
+        }
+        if !shard.places.is_empty() {
+            self.cell_weight +=
+                batch.rows.iter().map(|&row| shard.weight(row as usize)).sum::<f64>();
+            for runs in batch.runs() {
+                for (run, &root) in runs.iter().zip(&batch.roots) {
+                    self.cell_runs[run.start] += Lanes::all(root) * Lanes(run.values);
+                }
+            }
+            for four in 0..(self.width - self.first_control) / 4 {
+                let mut sum = Lanes::default();
+                for (dense, &root) in batch.dense_rows().zip(&batch.roots) {
+                    sum += Lanes::all(root) * Lanes(dense[four]);
+                }
+                add_at(&mut self.cell_sum, self.first_control + 4 * four, 1.0, &sum.0);
+            }
+        }
+    }
+
+    /// Adds the terms in `m` of a few rows, from the `first` on.
+    #[inline(always)]
+    fn add_groups(&mut self, shard: &Shard, fitted: &Fitted<'_>, batch: &Batch<'_>, first: usize) {
+        let (width, count) = (self.width, FEW.min(batch.rows.len() - first));
+        for k in 0..count {
+            let (group, root) =
+                (shard.groups[batch.rows[first + k] as usize], batch.roots[first + k]);
+            let effect = &fitted.groups[group as usize * width..][..width];
+            let targets = self.effects.col_as_slice_mut(k).iter_mut().zip(&mut self.cell_sum);
+            for ((target, sum), effect) in targets.zip(effect) {
+                *target = root * effect;
+                *sum -= root * *target;
+            }
+        }
+        for runs in batch.runs() {
+            for (k, run) in runs[first..first + count].iter().enumerate() {
+                let effect = self.effects.col_as_slice(k);
+                for (j, value) in run.values.into_iter().enumerate() {
+                    axpy(self.mixed.col_as_slice_mut(run.start + j), value, effect);
+                }
+            }
+        }
+        let (target, dense) =
+            (self.mixed.get_mut(.., self.first_control..), batch.dense().subcols(first, count));
+        matmul(target, Accum::Add, self.effects.get(.., ..count), dense.transpose(), 1.0, Par::Seq);
+    }
+
+    /// Closes a cell whose shared levels have these `effects`. With weight `w` and sum `s` it adds
+    /// `w e e' - s e' - e s'`, which is `e h' + h e'` for `h = w e / 2 - s`.
+    #[inline(always)]
+    pub fn close_cell<'a>(&mut self, effects: impl ExactSizeIterator<Item = &'a [f64]>) {
+        if effects.len() > 0 {
+            for (start, sums) in self.cell_runs.iter_mut().enumerate() {
+                add_at(&mut self.cell_sum, start, 1.0, &std::mem::take(sums).0);
+            }
+            let (width, Waiting { left, right }) = (self.width, &mut self.cells);
+            let first = left.len();
+            left.resize(first + 2 * width, 0.0);
+            let (effect, half) = left[first..].split_at_mut(width);
+            effects.for_each(|level| axpy(effect, 1.0, level));
+            axpy(half, std::mem::take(&mut self.cell_weight) / 2.0, effect);
+            axpy(half, -1.0, &self.cell_sum);
+            right.extend_from_slice(half);
+            right.extend_from_slice(effect);
+            self.cells.move_to(&mut self.products.lower, width, WAITING);
+        }
+        self.cell_sum.fill(0.0);
+    }
+
+    /// Takes in that the weight of a group with this `effect` has `risen` since the last period.
+    pub fn reweigh(&mut self, effect: &[f64], risen: f64) {
+        self.changes.left.extend(effect.iter().map(|value| risen * value));
+        self.changes.right.extend_from_slice(effect);
+        self.changes.move_to(&mut self.change, self.width, WAITING);
+    }
+
+    /// Adds the matrix to `packed`, and starts again from zero. `carried` is the packed sum of
+    /// `m m'`, which is brought up from the last period to this one.
+    pub fn move_to(&mut self, packed: &mut [f64], carried: &mut [f64]) {
+        let width = self.width;
+        self.cells.move_to(&mut self.products.lower, width, 1);
+        self.changes.move_to(&mut self.change, width, 1);
+        vectorized!({
+            if !carried.is_empty() {
+                for (j, column) in self.products.lower.chunks_exact_mut(width).enumerate() {
+                    let (down, across) = (&self.mixed.col_as_slice(j)[j..], self.mixed.get(j, j..));
+                    for (entry, (a, b)) in
+                        column[j..].iter_mut().zip(down.iter().zip(across.iter()))
+                    {
+                        *entry -= a + b;
+                    }
+                }
+                (0..width).for_each(|j| self.mixed.col_as_slice_mut(j).fill(0.0));
+                move_packed(carried, &mut self.change, width);
+                axpy(packed, 1.0, carried);
+            }
+            self.products.move_to(packed);
+        });
+    }
+}
