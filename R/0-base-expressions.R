@@ -132,15 +132,3 @@ free_names <- function(expr) {
   }
   setdiff(all.vars(expr), unlist(lapply(calls_in(expr), bound)))
 }
-
-replace_expression <- function(expr, old, new) {
-  if (identical(expr, old)) {
-    return(new)
-  }
-  for (j in seq_along(if (is.call(expr)) expr)[-1]) {
-    if (is.call(expr[[j]])) {
-      expr[[j]] <- replace_expression(expr[[j]], old, new)
-    }
-  }
-  expr
-}
