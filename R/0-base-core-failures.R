@@ -71,3 +71,11 @@ failure_message <- function(failure) {
     "earlier horizon" = "The recursive correction needs a shorter horizon that cannot be fitted."
   )
 }
+
+# The advice for terms that have no state.
+stateless_hints <- c(
+  "absorbed response" = "Time effects absorb a shock that is common to all units. Drop them, or give
+                         the term a state.",
+  "rank deficient" = "An instrument must not be collinear with the controls or the other
+                      instruments."
+)

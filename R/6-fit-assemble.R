@@ -68,9 +68,8 @@ fitted_results <- function(results, settings, frame) {
   if (!anyNA(failures)) {
     j <- which.min(abs(settings$horizons))
     problem <- c(failure_message(failures[j]), later_rows_hint(failures[j], settings))
-    if (failures[j] == "absorbed response" && length(named(j)$states) == 0) {
-      problem["i"] <- "Time effects absorb a shock that is common to all units. Drop them, or give
-                       the term a state."
+    if (failures[j] %in% names(stateless_hints) && length(named(j)$states) == 0) {
+      problem["i"] <- stateless_hints[[failures[j]]]
     }
     abort_sdlp(problem, "estimation", .envir = named(j))
   }

@@ -1,7 +1,7 @@
 # Fitting in the Rust core.
 #
-# The core takes a frame's columns, or else `frame$shards`: the `layout` of shards that are in files,
-# and a function to `carry` its requests to them.
+# The core takes a frame's columns, or else `frame$shards`: the `layout` of shards that are in
+# files, and a function to `carry` its requests to them.
 
 # A fit keeps the population's quantiles at 0, 0.001, ..., 1.
 quantile_steps <- 1000L
@@ -20,7 +20,8 @@ fit_frame <- function(frame, settings, threads, keep_rows = FALSE) {
       total = length(settings$horizons),
       auto_terminate = FALSE
     )
-    progress <- function(done) cli::cli_progress_update(set = done, id = bar)
+    # An interrupt in the middle of an update would leave cli's bar in a broken state.
+    progress <- function(done) suspendInterrupts(cli::cli_progress_update(set = done, id = bar))
   }
   # Effects by unit would make a fit from files as large as a column of them.
   detail <- if (keep_rows) {
@@ -38,8 +39,9 @@ fit_frame <- function(frame, settings, threads, keep_rows = FALSE) {
 }
 
 # The `horizons` of fit_frame() for each column of `signs`, which has a row per calendar position.
-# `flips` has lists parallel to the frame's terms (`shocks`), `instruments` and `controls`. Each entry
-# is NULL, or the `values` that the column takes where the sign `lag` periods earlier is negative.
+# `flips` has lists parallel to the frame's terms (`shocks`), `instruments` and `controls`. Each
+# entry is NULL, or the `values` that the column takes where the sign `lag` periods earlier is
+# negative.
 fit_draws <- function(frame, settings, flips, signs, threads) {
   options <- core_options(frame, settings, if (isTRUE(settings$brief)) "brief" else "inference")
   storage.mode(signs) <- "double"

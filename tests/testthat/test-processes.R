@@ -99,3 +99,39 @@ test_that("a long fit shows its progress, stops at an interrupt, and leaves R ab
   expect_identical(result$failure, "interrupted")
   expect_identical(result$again, coef(fit_panel(y ~ s(z):x, data, 0)))
 })
+
+# A fit of minutes, which `stop_it()` must end from inside the progress bar.
+stopped_fit <- function(long, stop_it) {
+  trace("cli_progress_update", as.call(list(stop_it)), where = asNamespace("cli"), print = FALSE)
+  options(rlang_interactive = TRUE)
+  formula <- y ~ s(z, z2, J = 4:14):x
+  tryCatch(
+    sdlp(formula, long, 0:999, ~ id + time, vcov = "jackknife", nthreads = 1, notes = FALSE),
+    interrupt = identity,
+    error = identity
+  )
+}
+
+test_that("an interrupt that arrives while the progress bar is drawn is not lost", {
+  skip_on_os("windows")
+  interrupt <- rlang::new_function(list(), quote({
+    tools::pskill(Sys.getpid(), tools::SIGINT)
+    Sys.sleep(5)
+  }), globalenv())
+  expect_s3_class(in_new_process(stopped_fit, example_panel(10, 1500), interrupt), "interrupt")
+})
+
+test_that("an expired time limit is an error, not an interrupt", {
+  limited <- function(long) {
+    formula <- y ~ s(z, z2, J = 4:14):x
+    limit <- quote(setTimeLimit(elapsed = 0.2, transient = TRUE))
+    trace("core_fit", limit, where = asNamespace("sdlp"), print = FALSE)
+    try(
+      sdlp(formula, long, 0:999, ~ id + time, vcov = "jackknife", nthreads = 1, notes = FALSE),
+      silent = TRUE
+    )
+  }
+  result <- in_new_process(limited, example_panel(10, 1500))
+  expect_s3_class(result, "try-error")
+  expect_match(result, "elapsed time limit")
+})

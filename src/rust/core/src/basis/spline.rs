@@ -127,9 +127,9 @@ pub fn refine(coarse: &[f64], fine: &[f64]) -> Vec<Column> {
     let mut columns = vec![Column::new(); coarse.len() + 2];
     for i in 0..fine.len() + 2 {
         let bin = coarse[1..coarse.len() - 1].partition_point(|&knot| knot <= padded(fine, i));
-        let weights = blossom(coarse, bin, [1, 2, 3].map(|k| padded(fine, i + k)));
-        for (j, weight) in weights.into_iter().enumerate().filter(|(_, w)| *w != 0.0) {
-            columns[bin + j].push((i, weight));
+        let factors = blossom(coarse, bin, [1, 2, 3].map(|k| padded(fine, i + k)));
+        for (j, factor) in factors.into_iter().enumerate().filter(|(_, w)| *w != 0.0) {
+            columns[bin + j].push((i, factor));
         }
     }
     columns

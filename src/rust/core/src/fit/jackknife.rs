@@ -45,12 +45,14 @@ pub fn leave_periods_out(
     leverage: bool,
 ) -> Result<Vec<LeftOut>, Failure> {
     let reports: Vec<Mat<f64>> = models.iter().map(|model| &model.report * &model.colour).collect();
+    let inverses: Vec<Mat<f64>> =
+        models.iter().map(|model| &model.colour * &model.whiten).collect();
     let periods: Vec<Vec<Period>> = equation.map_periods(|grams, count| {
         let mut periods: Vec<_> = (0..count).map(|_| (OnceCell::new(), Vec::new())).collect();
-        for (model, report) in models.iter().zip(&reports) {
+        for ((model, report), inverse) in models.iter().zip(&reports).zip(&inverses) {
             equation.horizon.check()?;
             let plain = !leverage && model.instruments.is_none();
-            let direct = if plain { directly(model, grams) } else { Default::default() };
+            let direct = if plain { directly(model, inverse, grams) } else { Default::default() };
             for (lane, (direct, (gram, results))) in
                 direct.into_iter().zip(&mut periods).enumerate()
             {
@@ -75,16 +77,19 @@ pub fn leave_periods_out(
     Ok(models.iter().enumerate().map(gather).collect())
 }
 
-/// For least squares, by eliminating in `A - A_t`. Its determinant over `A`'s is the product of
-/// the shares that the directions keep, so it bounds the smallest.
-fn directly(model: &Model, grams: &Stack) -> [Option<Period>; 4] {
+/// For least squares, by eliminating in `A - A_t`, where that is safe. The shares that the
+/// directions keep multiply to its determinant over `A`'s, and add up to the trace of
+/// `inverse * (A - A_t)`. Together those bound the smallest.
+fn directly(model: &Model, inverse: &Mat<f64>, grams: &Stack) -> [Option<Period>; 4] {
     let (size, mut work) = (model.regressors.len(), grams.cross(&model.columns).entries);
     let (mut score, mut change) = (vec![Lanes::default(); size], vec![Lanes::default(); size]);
-    let (mut kept, mut safe, mut extra_error) = (Lanes::all(1.0), [true; 4], Lanes::default());
+    let (mut product, mut sum) = (Lanes::all(1.0), Lanes::all(size as f64));
+    let (mut safe, mut extra_error) = ([true; 4], Lanes::default());
     vectorized!({
         // Each column ends with its score, which the elimination then carries along.
         for (j, column) in work.chunks_exact_mut(size + 1).take(size).enumerate() {
-            score[j] = column[size] - weighted(column, &model.solution);
+            sum -= combination(column, inverse.col_as_slice(j));
+            score[j] = column[size] - combination(column, &model.solution);
             for (entry, &all) in column.iter_mut().zip(model.gram.col_as_slice(j)).skip(j) {
                 *entry = Lanes::all(all) - *entry;
             }
@@ -92,8 +97,8 @@ fn directly(model: &Model, grams: &Stack) -> [Option<Period>; 4] {
         }
         for j in 0..size {
             let (column, later) = work[j * (size + 1)..size * (size + 1)].split_at_mut(size + 1);
-            kept = kept * column[j] * Lanes::all(model.whiten[(j, j)].powi(2));
-            safe.iter_mut().zip(kept.0).for_each(|(safe, kept)| *safe &= kept >= SAFE);
+            product = product * column[j] * Lanes::all(model.whiten[(j, j)].powi(2));
+            safe.iter_mut().zip(product.0).for_each(|(safe, product)| *safe &= product > 0.0);
             column[j] = column[j].recip();
             for (k, target) in (j + 1..).zip(later.chunks_exact_mut(size + 1)) {
                 let factor = column[k] * column[j];
@@ -108,11 +113,13 @@ fn directly(model: &Model, grams: &Stack) -> [Option<Period>; 4] {
             change[j] = known.fold(column[size], |rest, (&a, &b)| rest - a * b) * column[j];
         }
         for j in 0..size {
-            extra_error += change[j] * (score[j] + weighted(&change, model.gram.col_as_slice(j)));
+            extra_error +=
+                change[j] * (score[j] + combination(&change, model.gram.col_as_slice(j)));
         }
     });
     std::array::from_fn(|lane| {
-        safe[lane].then(|| Period {
+        let others = (sum.0[lane] / (size as f64 - 1.0)).min(1.0).powi(size as i32 - 1);
+        (safe[lane] && product.0[lane] > SAFE * others).then(|| Period {
             change: change.iter().map(|lanes| lanes.0[lane]).collect(),
             leverage: Vec::new(),
             extra_error: extra_error.0[lane],
@@ -122,10 +129,10 @@ fn directly(model: &Model, grams: &Stack) -> [Option<Period>; 4] {
 }
 
 #[inline(always)]
-fn weighted(values: &[Lanes], weights: &[f64]) -> Lanes {
+fn combination(values: &[Lanes], factors: &[f64]) -> Lanes {
     let mut sum = Lanes::default();
-    for (&value, &weight) in values.iter().zip(weights) {
-        sum += value * Lanes::all(weight);
+    for (&value, &factor) in values.iter().zip(factors) {
+        sum += value * Lanes::all(factor);
     }
     sum
 }

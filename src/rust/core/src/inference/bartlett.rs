@@ -47,11 +47,11 @@ mod tests {
     fn window_sums_give_bartlett_weights_by_calendar() {
         let (periods, influence) = ([1, 2, 3, 5, 9, 10, 2_000_000_000], normals(7, 3, 2));
         for lag in [0, 1, 4, 30, u32::MAX] {
-            let weight = |s: usize, t: usize| {
+            let taper = |s: usize, t: usize| {
                 (1.0 - f64::from(i32::abs_diff(periods[s], periods[t])) / (f64::from(lag) + 1.0))
                     .max(0.0)
             };
-            let expected = influence.transpose() * Mat::from_fn(7, 7, weight) * &influence;
+            let expected = influence.transpose() * Mat::from_fn(7, 7, taper) * &influence;
             let root = Windows::new(periods.into_iter(), lag).sums(influence.as_ref(), &periods);
             assert_same(&(root.transpose() * &root), &expected, 1e-12);
         }

@@ -5,7 +5,7 @@ use faer::{Mat, MatRef};
 use super::kernels::add_scaled;
 use crate::work::vectorized;
 
-/// One regressor: pairs of a design column and its weight.
+/// One regressor: pairs of a design column and its factor.
 pub type Column = Vec<(usize, f64)>;
 
 /// Several regressors: a sparse matrix `M`, with a row per design column.
@@ -41,7 +41,7 @@ impl Columns {
     /// `M * combinations`: regressors that are combinations of these.
     pub fn combined(&self, combinations: &Self) -> Self {
         let scaled =
-            |&(j, weight): &(usize, f64)| self.0[j].iter().map(move |&(i, v)| (i, weight * v));
+            |&(j, factor): &(usize, f64)| self.0[j].iter().map(move |&(i, v)| (i, factor * v));
         Self(combinations.0.iter().map(|column| column.iter().flat_map(scaled).collect()).collect())
     }
 
@@ -51,11 +51,11 @@ impl Columns {
         self.0.iter().map(entry).collect()
     }
 
-    /// `target += scale * M weights`.
-    pub fn add_to(&self, target: &mut [f64], scale: f64, weights: &[f64]) {
-        for (column, weight) in self.0.iter().zip(weights) {
+    /// `target += scale * M factors`.
+    pub fn add_to(&self, target: &mut [f64], scale: f64, factors: &[f64]) {
+        for (column, factor) in self.0.iter().zip(factors) {
             for &(i, v) in column {
-                target[i] += scale * weight * v;
+                target[i] += scale * factor * v;
             }
         }
     }

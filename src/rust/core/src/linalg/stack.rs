@@ -110,8 +110,8 @@ impl Stack {
                 let targets = &mut product.entries[j * columns.len() + j..];
                 for (target, other) in targets.iter_mut().zip(&columns.0[j..]) {
                     let mut sum = Lanes::default();
-                    for &(i, weight) in other {
-                        sum += Lanes::all(weight) * image[i];
+                    for &(i, factor) in other {
+                        sum += Lanes::all(factor) * image[i];
                     }
                     *target = sum;
                 }
@@ -132,10 +132,10 @@ impl Stack {
     ) -> usize {
         while row + ROWS <= self.size {
             let mut sums = [Lanes::default(); ROWS];
-            for &(j, weight) in column {
+            for &(j, factor) in column {
                 let first = j * self.size + row;
                 for (sum, &entry) in sums.iter_mut().zip(&self.entries[first..first + ROWS]) {
-                    *sum += Lanes::all(weight) * entry;
+                    *sum += Lanes::all(factor) * entry;
                 }
             }
             image[row..row + ROWS].copy_from_slice(&sums);

@@ -51,7 +51,8 @@ impl Stage for PeriodGrams {
         dates.retain(|&date| parts.iter().any(|part| !part.positions(date).is_empty()));
 
         let (width, local) = (self.design.width, views.iter().any(|v| v.0.sets.local.is_some()));
-        let together = (OPEN_ENTRIES / (width * width)).clamp(1, 12).min(dates.len().max(1));
+        let most = if parts.len() > 1 { 12 } else { 1 };
+        let together = (OPEN_ENTRIES / (width * width)).min(dates.len()).clamp(1, most);
         let mut open: Vec<Period> =
             (0..together).map(|_| Period::new(&self.design, local)).collect();
         let mut carried = vec![0.0; if local { triangle(width) } else { 0 }];
