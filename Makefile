@@ -37,7 +37,8 @@ else
 endif
 .DELETE_ON_ERROR:
 .PHONY: help demo test install document lint lint-r lint-rust test-generated test-r test-rust \
-	test-structure test-current test-r-current test-skips check release coverage site bench clean
+	test-structure test-current test-r-current test-skips check release coverage site bench \
+	bench-large install-current clean
 
 help:
 	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "make %-15s %s\n", $$1, $$2 }'
@@ -85,8 +86,10 @@ test-current: release $(CURRENT)/env/created ## Run the R tests and the check on
 	$(IN_CURRENT) CARGO_TARGET_DIR="$(VENDOR_TARGET)" NOT_CRAN=true \
 		SDLP_TEST_RECORD="$(CURRENT_RECORD)" Rscript tools/check.R $(TARBALL) $(CURRENT)
 
-test-r-current: $(CURRENT)/env/created ## As test-r, on current R, where the pictures are compared
+install-current: $(CURRENT)/env/created
 	$(IN_CURRENT) R CMD INSTALL --preclean --clean --library=$(CURRENT)/library .
+
+test-r-current: install-current ## As test-r, on current R, where the pictures are compared
 	$(IN_CURRENT) NOT_CRAN=true Rscript tools/test.R $(if $(FILTER),'$(FILTER)')
 
 $(CURRENT)/env/created: tools/environment.yml
@@ -124,8 +127,11 @@ coverage: setup-coverage ## Measure the line coverage of R/, and fail under 90%
 site: setup-site install ## Build the website into build/site
 	Rscript tools/site.R
 
-bench: setup-test install ## Run the benchmarks
-	Rscript bench/run.R
+bench: install-current ## Run the benchmarks against fixest, and store their results
+	$(IN_CURRENT) Rscript bench/run.R
+
+bench-large: install-current ## The same for 100 million rows from Parquet
+	$(IN_CURRENT) Rscript bench/large.R
 
 clean: ## Delete everything that was built
 	rm -rf build src/rust/target src/*.o src/*.so src/*.dll src/Makevars src/Makevars.win

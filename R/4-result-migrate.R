@@ -56,3 +56,14 @@ migrate_result_from_1 <- function(result) {
   }
   result
 }
+
+# The first fits of version 2 called a term's candidates its `sizes`.
+migrate_from_early_2 <- function(fit) {
+  rename <- function(term) rlang::set_names(term, sub("^(default_)?sizes$", "\\1J", names(term)))
+  fit$terms <- lapply(fit$terms, rename)
+  if (!is.null(fit$blueprint)) {
+    fit$blueprint$terms <- lapply(fit$blueprint$terms, rename)
+    fit$blueprint$model$terms <- lapply(fit$blueprint$model$terms, rename)
+  }
+  fit
+}

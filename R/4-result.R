@@ -7,7 +7,7 @@
 # - `terms`, each with its `label`, `states`, shock, candidate `J`, `population`, `reference`
 #   (NULL, "mean", or a coded value for each state) and the `checks` of its shock;
 # - `horizons`: a *result* for each, as the binding writes it, with its `horizon` and `lag`;
-# - `dropped` rows and `notes`.
+# - `dropped` rows, `notes`, and the data's `checksums` (NULL if migrated).
 #
 # `J` is a number of basis functions per state as the formula gives it, and a result's `requested`
 # is the one chosen. A `size` counts the functions that a basis really has, over all its states.
@@ -27,6 +27,9 @@ check_fit <- function(fit) {
   }
   if (identical(fit$version, 1L)) {
     fit <- migrate_from_1(fit)
+  }
+  if (identical(fit$version, 2L) && "default_sizes" %in% names(fit$terms[[1]])) {
+    fit <- migrate_from_early_2(fit)
   }
   if (!identical(fit$version, format_version)) {
     abort_sdlp(

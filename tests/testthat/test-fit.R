@@ -28,9 +28,17 @@ test_that("a fit in format 1 does what a new one does", {
   expect_identical(capture.output(summary(old)), capture.output(summary(new)))
 })
 
+test_that("an early fit in format 2 can return to its rows", {
+  saved <- readRDS(test_path("fixtures", "fit-v2-early.rds"))
+  old <- saved$terms$fit
+  new <- do.call(sdlp, c(list(old$formula, old$data), old$arguments))
+  expect_equal(sdlp_irf(old, 0, vcov = "jackknife"), sdlp_irf(new, 0, vcov = "jackknife"))
+  expect_equal(predict(old, old$data), predict(new, old$data))
+  expect_s3_class(saved$calibrated$fit$inference$critical, "sdlp_calibrated")
+})
+
 test_that("a new fit has the layout of its format version", {
   path <- test_path("fixtures", paste0("fit-v", format_version, ".rds"))
-  skip_if_not(file.exists(path), "data-raw/fixture.R has not been run for this version")
   saved <- readRDS(path)$rows$fit
   layout <- function(x) names(unlist(rapply(unclass(x), class, how = "list")))
   again <- do.call(sdlp, c(list(saved$formula, saved$data), saved$arguments))
