@@ -50,7 +50,8 @@ demo: install ## Fit the bundled data, print the summary and draw build/demo.png
 # test-r runs the suite, so the check leaves it out.
 test: setup-test install test-generated ## Run every lint, test and check
 	$(MAKE) SIDE_BY_SIDE=true --jobs=2 $(if $(filter output-sync,$(.FEATURES)),--output-sync) \
-		--old-file=setup-test --old-file=install CHECK_FLAGS=--no-tests check lint test-r test-rust
+		--old-file=setup-test --old-file=install CHECK_FLAGS=--no-tests check lint test-r test-rust \
+		test-structure
 
 install: setup-install ## Install the package into build/library
 	R CMD INSTALL --library=$(LIBRARY) .
