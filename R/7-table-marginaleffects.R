@@ -69,7 +69,7 @@ get_coef.sdlp <- function(model, ...) coef(one_horizon(model))
 set_coef.sdlp <- function(model, coefs, ...) {
   fit <- one_horizon(model)
   result <- fit$horizons[[1]]
-  reported <- c(rep(TRUE, sum(result$sieve$J)), result$kept_controls)
+  reported <- c(rep(TRUE, sum(result$sieve$sizes)), result$kept_controls)
   fit$horizons[[1]]$sieve$coefficients[reported] <- unname(coefs)
   fit
 }

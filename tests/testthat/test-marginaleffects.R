@@ -42,3 +42,8 @@ test_that("a slope in the shock or a control is refused, since it would be zero"
   own <- data.frame(z = 0, term = "autumn", contrast = 1)
   expect_equal(get_predict.sdlp(fit, own)$estimate, sdlp_irf(fit, 0, draws = 100)$estimate)
 })
+
+test_that("set_coef() sets what coef() reads, also beside a dropped control", {
+  fit <- fit_panel(y ~ s(z, J = 4):x + I(id^2) + w | id, data, horizons = 0)
+  expect_equal(coef(marginaleffects::set_coef(fit, coef(fit) + 1)), coef(fit) + 1)
+})
