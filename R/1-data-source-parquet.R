@@ -91,6 +91,7 @@ parquet_chunks <- function(source, size) {
       list(file = source$files[j], groups = group[places], partitions = partitions)
     })
   }
+  size <- sum(rows) / max(1, round(sum(rows) / size))
   chunks <- split(seq_along(file), (cumsum(rows) - rows / 2) %/% size)
   list(rows = sum(counts[1, ]), chunks = lapply(unname(chunks), chunk))
 }

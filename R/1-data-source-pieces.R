@@ -12,7 +12,7 @@ piece_rows <- function() {
 
 count_pieces <- function(rows) {
   check_limit(rows, .Machine$integer.max, "rows")
-  max(1, ceiling(rows / piece_rows()))
+  max(1, round(rows / piece_rows()))
 }
 
 new_store <- function(source, columns, index, folder, nthreads) {

@@ -26,6 +26,10 @@ local_shards <- function(frame, until, prepare = core_data, ..., horizons = NULL
     ...,
     label = "Coding the pieces"
   )
+  # R's collector cannot see the core's memory, so it is told to free the last piece first.
+  if (store$rows > 2e6) {
+    gc(FALSE)
+  }
   total <- function(name) sum(vapply(packed, `[[`, 0, name))
   frame$shards <- list(
     layout = layout,
