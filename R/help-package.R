@@ -33,9 +33,9 @@
 #' | draws of random signs | 100,000 |
 #' | rows from [sdlp_simulate()] | 200,000,000 |
 #'
-#' The data must fit in memory; `vignette("speed")` gives the measured time and memory. Instruments
-#' cannot be combined with `intermediate` or [sdlp_calibrate()]. [sdlp-formula] lists the syntax
-#' that is not supported.
+#' `vignette("speed")` gives the measured time and memory, and [sdlp-large] the limits of a panel
+#' that stays in Parquet files or a database. Instruments cannot be combined with `intermediate` or
+#' [sdlp_calibrate()]. [sdlp-formula] lists the syntax that is not supported.
 #'
 #' The estimate is causal only under the conditions in `vignette("causal")`. The default bands are
 #' the paper's, and cover less often than they claim. The jackknife and [sdlp_calibrate()] do

@@ -45,9 +45,9 @@ A call past one of these is refused, with an error of class \code{sdlp_error_lim
 }
 
 
-The data must fit in memory; \code{vignette("speed")} gives the measured time and memory. Instruments
-cannot be combined with \code{intermediate} or \code{\link[=sdlp_calibrate]{sdlp_calibrate()}}. \link{sdlp-formula} lists the syntax
-that is not supported.
+\code{vignette("speed")} gives the measured time and memory, and \link{sdlp-large} the limits of a panel
+that stays in Parquet files or a database. Instruments cannot be combined with \code{intermediate} or
+\code{\link[=sdlp_calibrate]{sdlp_calibrate()}}. \link{sdlp-formula} lists the syntax that is not supported.
 
 The estimate is causal only under the conditions in \code{vignette("causal")}. The default bands are
 the paper's, and cover less often than they claim. The jackknife and \code{\link[=sdlp_calibrate]{sdlp_calibrate()}} do

@@ -33,7 +33,9 @@ sdlp(
 last two parts are optional. See \link{sdlp-formula}.}
 
 \item{data}{A data frame of any kind, or a time series. It may be unbalanced, have gaps and be
-in any order. It may also come first, as in \code{data |> sdlp(formula)}.}
+in any order. It may also come first, as in \code{data |> sdlp(formula)}. Or a panel that stays
+outside memory: the path of Parquet files, an Arrow dataset or a dbplyr table. See
+\link{sdlp-large}.}
 
 \item{horizons}{The numbers of periods from the shock to the outcome. Negative ones look before
 the shock, where there should be no response. A horizon that cannot be fitted is left out,

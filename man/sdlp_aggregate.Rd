@@ -30,7 +30,8 @@ Rows with a missing share are left out.}
 the fit's was: it needs every variable of the formula, and the fit's \code{subset}, \code{split} and
 \code{weights} apply. For other data than the fit's, those must not have been vectors. A state such
 as \code{scale(z)} keeps the meaning that it had in the fit, unless the fit is \code{lean}. With
-leads or lags, other data must be on the fit's calendar, and a lean fit takes only its own.}
+leads or lags, other data must be on the fit's calendar, and a lean fit takes only its own.
+Parquet files or a database must hold the fit's own rows; see \link{sdlp-large}.}
 
 \item{level}{One or more confidence levels.}
 
