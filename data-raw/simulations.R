@@ -1,13 +1,12 @@
 # Runs the simulation studies whose results the vignettes read from vignettes/results/.
 #
-#   Rscript data-raw/simulations.R            all of them, in about an hour on two cores
-#   Rscript data-raw/simulations.R paper      only those named
+#   Rscript data-raw/simulations.R                  all of them, in about two hours of CPU time
+#   Rscript data-raw/simulations.R designs tests    only those named
 #
-# It needs sdlp installed. Every cell uses the default seed, so methods are compared on the same
-# panels.
+# Run it from the root, with sdlp installed. Every cell uses the default seed, so methods are
+# compared on the same panels. See studies.R for how to resume a run or start afresh.
 
-library(sdlp)
-future::plan(future::multisession)
+source("data-raw/studies.R")
 
 horizons <- c(0, 4, 8, 12)
 paper_states <- seq(-4.65, 4.65, length.out = 500)
@@ -19,16 +18,6 @@ paper_design <- function(units, periods, ...) {
 
 study <- function(design, replications, formula = y ~ s(z):x + l(y) - 1, ...) {
   sdlp_montecarlo(design, replications, formula, panel.id = ~ id + time, ...)
-}
-
-# Stacks `run(cell)` over all combinations of `...`, with the cell's values in front.
-over <- function(run, ...) {
-  cells <- expand.grid(..., stringsAsFactors = FALSE)
-  tables <- lapply(split(cells, seq_len(nrow(cells))), function(cell) {
-    message(toString(paste(names(cell), cell, sep = " = ")))
-    cbind(cell, run(cell), row.names = NULL)
-  })
-  do.call(rbind, tables)
 }
 
 with_selector <- function(cell, ...) {
@@ -101,11 +90,7 @@ other_designs <- list(
   unbalanced = list(unbalanced, y ~ s(z):x + l(y) | id + time),
   series_120 = list(paper_design(1, 120)),
   series_200 = list(paper_design(1, 200)),
-  fourier = list(paper_design(100, 120, g = "fourier")),
-  fourier_wide = list(
-    paper_design(100, 120, g = "fourier"),
-    y ~ s(z, J = seq(4, 40, 2)):x + l(y) - 1
-  )
+  fourier = list(paper_design(100, 120, g = "fourier"))
 )
 
 # For each response, the null hypotheses that are true of it; for the cubic, the false one.
@@ -140,25 +125,19 @@ studies$intermediate <- function() {
 
 # Also writes the curves, at every fifth state.
 studies$rimse <- function() {
-  curves <- NULL
-  table <- over(g = c("cubic", "fourier"), function(cell) {
+  rows <- over(g = c("cubic", "fourier"), function(cell) {
     design <- paper_design(500, 200, g = cell$g)
-    result <- study(
-      design,
-      300,
-      horizons = horizons,
-      model = c("sieve", "linear"),
-      at = paper_states
-    )
+    models <- c("sieve", "linear")
+    result <- study(design, 300, horizons = horizons, model = models, at = paper_states)
     curve <- attr(result, "curves")
-    curves <<- rbind(
-      curves,
-      cbind(g = cell$g, curve[curve$state %in% paper_states[c(seq(1, 500, 5), 500)], ])
+    curve <- curve[curve$state %in% paper_states[c(seq(1, 500, 5), 500)], ]
+    data.frame(
+      result = I(list(cbind(g = cell$g, result))),
+      curve = I(list(cbind(g = cell$g, curve)))
     )
-    result
   })
-  store(curves, "curves")
-  table
+  store(do.call(rbind, rows$curve), "curves")
+  do.call(rbind, rows$result)
 }
 
 studies$jackknife <- function() {
@@ -192,7 +171,7 @@ studies$recursive <- function() {
   over(run, periods = c(120, 200), units = 100)
 }
 
-# The share of tests that reject at 5%; and for the cubic, of surface bands that cover.
+# The share of tests that reject at 5%, and of bands over all states and horizons that cover.
 studies$tests <- function() {
   over(response = names(tested), function(cell) {
     case <- tested[[cell$response]]
@@ -209,56 +188,28 @@ studies$tests <- function() {
   })
 }
 
-# What the band's allowance for the choice of J costs and buys. It edits the fit's list of rival
-# candidates, which is not part of the package's interface.
+# The band with its allowance for the choice of J, and without.
 studies$allowance <- function() {
-  reaches <- list(full = c(-Inf, 2), near = c(-2, 2), smaller = c(-Inf, 0), none = c(0, 0))
   measure <- function(data) {
-    full <- fit_jackknife(data, c(0, 4))
-    do.call(
-      rbind,
-      lapply(names(reaches), function(name) {
-        fit <- full
-        fit$horizons <- lapply(full$horizons, function(horizon) {
-          beyond <- lengths(lapply(horizon$rivals, `[[`, "mean")) - length(horizon$sieve$mean)
-          horizon$rivals <- horizon$rivals[
-            beyond >= reaches[[name]][1] & beyond <= reaches[[name]][2]
-          ]
-          horizon
-        })
-        irf <- sdlp::sdlp_irf(fit, draws = 2000)
-        data.frame(
-          allowance = name,
-          horizon = c(0, 4),
-          coverage = 1 * tapply(covered(irf, data), irf$horizon, all),
-          width = tapply(irf$band.high - irf$band.low, irf$horizon, mean)
-        )
-      })
-    )
+    full <- none <- fit_jackknife(data, c(0, 4))
+    for (j in 1:2) {
+      # The list of rival candidates is not part of the package's interface.
+      none$horizons[[j]]$terms[[1]]$rivals <- list()
+    }
+    by_horizon <- function(fit, allowance) {
+      irf <- sdlp::sdlp_irf(fit, draws = 2000)
+      data.frame(
+        allowance,
+        horizon = c(0, 4),
+        coverage = 1 * tapply(covered(irf, data), irf$horizon, all),
+        width = tapply(irf$band.high - irf$band.low, irf$horizon, mean)
+      )
+    }
+    rbind(by_horizon(full, "full"), by_horizon(none, "none"))
   }
-  over(
-    function(cell) replicate_measure(paper_design(100, cell$periods), 1000, measure),
-    periods = c(40, 200)
-  )
+  over(periods = c(40, 200), function(cell) {
+    replicate_measure(paper_design(100, cell$periods), 1000, measure)
+  })
 }
 
-store <- function(table, name) {
-  numbers <- vapply(table, is.double, NA)
-  table[numbers] <- lapply(table[numbers], signif, 4)
-  utils::write.csv(
-    table,
-    file.path("vignettes", "results", paste0(name, ".csv")),
-    row.names = FALSE,
-    quote = FALSE
-  )
-}
-
-wanted <- commandArgs(trailingOnly = TRUE)
-for (name in if (length(wanted) > 0) {
-  match.arg(wanted, names(studies), several.ok = TRUE)
-} else {
-  names(studies)
-}) {
-  message("== ", name)
-  store(studies[[name]](), name)
-}
+run_studies(studies)
