@@ -3,7 +3,7 @@
 horizons <- 0:12
 
 # Firms with entry, exit and holes: about 0.42 rows for each firm and quarter.
-reference_panel <- function(firms = 10000, quarters = 120, sectors = 10, controls = 6) {
+reference_panel <- function(firms = 1e4, quarters = 120, sectors = 10, controls = 6, states = 1) {
   set.seed(1)
   life <- ceiling(stats::runif(firms, 0.1, 0.76) * quarters)
   entry <- ceiling(stats::runif(firms, 1 - life / 10, quarters - life + life / 10))
@@ -20,6 +20,10 @@ reference_panel <- function(firms = 10000, quarters = 120, sectors = 10, control
   }
   impulse <- exp(-2 * (data$z - 1)^2) * data$x + 0.2 * data$w1 + stats::rnorm(rows)
   data$y <- as.vector(stats::filter(impulse, 0.9, "recursive"))
+  for (k in seq_len(states)[-1]) {
+    data[[paste0("z", k)]] <- stats::rnorm(firms)[data$firm] + stats::rnorm(rows)
+    data$y <- data$y + sin(data[[paste0("z", k)]]) * data$x
+  }
   data
 }
 
@@ -36,7 +40,8 @@ firm_effects <- "firm + sector^quarter"
 
 # From the data frame to the table of responses with uniform bands.
 sdlp_job <- function(data, effects = sector_effects, threads = 2, at = horizons, ...) {
-  formula <- paste("y ~ s(z):x +", paste(panel_controls(data), collapse = " + "), "|", effects)
+  terms <- sprintf("s(%s):x", grep("^z[0-9]*$", names(data), value = TRUE))
+  formula <- paste("y ~", paste(c(terms, panel_controls(data)), collapse = " + "), "|", effects)
   fit <- sdlp::sdlp(
     stats::as.formula(formula),
     data,

@@ -1,8 +1,6 @@
 # The same job done carefully by hand. Leads, fixed-effect codes and each candidate's regressors
 # are built once and shared by all horizons, so the knots are those of the whole sample.
 
-has_fixest <- requireNamespace("fixest", quietly = TRUE)
-
 with_leads <- function(data) {
   key <- data$firm * 10000 + data$quarter
   y <- function(k) data$y[match(key + k, key)]
@@ -21,7 +19,7 @@ sieve_columns <- function(z, x, size) {
 
 # A regression of lead `h` on the matrix `sieve`: its residual sum of squares, number of rows and
 # sieve coefficients, and a function that gives their Driscoll-Kraay covariance.
-fixest_regression <- function(data, h, sieve, sets) {
+regression <- function(data, h, sieve, sets) {
   controls <- paste(panel_controls(data), collapse = " + ")
   data$sieve <- sieve
   formula <- paste0("lead", h, " ~ sieve + ", controls, " | ", paste(sets, collapse = " + "))
@@ -41,37 +39,6 @@ fixest_regression <- function(data, h, sieve, sets) {
   }
   list(rss = fit$ssr, n = fit$nobs, coef = stats::coef(fit)[leading], covariance = covariance)
 }
-
-# The same in base R: alternating demeaning with rowsum(), then a QR fit.
-base_regression <- function(data, h, sieve, sets) {
-  columns <- cbind(data[[paste0("lead", h)]], sieve, as.matrix(data[panel_controls(data)]))
-  rows <- used_rows(data, h, sets)
-  groups <- lapply(data[sets], function(set) match(set[rows], unique(set[rows])))
-  columns <- columns[rows, ]
-  repeat {
-    for (group in groups) {
-      means <- rowsum(columns, group) / tabulate(group)
-      columns <- columns - means[group, ]
-    }
-    if (length(groups) == 1 || max(abs(means)) < 1e-8) break
-  }
-  fit <- stats::.lm.fit(columns[, -1], columns[, 1])
-  leading <- seq_len(NCOL(sieve))
-  covariance <- function(lag) {
-    scores <- rowsum(columns[, -1] * fit$residuals, data$quarter[rows])
-    influence <- (scores %*% solve(crossprod(columns[, -1])))[, leading, drop = FALSE]
-    distance <- as.matrix(stats::dist(as.numeric(rownames(scores))))
-    crossprod(influence, pmax(1 - distance / (lag + 1), 0) %*% influence)
-  }
-  list(
-    rss = sum(fit$residuals^2),
-    n = length(rows),
-    coef = fit$coefficients[leading],
-    covariance = covariance
-  )
-}
-
-regression <- if (has_fixest) fixest_regression else base_regression
 
 effect_sets <- function(effects) {
   c(if (effects == firm_effects) "firm", "cell")

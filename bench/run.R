@@ -1,7 +1,8 @@
-# Checks that sdlp and a hand-written loop agree, then prints the ratios of their times, and how
-# sdlp scales. Run it with `make bench` on an otherwise idle machine; it takes about 15 minutes.
+# Checks that sdlp and a loop of fixest agree, then measures the ratios of their times, and how sdlp
+# scales. Each part stores its table for vignette("speed"). Run it with `make bench` on an otherwise
+# idle machine; it takes about 15 minutes.
 #
-#   Rscript bench/run.R [agreement] [peers] [threads] [scale] [register]
+#   Rscript bench/run.R [agreement] [peers] [scale] [calibration]
 
 source("bench/job.R")
 source("bench/peers.R")
@@ -14,9 +15,15 @@ typical_seconds <- function(run, times = 5) {
   stats::median(replicate(times, seconds(run)))
 }
 
-report <- function(title, table) {
-  cat("\n", title, "\n", sep = "")
+# The median time of each of `runs`, taken in turns.
+in_turns <- function(runs, times) {
+  apply(replicate(times, vapply(runs, seconds, 0)), 1, stats::median)
+}
+
+store <- function(name, table) {
   print(table, digits = 3, row.names = FALSE)
+  table[] <- lapply(table, function(column) if (is.double(column)) signif(column, 4) else column)
+  utils::write.csv(table, sprintf("vignettes/results/speed-%s.csv", name), row.names = FALSE)
 }
 
 parts <- list()
@@ -47,8 +54,8 @@ parts$agreement <- function(data) {
     do.call(rbind, rows)
   })
   table <- do.call(rbind, tables)
-  report("Agreement with the loop", table)
   stopifnot("the two sides disagree" = max(table$estimate.gap, table$std.error.gap) < 1e-6)
+  table
 }
 
 # The machine's speed may drift. So sdlp is timed both before and after the long loop, and in turns
@@ -64,10 +71,8 @@ parts$peers <- function(data) {
     before <- ours()
     sieve <- seconds(function() sieve_loop(data, effects))
     own <- (before + ours()) / 2
-    turn <- function() {
-      c(seconds(function() sdlp_job(data, effects)), seconds(function() linear_loop(data, effects)))
-    }
-    turns <- apply(replicate(5, turn()), 1, stats::median)
+    short <- list(function() sdlp_job(data, effects), function() linear_loop(data, effects))
+    turns <- in_turns(short, 3)
     own <- c(own, turns[1])
     peer <- c(sieve, sieve, turns[2])
     data.frame(
@@ -79,19 +84,15 @@ parts$peers <- function(data) {
       ratio = peer / own
     )
   })
-  report("Against the loop", do.call(rbind, tables))
-}
-
-parts$threads <- function(data) {
-  core <- asNamespace("sdlp")
-  tables <- lapply(list(horizons, 4L), function(at) {
-    fit <- sdlp_job(data, at = at)$fit
-    frame <- core$rebuild_frame(fit)$frame
-    time <- function(threads) seconds(function() core$fit_frame(frame, fit$settings, 4:20, threads))
-    times <- apply(replicate(15, c(time(1L), time(2L))), 1, stats::median)
-    data.frame(horizons = length(at), one = times[1], two = times[2], ratio = times[1] / times[2])
-  })
-  report("Seconds in the Rust core on one and two threads", do.call(rbind, tables))
+  processor <- if (file.exists("/proc/cpuinfo")) readLines("/proc/cpuinfo")
+  cbind(
+    do.call(rbind, tables),
+    rows = nrow(data),
+    processor = sub(".*: ", "", grep("model name", processor, value = TRUE)[1]),
+    cores = parallel::detectCores(),
+    R = format(getRversion()),
+    fixest = format(utils::packageVersion("fixest"))
+  )
 }
 
 # Runs in a process of its own. Memory is the peak resident size beyond what the process held
@@ -113,7 +114,10 @@ measure_panel <- function(design, job, times) {
   first <- do.call(run, c(list(quote(data)), job))
   extra <- resident("VmHWM") - before
   reference <- do.call("reference_panel", list())
-  pairs <- replicate(times, c(do.call(run, c(list(quote(data)), job)), run(reference)))
+  # The reference has the same fixed effects, and is short enough to be timed thrice a turn.
+  base <- function() rlang::inject(run(reference, !!!job[names(job) == "effects"]))
+  turn <- function() c(do.call(run, c(list(quote(data)), job)), stats::median(replicate(3, base())))
+  pairs <- replicate(times, turn())
   own <- stats::median(c(first, pairs[1, ]))
   data.frame(
     rows = nrow(data),
@@ -124,43 +128,53 @@ measure_panel <- function(design, job, times) {
   )
 }
 
-measure_panels <- function(cases, times) {
-  measure <- function(case) callr::r(measure_panel, list(case$design, case$job, times))
-  cbind(panel = names(cases), do.call(rbind, lapply(cases, measure)))
-}
-
 parts$scale <- function(data) {
   large <- list(firms = 1e5)
   cases <- list(
     `5 million rows` = list(design = large),
-    `... 41 horizons` = list(design = large, job = list(at = 0:40)),
-    `... firm effects too` = list(design = large, job = list(effects = firm_effects)),
-    `1,200 periods` = list(design = list(firms = 1000, quarters = 1200)),
+    `5 million rows, firm effects too` = list(design = large, job = list(effects = firm_effects)),
+    `three terms` = list(design = list(states = 3)),
+    `the same rows over 1,200 periods` = list(design = list(firms = 1000, quarters = 1200)),
     `100 sectors` = list(design = list(sectors = 100)),
-    `60 controls` = list(design = list(controls = 60))
+    `60 controls` = list(design = list(controls = 60)),
+    `one thread` = list(design = list(), job = list(threads = 1))
   )
-  report("Scale, against the reference job", measure_panels(cases, 2))
+  measure <- function(case) callr::r(measure_panel, list(case$design, case$job, 2))
+  cbind(change = names(cases), do.call(rbind, lapply(cases, measure)))
 }
 
-# Needs about 12 GB of memory.
-parts$register <- function(data) {
-  cases <- list(`50 million rows` = list(design = list(firms = 1e6)))
-  report("A national register", measure_panels(cases, 1))
+# The README's fit. The refits are timed in two halves, on either side of the calibration.
+parts$calibration <- function(data) {
+  tables <- lapply(c("jackknife", "hac"), function(vcov) {
+    refit <- function() {
+      sdlp::sdlp(
+        100 * log(gdp) ~ s(l(log(income))):oil + l(d(100 * log(gdp))) | country,
+        sdlp::oil_growth,
+        horizons = c(0, 2, 4, 6),
+        panel.id = ~ country + year,
+        outcome = "change",
+        vcov = vcov,
+        nthreads = 2,
+        notes = FALSE
+      )
+    }
+    fit <- refit()
+    refits <- function(count) seconds(function() replicate(count, is.null(refit())))
+    before <- refits(100)
+    own <- typical_seconds(function() sdlp::sdlp_calibrate(fit, draws = 199), 3)
+    peer <- before + refits(99)
+    data.frame(vcov, calibration.seconds = own, refits.seconds = peer, ratio = own / peer)
+  })
+  do.call(rbind, tables)
 }
 
-if (has_fixest) {
-  fixest::setFixest_nthreads(2)
-  stopifnot("fixest was built without OpenMP" = fixest::getFixest_nthreads() == 2)
-  cat("The loop uses fixest", format(utils::packageVersion("fixest")), "on two threads.\n")
-} else {
-  cat("fixest is not installed, so the loop uses base R on one thread: rowsum() and .lm.fit().\n")
-}
+fixest::setFixest_nthreads(2)
+stopifnot("fixest was built without OpenMP" = fixest::getFixest_nthreads() == 2)
 data <- reference_panel()
-cat("The reference job has", nrow(data), "simulated rows.\n")
 wanted <- commandArgs(trailingOnly = TRUE)
 if (length(wanted) > 0) {
   parts <- parts[match.arg(wanted, names(parts), several.ok = TRUE)]
 }
-for (part in parts) {
-  part(data)
+for (name in names(parts)) {
+  store(name, parts[[name]](data))
 }
