@@ -1,5 +1,5 @@
 # Measures the reference job from Parquet, with `firm + sector^quarter`, and stores the figures that
-# the vignette on large panels reads. Run it on an idle Linux machine, with sdlp installed.
+# the vignette on large panels reads. Run it with `make bench-large` on an idle Linux machine.
 #
 #   Rscript bench/large.R [millions of rows ...] [--workers]      (default: 10 100)
 #
