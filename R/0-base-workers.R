@@ -38,8 +38,8 @@ worker_threads <- function(nthreads) {
   nthreads %||% if (worker_count() > 1) 1
 }
 
-# The global variables and attached packages that the user's functions and formulas in `objects` use.
-# future does not look for them inside a list.
+# The global variables and attached packages that the user's functions and formulas in `objects`
+# use. future does not look for them inside a list.
 worker_needs <- function(objects) {
   if (!plan_has_workers()) {
     return(NULL)

@@ -3,7 +3,7 @@ portable <- function(fun) rlang::set_env(fun, asNamespace("sdlp"))
 
 expect_runs_in_order <- function() {
   withr::local_seed(1)
-  before <- .Random.seed
+  before <- globalenv()$.Random.seed
   power <- portable(function(item, by) {
     stats::runif(1)
     if (item != 3) item^by
@@ -20,7 +20,7 @@ expect_runs_in_order <- function() {
   })
   expect_identical(fold_on_workers(letters[1:6], slow, list(), paste0, ">", "Letters"), ">ABCDEF")
   expect_identical(map_on_workers(1, portable(function(i, e) e), list(quote(a)), "")[[1]], quote(a))
-  expect_identical(.Random.seed, before)
+  expect_identical(globalenv()$.Random.seed, before)
   fail <- portable(function(item) abort_sdlp("No.", "panel"))
   expect_error(map_on_workers(1:2, fail, label = "Failing"), class = "sdlp_error_panel")
 }
