@@ -146,7 +146,7 @@ planted_cell <- function(design, effect, vcov, replications, draws = 99) {
   draws <- 19
   own <- package_bands(design, y ~ s(z, J = 4:20):x - 1, "u", effect, vcov, 1, draws)
   gaps <- apply(abs(make(1, 5000) - own), 2, max) / apply(own, 2, max)
-  stopifnot(gaps < c(0.1, 0.1, 1e-5))
+  stopifnot(gaps < c(0.1, 0.05, 1e-5))
   cbind(table, gap = gaps[1:2])
 }
 
