@@ -33,7 +33,9 @@ jackknife_cases <- list(
   list("", character()),
   list("| id", "id"),
   list("| sector^time", "cell"),
-  list("| id + sector^time", c("id", "cell"))
+  list("| id + sector^time", c("id", "cell")),
+  list("| id + region", c("id", "region")),
+  list("| id + region + time", c("id", "region", "time"))
 )
 
 jackknife_panel <- function() {

@@ -114,27 +114,35 @@ pub fn add_new(candidates: &mut Vec<Candidate>, candidate: Candidate) {
 }
 
 /// The further sizes to try when `chosen` is near the `top` of those tried so far, for a term
-/// with this many continuous `states`.
+/// with this many continuous `states`. Those for one state have 20, 24, 30, 40, 48 and 60 pieces,
+/// so that many of their knots coincide and their fine design is small.
 pub fn wider_sizes(states: usize, chosen: usize, top: usize) -> Vec<usize> {
     match (states, top, top.saturating_sub(chosen)) {
-        (1, 20, 0..=2) => (22..=40).step_by(2).collect(),
-        (1, 40, 0..=4) => (44..=60).step_by(4).collect(),
+        (1, 20, 0..=2) => vec![23, 27, 33, 43],
+        (1, 43, 0) => vec![51, 63],
         (1 | 2, 7, 0) => (8..=10).collect(),
         _ => Vec::new(),
     }
 }
 
-/// Splits the candidates from `first` on into runs that can share a fine basis, and gives that
-/// basis. Each is multiplied by this many `blocks`.
-pub fn families(
+/// Runs of candidates, each with the fine basis that spans them.
+pub type Families = Vec<(Basis, Range<usize>)>;
+
+/// Splits the candidates from `first` on into runs that can share a pass over the rows. Each basis
+/// is multiplied by this many `blocks`.
+pub fn families(candidates: &[Candidate], first: usize, blocks: usize) -> Families {
+    families_while(candidates, first, |basis| {
+        basis.size() * blocks <= LARGEST_SHARED && basis.0.iter().all(|m| m.size() <= WIDEST_SHARED)
+    })
+}
+
+/// The same, with runs that grow while their fine basis `fits`.
+pub fn families_while(
     candidates: &[Candidate],
     first: usize,
-    blocks: usize,
-) -> Vec<(Basis, Range<usize>)> {
-    let fits = |basis: &Basis| {
-        basis.size() * blocks <= LARGEST_SHARED && basis.0.iter().all(|m| m.size() <= WIDEST_SHARED)
-    };
-    let mut families: Vec<(Basis, Range<usize>)> = Vec::new();
+    fits: impl Fn(&Basis) -> bool,
+) -> Families {
+    let mut families = Families::new();
     for (index, candidate) in candidates.iter().enumerate().skip(first) {
         let widened = families.last_mut().map(|family| (family.0.union(&candidate.basis), family));
         match widened.filter(|(union, _)| fits(union)) {

@@ -3,12 +3,10 @@
 use std::borrow::Cow;
 
 use faer::Mat;
-use rayon::prelude::*;
 
 use super::horizon::Horizon;
 use super::moments::{Moments, ROUNDING};
 use super::shape::Shape;
-use crate::Failure;
 use crate::basis::Basis;
 use crate::linalg::{Columns, Four, Stack, Sweep};
 use crate::raw::Raw;
@@ -97,23 +95,9 @@ impl<'a> Equation<'a> {
             + ROUNDING * self.moments.centred.given[outcome - first_control]
     }
 
-    /// Each period's result. `map` takes the Gram matrices of four periods, and how many of those
-    /// are wanted.
-    pub fn map_periods<T: Send>(
-        &self,
-        map: impl Fn(&Stack, usize) -> Result<Vec<T>, Failure> + Sync,
-    ) -> Result<Vec<T>, Failure> {
-        let (width, mut results) = (self.moments.design.width, Vec::new());
-        let four = |grams: &mut Stack, packed: &[&[f64]]| {
-            grams.unpack(packed);
-            let restricted = self.within.as_ref().map(|within| grams.cross(within));
-            map(restricted.as_ref().unwrap_or(grams), packed.len())
-        };
-        self.moments.for_each_run(self.horizon, |run| {
-            let run = run.par_chunks(4).with_min_len(4).map_init(|| Stack::new(width), four);
-            run.collect::<Result<Vec<_>, _>>().map(|run| results.extend(run.into_iter().flatten()))
-        })?;
-        Ok(results)
+    /// Some periods' Gram matrices, from those of the gathered design.
+    pub fn restrict<'b>(&self, grams: &'b Stack) -> Cow<'b, Stack> {
+        self.within.as_ref().map_or(Cow::Borrowed(grams), |within| Cow::Owned(grams.cross(within)))
     }
 
     /// What a pass over the rows needs to evaluate up to four `vectors` of coefficients.

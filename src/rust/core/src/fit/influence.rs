@@ -34,7 +34,7 @@ pub fn influence(
     let (horizon, options) = (equation.horizon, equation.horizon.options());
     let left_out = options
         .jackknife
-        .then(|| leave_periods_out(equation, models, options.detail > Detail::Brief))
+        .then(|| leave_periods_out(&[(equation, models.to_vec())], options.detail > Detail::Brief))
         .transpose()?;
     let pivotal_periods = left_out.as_ref().map_or(0, |left_out| left_out[0].pivotal_periods);
     let (mut left_out, mut estimates, mut first) =

@@ -39,28 +39,36 @@ struct Period {
     pivotal: bool,
 }
 
+/// The results of each group's models in turn. The groups' equations must have the same moments.
 pub fn leave_periods_out(
-    equation: &Equation<'_>,
-    models: &[&Model],
+    groups: &[(&Equation<'_>, Vec<&Model>)],
     leverage: bool,
 ) -> Result<Vec<LeftOut>, Failure> {
-    let reports: Vec<Mat<f64>> = models.iter().map(|model| &model.report * &model.colour).collect();
-    let inverses: Vec<Mat<f64>> =
-        models.iter().map(|model| &model.colour * &model.whiten).collect();
-    let periods: Vec<Vec<Period>> = equation.map_periods(|grams, count| {
-        let mut periods: Vec<_> = (0..count).map(|_| (OnceCell::new(), Vec::new())).collect();
-        for ((model, report), inverse) in models.iter().zip(&reports).zip(&inverses) {
-            equation.horizon.check()?;
-            let plain = !leverage && model.instruments.is_none();
-            let direct = if plain { directly(model, inverse, grams) } else { Default::default() };
-            for (lane, (direct, (gram, results))) in
-                direct.into_iter().zip(&mut periods).enumerate()
-            {
-                let gram = || gram.get_or_init(|| grams.lane(lane));
-                results.push(direct.unwrap_or_else(|| in_white(model, report, gram(), leverage)));
+    let models: Vec<&Model> = groups.iter().flat_map(|group| group.1.clone()).collect();
+    if models.is_empty() {
+        return Ok(Vec::new());
+    }
+    let prepare = |model: &&Model| (&model.report * &model.colour, &model.colour * &model.whiten);
+    let prepared: Vec<_> = models.iter().map(prepare).collect();
+    let &Equation { horizon, moments, .. } = groups[0].0;
+    let periods: Vec<Vec<Period>> = moments.map_periods(horizon, |grams, count| {
+        let mut periods: Vec<_> = (0..count).map(|_| Vec::with_capacity(models.len())).collect();
+        let mut prepared = prepared.iter();
+        for (equation, models) in groups {
+            let (grams, lanes) = (equation.restrict(grams), <[OnceCell<_>; 4]>::default());
+            for (model, (report, inverse)) in models.iter().zip(&mut prepared) {
+                horizon.check()?;
+                let plain = !leverage && model.instruments.is_none();
+                let direct =
+                    if plain { directly(model, inverse, &grams) } else { Default::default() };
+                for (lane, (direct, results)) in direct.into_iter().zip(&mut periods).enumerate() {
+                    let gram = || lanes[lane].get_or_init(|| grams.lane(lane));
+                    results
+                        .push(direct.unwrap_or_else(|| in_white(model, report, gram(), leverage)));
+                }
             }
         }
-        Ok(periods.into_iter().map(|(_, results)| results).collect())
+        Ok(periods)
     })?;
     let gather = |(m, model): (usize, &&Model)| {
         let changes =

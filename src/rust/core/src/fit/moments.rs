@@ -6,12 +6,13 @@
 use std::sync::OnceLock;
 
 use faer::Mat;
+use rayon::prelude::*;
 
 use super::horizon::Horizon;
 use crate::Failure;
 use crate::basis::Basis;
 use crate::linalg::{
-    Sweep, TOLERANCE, Table, add_lower, as_columns, axpy, dot, mirror, triangle, unpack,
+    Stack, Sweep, TOLERANCE, Table, add_lower, as_columns, axpy, dot, mirror, triangle, unpack,
 };
 use crate::raw::Raw;
 use crate::rows::{Centring, Design};
@@ -166,6 +167,25 @@ impl Moments {
         centred
     }
 
+    /// Each period's result. `map` takes the Gram matrices of four periods, and how many of those
+    /// are wanted.
+    pub fn map_periods<T: Send>(
+        &self,
+        horizon: &Horizon<'_>,
+        map: impl Fn(&Stack, usize) -> Result<Vec<T>, Failure> + Sync,
+    ) -> Result<Vec<T>, Failure> {
+        let (width, mut results) = (self.design.width, Vec::new());
+        let four = |grams: &mut Stack, packed: &[&[f64]]| {
+            grams.unpack(packed);
+            map(grams, packed.len())
+        };
+        self.for_each_run(horizon, |run| {
+            let run = run.par_chunks(4).with_min_len(4).map_init(|| Stack::new(width), four);
+            run.collect::<Result<Vec<_>, _>>().map(|run| results.extend(run.into_iter().flatten()))
+        })?;
+        Ok(results)
+    }
+
     /// Calls `visit` with runs of the periods' packed Gram matrices, in order.
     pub fn for_each_run(
         &self,
@@ -177,6 +197,7 @@ impl Moments {
                 design: self.design.clone(),
                 centring: self.centred.centring.clone(),
                 shared: Raw(self.shared.clone()),
+                nested: horizon.setup.population.structure.lasting == [false],
                 periods: (periods[0], periods[periods.len() - 1]),
             })
         };

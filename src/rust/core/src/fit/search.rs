@@ -7,7 +7,7 @@ use super::identified::Identified;
 use super::moments::{CANCELLED, Centred, Moments};
 use super::options::Sieve;
 use super::result::{Rival, Trial};
-use super::select::{self, Entry};
+use super::select::{Entry, Turn};
 use super::shape::Shape;
 use crate::Failure;
 use crate::basis::Basis;
@@ -24,8 +24,10 @@ const WIDEST: usize = 2000;
 pub struct Search<'a> {
     pub horizon: &'a Horizon<'a>,
     pub identified: Identified,
-    /// Those gathered last.
+    /// Those in use.
     pub moments: Moments,
+    /// Those that they replaced. A wider range of sizes is often tried and not chosen.
+    spare: Option<Moments>,
     pub terms: Vec<Choice>,
 }
 
@@ -143,7 +145,7 @@ impl<'a> Search<'a> {
         if let Some(slopes) = dominant_slopes(&equation, &identified) {
             moments = Moments::new(horizon, bases, Some(moments.centred_on_controls(slopes)))?;
         }
-        Ok(Self { horizon, identified, moments, terms })
+        Ok(Self { horizon, identified, moments, spare: None, terms })
     }
 
     /// Makes sure that the moments span `bases`, or `exactly` that they are of them.
@@ -151,9 +153,12 @@ impl<'a> Search<'a> {
         let covers = |(own, wanted): (&Basis, &Basis)| {
             own == wanted || !exactly && own.union(wanted) == *own
         };
-        if !self.moments.design.bases.iter().zip(bases).all(covers) {
-            self.moments =
-                Moments::new(self.horizon, bases.to_vec(), Some(self.moments.centred.clone()))?;
+        let serves = |moments: &Moments| moments.design.bases.iter().zip(bases).all(covers);
+        if !serves(&self.moments) {
+            let gather =
+                || Moments::new(self.horizon, bases.to_vec(), Some(self.moments.centred.clone()));
+            let next = self.spare.take().filter(serves).map_or_else(gather, Ok)?;
+            self.spare = Some(std::mem::replace(&mut self.moments, next));
         }
         Ok(())
     }
@@ -206,22 +211,10 @@ impl<'a> Search<'a> {
                 self.terms.iter().map(|choice| choice.chosen().basis.cubic()).collect();
             bases[term] = fine;
             self.cover(&bases, false)?;
-            let equation = Equation::new(self.horizon, &self.moments, bases);
-            let held = |(other, choice): (usize, &Choice)| {
-                equation.shape(
-                    other,
-                    &choice.candidates[if other == term { members.start } else { choice.chosen }]
-                        .basis,
-                )
-            };
-            let shapes = self.terms.iter().enumerate().map(held).collect();
-            let entries = select::score(
-                &equation,
-                &self.identified,
-                shapes,
-                term,
-                &self.terms[term].candidates[members],
-            )?;
+            let held = self.terms.iter().map(|choice| &choice.chosen().basis).collect();
+            let turn = Turn { identified: &self.identified, held, term };
+            let candidates = &self.terms[term].candidates[members];
+            let entries = turn.score(self.horizon, &self.moments, candidates)?;
             self.terms[term].entries.extend(entries);
         }
         Ok(())

@@ -1,14 +1,19 @@
 //! The criteria of one term's candidates, with the other terms held as they are.
 
-use super::candidates::Candidate;
+use std::ops::Range;
+
+use super::candidates::{Candidate, families_while};
 use super::equation::Equation;
+use super::horizon::Horizon;
 use super::identified::{Identified, Trace};
-use super::jackknife::leave_periods_out;
+use super::jackknife::{LeftOut, leave_periods_out};
 use super::model::Model;
-use super::options::{Detail, Selector};
+use super::moments::Moments;
+use super::options::{Detail, Options, Selector};
 use super::result::Rival;
 use super::shape::Shape;
 use crate::Failure;
+use crate::basis::Basis;
 
 /// A candidate that can be fitted.
 pub struct Entry {
@@ -31,59 +36,114 @@ struct Fitted {
     models: Vec<Model>,
 }
 
-/// Scores each of `candidates` in the place of `shapes[term]`, or says why it cannot be fitted.
-pub fn score(
-    equation: &Equation<'_>,
-    identified: &Identified,
-    mut shapes: Vec<Shape>,
-    term: usize,
-    candidates: &[Candidate],
-) -> Result<Vec<Result<Entry, Failure>>, Failure> {
-    let (options, instrumented) =
-        (equation.horizon.options(), equation.horizon.layout.instruments > 0);
-    let validating = options.selector == Selector::CrossValidation;
-    let with_rivals = options.jackknife && options.detail > Detail::Brief;
-    let net = identified.net_of_controls(equation);
-    let fit = |candidate: &Candidate| {
-        shapes[term] = equation.shape(term, &candidate.basis);
-        let (trace, mut models) = (identified.trace(equation, &net, &shapes)?, Vec::new());
-        if instrumented || validating || with_rivals {
-            let model = Model::structural(equation, identified, &shapes, &trace, false)
-                .ok_or(Failure::RankDeficient)?;
-            models.extend((validating || with_rivals).then_some(model));
-        }
-        if instrumented && validating {
-            models.push(
-                Model::reduced_form(equation, identified, &trace).ok_or(Failure::RankDeficient)?,
-            );
-        }
-        Ok(Fitted { trace, models })
-    };
-    let fits: Vec<Result<Fitted, Failure>> = candidates.iter().map(fit).collect();
-    equation.horizon.check()?;
+/// One `term`'s turn, while each of the others has its `held` basis.
+pub struct Turn<'a> {
+    pub identified: &'a Identified,
+    pub held: Vec<&'a Basis>,
+    pub term: usize,
+}
 
-    let models: Vec<&Model> = fits.iter().flatten().flat_map(|fit| &fit.models).collect();
-    let mut left_out =
-        if models.is_empty() { Vec::new() } else { leave_periods_out(equation, &models, false)? }
-            .into_iter();
-    let entry = |(fit, candidate): (Result<Fitted, Failure>, &Candidate)| {
-        let Fitted { trace, models } = fit?;
-        let own: Vec<_> = left_out.by_ref().take(models.len()).collect();
-        let rival = with_rivals.then(|| {
-            let (first, size) = (models[0].sizes[..term].iter().sum(), models[0].sizes[term]);
-            let influence = own[0].influence.subcols(first, size).to_owned();
-            Rival {
-                basis: candidate.basis.clone(),
-                mean: models[0].mean[first..first + size].to_vec(),
-                influence,
+impl Turn<'_> {
+    /// Scores each of `candidates`, which the `moments` span, or says why it cannot be fitted.
+    pub fn score(
+        &self,
+        horizon: &Horizon<'_>,
+        moments: &Moments,
+        candidates: &[Candidate],
+    ) -> Result<Vec<Result<Entry, Failure>>, Failure> {
+        // Reading a period's matrix costs the square of its width, whatever the candidate. So it is
+        // first restricted to a few bases of half the size.
+        let (options, fine) = (horizon.options(), moments.design.bases[self.term].size());
+        let halve = is_validating(options) || has_rivals(options);
+        let family = |(basis, members): (Basis, Range<usize>)| {
+            let mut bases: Vec<Basis> = self.held.iter().map(|basis| basis.cubic()).collect();
+            bases[self.term] = basis;
+            let equation = Equation::new(horizon, moments, bases);
+            let fits = self.fit(&equation, &candidates[members]);
+            (equation, fits)
+        };
+        let families = families_while(candidates, 0, |basis| !halve || 2 * basis.size() <= fine);
+        let families: Vec<_> = families.into_iter().map(family).collect();
+        horizon.check()?;
+
+        let groups: Vec<_> = families
+            .iter()
+            .map(|(equation, fits)| {
+                (equation, fits.iter().flatten().flat_map(|fit| &fit.models).collect())
+            })
+            .collect();
+        let mut left_out = leave_periods_out(&groups, false)?.into_iter();
+        let fits = families
+            .iter()
+            .flat_map(|(equation, fits)| fits.iter().map(move |fit| (equation, fit)));
+        let entry = |((equation, fit), candidate): ((_, &Result<Fitted, Failure>), &Candidate)| {
+            let fit = fit.as_ref().map_err(|failure| *failure)?;
+            let own: Vec<_> = left_out.by_ref().take(fit.models.len()).collect();
+            Ok(self.entry(equation, fit, &candidate.basis, &own))
+        };
+        Ok(fits.zip(candidates).map(entry).collect())
+    }
+
+    fn fit(
+        &self,
+        equation: &Equation<'_>,
+        candidates: &[Candidate],
+    ) -> Vec<Result<Fitted, Failure>> {
+        let (options, identified) = (equation.horizon.options(), self.identified);
+        let (instrumented, validating) =
+            (equation.horizon.layout.instruments > 0, is_validating(options));
+        let (net, leaves_out) =
+            (identified.net_of_controls(equation), validating || has_rivals(options));
+        let fit = |candidate: &Candidate| {
+            let shape = |(term, &held): (usize, &&Basis)| {
+                equation.shape(term, if term == self.term { &candidate.basis } else { held })
+            };
+            let shapes: Vec<Shape> = self.held.iter().enumerate().map(shape).collect();
+            let (trace, mut models) = (identified.trace(equation, &net, &shapes)?, Vec::new());
+            if instrumented || leaves_out {
+                let model = Model::structural(equation, identified, &shapes, &trace, false)
+                    .ok_or(Failure::RankDeficient)?;
+                models.extend(leaves_out.then_some(model));
             }
+            if instrumented && validating {
+                let model = Model::reduced_form(equation, identified, &trace);
+                models.push(model.ok_or(Failure::RankDeficient)?);
+            }
+            Ok(Fitted { trace, models })
+        };
+        candidates.iter().map(fit).collect()
+    }
+
+    /// From what leaving periods out does to each of the fit's models.
+    fn entry(
+        &self,
+        equation: &Equation<'_>,
+        Fitted { trace, models }: &Fitted,
+        basis: &Basis,
+        left_out: &[LeftOut],
+    ) -> Entry {
+        let options = equation.horizon.options();
+        let rival = has_rivals(options).then(|| {
+            let Model { sizes, mean, .. } = &models[0];
+            let (first, size) = (sizes[..self.term].iter().sum(), sizes[self.term]);
+            let influence = left_out[0].influence.subcols(first, size).to_owned();
+            Rival { basis: basis.clone(), mean: mean[first..first + size].to_vec(), influence }
         });
-        let extra_error =
-            own.last().filter(|_| validating).map_or(0.0, |left_out| left_out.extra_error);
-        let unvalidated = validating && own[0].pivotal_periods > 0;
-        Ok(Entry { criterion: criterion(equation, &trace, extra_error), unvalidated, rival })
-    };
-    Ok(fits.into_iter().zip(candidates).map(entry).collect())
+        let validated = left_out.last().filter(|_| is_validating(options));
+        Entry {
+            criterion: criterion(equation, trace, validated.map_or(0.0, |last| last.extra_error)),
+            unvalidated: validated.is_some() && left_out[0].pivotal_periods > 0,
+            rival,
+        }
+    }
+}
+
+fn is_validating(options: &Options) -> bool {
+    options.selector == Selector::CrossValidation
+}
+
+fn has_rivals(options: &Options) -> bool {
+    options.jackknife && options.detail > Detail::Brief
 }
 
 fn criterion(equation: &Equation<'_>, trace: &Trace, extra_error: f64) -> f64 {

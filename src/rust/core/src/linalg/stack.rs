@@ -58,6 +58,7 @@ impl Lanes {
     }
 }
 
+#[derive(Clone)]
 pub struct Stack {
     pub size: usize,
     /// Column after column.

@@ -6,6 +6,9 @@
 //! - `r r'` and `r m'` are sparse on one side;
 //! - `m m'` carries over from one period to the next, for groups whose weight stays the same;
 //! - terms in `e` are taken once for each *cell* of rows that have the same shared levels.
+//!
+//! One shared set that is *nested* in the periods needs no cells. What is left of the rows sums to
+//! zero at each of its levels, so the terms in `e` come to minus the level's weight times `e e'`.
 
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, Par};
@@ -30,6 +33,12 @@ struct Waiting {
 }
 
 impl Waiting {
+    /// Takes in `scale` times a vector's product with itself.
+    fn push(&mut self, vector: &[f64], scale: f64) {
+        self.left.extend(vector.iter().map(|value| scale * value));
+        self.right.extend_from_slice(vector);
+    }
+
     /// Adds them, if there are `least` or more.
     fn move_to(&mut self, lower: &mut [f64], width: usize, least: usize) {
         if self.left.len() >= least * width {
@@ -78,7 +87,7 @@ impl Period {
         }
     }
 
-    /// Adds rows of the open cell.
+    /// Adds the terms of some rows that have no `e`.
     #[inline(always)]
     pub fn add(&mut self, shard: &Shard, fitted: &Fitted<'_>, batch: &Batch<'_>) {
         self.products.add(batch);
@@ -87,21 +96,27 @@ impl Period {
                 self.add_groups(shard, fitted, batch, first);
             }
         }
-        if !shard.places.is_empty() {
-            self.cell_weight +=
-                batch.rows.iter().map(|&row| shard.weight(row as usize)).sum::<f64>();
-            for runs in batch.runs() {
-                for (run, &root) in runs.iter().zip(&batch.roots) {
-                    self.cell_runs[run.start] += Lanes::all(root) * Lanes(run.values);
-                }
+    }
+
+    /// Takes the same rows into the open cell.
+    #[inline(always)]
+    pub fn add_to_cell(&mut self, shard: &Shard, fitted: &Fitted<'_>, batch: &Batch<'_>) {
+        for &row in batch.rows.iter().take_while(|_| !shard.groups.is_empty()) {
+            let effect = &fitted.groups[shard.groups[row as usize] as usize * self.width..];
+            axpy(&mut self.cell_sum, -shard.weight(row as usize), effect);
+        }
+        self.cell_weight += batch.rows.iter().map(|&row| shard.weight(row as usize)).sum::<f64>();
+        for runs in batch.runs() {
+            for (run, &root) in runs.iter().zip(&batch.roots) {
+                self.cell_runs[run.start] += Lanes::all(root) * Lanes(run.values);
             }
-            for four in 0..(self.width - self.first_control) / 4 {
-                let mut sum = Lanes::default();
-                for (dense, &root) in batch.dense_rows().zip(&batch.roots) {
-                    sum += Lanes::all(root) * Lanes(dense[four]);
-                }
-                add_at(&mut self.cell_sum, self.first_control + 4 * four, 1.0, &sum.0);
+        }
+        for four in 0..(self.width - self.first_control) / 4 {
+            let mut sum = Lanes::default();
+            for (dense, &root) in batch.dense_rows().zip(&batch.roots) {
+                sum += Lanes::all(root) * Lanes(dense[four]);
             }
+            add_at(&mut self.cell_sum, self.first_control + 4 * four, 1.0, &sum.0);
         }
     }
 
@@ -113,10 +128,8 @@ impl Period {
             let (group, root) =
                 (shard.groups[batch.rows[first + k] as usize], batch.roots[first + k]);
             let effect = &fitted.groups[group as usize * width..][..width];
-            let targets = self.effects.col_as_slice_mut(k).iter_mut().zip(&mut self.cell_sum);
-            for ((target, sum), effect) in targets.zip(effect) {
+            for (target, effect) in self.effects.col_as_slice_mut(k).iter_mut().zip(effect) {
                 *target = root * effect;
-                *sum -= root * *target;
             }
         }
         for runs in batch.runs() {
@@ -135,29 +148,32 @@ impl Period {
     /// Closes a cell whose shared levels have these `effects`. With weight `w` and sum `s` it adds
     /// `w e e' - s e' - e s'`, which is `e h' + h e'` for `h = w e / 2 - s`.
     #[inline(always)]
-    pub fn close_cell<'a>(&mut self, effects: impl ExactSizeIterator<Item = &'a [f64]>) {
-        if effects.len() > 0 {
-            for (start, sums) in self.cell_runs.iter_mut().enumerate() {
-                add_at(&mut self.cell_sum, start, 1.0, &std::mem::take(sums).0);
-            }
-            let (width, Waiting { left, right }) = (self.width, &mut self.cells);
-            let first = left.len();
-            left.resize(first + 2 * width, 0.0);
-            let (effect, half) = left[first..].split_at_mut(width);
-            effects.for_each(|level| axpy(effect, 1.0, level));
-            axpy(half, std::mem::take(&mut self.cell_weight) / 2.0, effect);
-            axpy(half, -1.0, &self.cell_sum);
-            right.extend_from_slice(half);
-            right.extend_from_slice(effect);
-            self.cells.move_to(&mut self.products.lower, width, WAITING);
+    pub fn close_cell<'a>(&mut self, effects: impl Iterator<Item = &'a [f64]>) {
+        for (start, sums) in self.cell_runs.iter_mut().enumerate() {
+            add_at(&mut self.cell_sum, start, 1.0, &std::mem::take(sums).0);
         }
+        let (width, Waiting { left, right }) = (self.width, &mut self.cells);
+        let first = left.len();
+        left.resize(first + 2 * width, 0.0);
+        let (effect, half) = left[first..].split_at_mut(width);
+        effects.for_each(|level| axpy(effect, 1.0, level));
+        axpy(half, std::mem::take(&mut self.cell_weight) / 2.0, effect);
+        axpy(half, -1.0, &self.cell_sum);
+        right.extend_from_slice(half);
+        right.extend_from_slice(effect);
+        self.cells.move_to(&mut self.products.lower, width, WAITING);
         self.cell_sum.fill(0.0);
+    }
+
+    /// Adds the terms of a nested level with this `effect`, for rows of this `weight`.
+    pub fn add_level(&mut self, effect: &[f64], weight: f64) {
+        self.cells.push(effect, -weight);
+        self.cells.move_to(&mut self.products.lower, self.width, WAITING);
     }
 
     /// Takes in that the weight of a group with this `effect` has `risen` since the last period.
     pub fn reweigh(&mut self, effect: &[f64], risen: f64) {
-        self.changes.left.extend(effect.iter().map(|value| risen * value));
-        self.changes.right.extend_from_slice(effect);
+        self.changes.push(effect, risen);
         self.changes.move_to(&mut self.change, self.width, WAITING);
     }
 

@@ -3,6 +3,8 @@
 //! Closing a period costs as much as a few hundred rows, so several shards add to it first. Each
 //! adds to a few periods in a row, while its units' neighbouring rows are in the cache.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::contract::{Stage, View};
@@ -22,6 +24,8 @@ pub struct PeriodGrams {
     pub centring: Centring,
     /// The columns' effects at each shared level.
     pub shared: Raw<f64>,
+    /// Whether there is one shared set, and each of its levels lies in one period.
+    pub nested: bool,
     /// The first and the last period wanted.
     pub periods: (u32, u32),
 }
@@ -38,11 +42,16 @@ impl Stage for PeriodGrams {
         self.add_all(&mut [view].into_iter(), sums);
     }
 
-    fn add_all(&self, views: &mut dyn Iterator<Item = View<'_>>, sums: &mut Table) {
+    fn add_all<'a>(&self, views: &mut dyn Iterator<Item = View<'a>>, sums: &mut Table) {
         let views: Vec<View<'_>> = views.collect();
         let rows = |&view| vectorized!(Rows::new(view, &self.design, &self.centring));
         let rows: Vec<Rows<'_>> = views.iter().map(rows).collect();
-        let part = |(&view, rows)| Part::new(rows, in_order(view), &self.shared);
+        let part = |(&view, rows): (&View<'a>, _)| {
+            let cells = if self.nested { &[] } else { view.1.places.as_slice() };
+            Part::new(rows, in_order(view, cells), cells, &self.shared)
+        };
+        let mut levels = BTreeMap::new();
+        views.iter().filter(|_| self.nested).for_each(|&view| weigh_levels(view, &mut levels));
         let mut parts: Vec<Part<'_>> = views.iter().zip(&rows).map(part).collect();
         let mut dates: Vec<u32> = views.iter().flat_map(|view| view.1.calendar.to_vec()).collect();
         dates.retain(|date| (self.periods.0..=self.periods.1).contains(date));
@@ -61,22 +70,37 @@ impl Stage for PeriodGrams {
                 dates.iter().zip(&mut open).for_each(|(&date, period)| part.add_to(period, date));
             }
             for (&date, period) in dates.iter().zip(&mut open) {
+                for (&(_, level), &weight) in levels.range((date, 0)..=(date, u32::MAX)) {
+                    period.add_level(&self.shared[level as usize * width..][..width], weight);
+                }
                 period.move_to(sums.entry(date, triangle(width)), &mut carried);
             }
         }
     }
 }
 
+/// Adds the weight of each level of the one shared set, by its calendar position and number.
+fn weigh_levels((_, shard, sample, _): View<'_>, weights: &mut BTreeMap<(u32, u32), f64>) {
+    let mut own = vec![(0, 0.0); shard.levels.len()];
+    for row in sample.rows.iter().map(|&row| row as usize) {
+        let (period, weight) = &mut own[shard.places[0][row] as usize];
+        (*period, *weight) = (shard.periods[row], *weight + shard.weight(row));
+    }
+    for (&level, (period, weight)) in shard.levels.iter().zip(own).filter(|(_, own)| own.1 > 0.0) {
+        *weights.entry((shard.calendar[period as usize], level)).or_default() += weight;
+    }
+}
+
 /// The sample's positions by period and then by cell. With local groups they also go by the first
 /// state, so that neighbours add to the same columns of `m r'`.
-fn in_order((layout, shard, sample, _): View<'_>) -> Vec<u32> {
+fn in_order((layout, shard, sample, _): View<'_>, cells: &[Raw<u32>]) -> Vec<u32> {
     let row = |position: u32| sample.rows[position as usize] as usize;
     let mut positions: Vec<u32> = (0..sample.rows.len() as u32).collect();
     if let Some((_, buckets)) = shard.states.first().filter(|_| !shard.groups.is_empty()) {
         let count = layout.states[0].count();
         positions = counting_sort(&positions, count, |p| usize::from(buckets[row(p)]));
     }
-    for places in &shard.places {
+    for places in cells {
         positions = counting_sort(&positions, shard.levels.len(), |p| places[row(p)] as usize);
     }
     counting_sort(&positions, shard.calendar.len(), |p| shard.periods[row(p)] as usize)
@@ -88,6 +112,8 @@ struct Part<'a> {
     fitted: Fitted<'a>,
     batch: Batch<'a>,
     positions: Vec<u32>,
+    /// Each row's place in each of the shared sets that make up the cells.
+    cells: &'a [Raw<u32>],
     /// Each group's weight in the last period and in this one.
     weights: Vec<[f64; 2]>,
     /// The groups that had any in the last period.
@@ -95,26 +121,41 @@ struct Part<'a> {
 }
 
 impl<'a> Part<'a> {
-    fn new(rows: &'a Rows<'a>, positions: Vec<u32>, shared: &[f64]) -> Self {
+    fn new(rows: &'a Rows<'a>, positions: Vec<u32>, cells: &'a [Raw<u32>], shared: &[f64]) -> Self {
         let (fitted, weights) =
             (vectorized!(Fitted::new(rows, shared)), vec![[0.0; 2]; rows.shares.len()]);
-        Self { rows, fitted, batch: Batch::new(rows), positions, weights, present: Vec::new() }
+        Self {
+            rows,
+            fitted,
+            batch: Batch::new(rows),
+            positions,
+            cells,
+            weights,
+            present: Vec::new(),
+        }
     }
 
     fn add_to(&mut self, period: &mut Period, date: u32) {
         let (Rows { shard, sample, .. }, width) = (self.rows, self.fitted.width);
         let row = |position: u32| sample.rows[position as usize] as usize;
         let positions = &self.positions[self.positions(date)];
-        let same_cell = |&a: &u32, &b: &u32| shard.places.iter().all(|p| p[row(a)] == p[row(b)]);
+        let same_cell = |&a: &u32, &b: &u32| self.cells.iter().all(|p| p[row(a)] == p[row(b)]);
         vectorized!({
             for cell in positions.chunk_by(same_cell) {
                 self.batch.for_each(
                     cell,
                     #[inline(always)]
-                    |batch| period.add(shard, &self.fitted, batch),
+                    |batch| {
+                        period.add(shard, &self.fitted, batch);
+                        if !self.cells.is_empty() {
+                            period.add_to_cell(shard, &self.fitted, batch);
+                        }
+                    },
                 );
-                let level = |places: &Raw<u32>| places[row(cell[0])] as usize * width;
-                period.close_cell(shard.places.iter().map(|p| &self.fitted.levels[level(p)..]));
+                if !self.cells.is_empty() {
+                    let level = |places: &Raw<u32>| places[row(cell[0])] as usize * width;
+                    period.close_cell(self.cells.iter().map(|p| &self.fitted.levels[level(p)..]));
+                }
             }
         });
         if shard.groups.is_empty() {
