@@ -2,7 +2,7 @@ skip_on_cran()
 
 # Runs `code` in a new R process that has loaded the same sdlp as this one: the installed package,
 # or the source tree.
-in_new_process <- function(code, ..., run = callr::r) {
+in_new_process <- function(code, ..., run = run_with_deadline) {
   testthat::skip_if_not_installed("callr")
   from_source <- isNamespaceLoaded("pkgload") && pkgload::is_dev_package("sdlp")
   environment(code) <- globalenv()
@@ -17,13 +17,29 @@ in_new_process <- function(code, ..., run = callr::r) {
   run(start, list(getNamespaceInfo("sdlp", "path"), from_source, code, list(...)))
 }
 
-# The deadline only keeps a fault from hanging the tests.
+# The deadlines only keep a fault from hanging the tests.
+run_with_deadline <- function(...) {
+  callr::r(..., timeout = 300)
+}
+
 wait_for <- function(done, seconds = 120) {
   deadline <- Sys.time() + seconds
   while (!(finished <- done()) && Sys.time() < deadline) {
     Sys.sleep(0.02)
   }
   finished
+}
+
+# A shell starts a background job with interrupts ignored. R 4.2 listens for them all the same, but
+# R 4.5 does not, and nor do the processes that it starts.
+skip_if_deaf_to_interrupts <- function() {
+  testthat::skip_on_os("windows")
+  testthat::skip_if_not_installed("callr")
+  hears <- function() {
+    signal <- function() c(tools::pskill(Sys.getpid(), tools::SIGINT), Sys.sleep(0.5))
+    tryCatch(is.null(signal()), interrupt = function(condition) TRUE)
+  }
+  testthat::skip_if_not(run_with_deadline(hears), "This R was started with interrupts ignored")
 }
 
 data <- example_panel()
@@ -68,7 +84,7 @@ test_that("a fit works in forked children after one in the parent", {
 })
 
 test_that("a long fit shows its progress, stops at an interrupt, and leaves R able to fit", {
-  skip_on_os("windows")
+  skip_if_deaf_to_interrupts()
   withr::local_envvar(CLI_TICK_TIME = "50")
   long_fit <- function(long, short) {
     fit <- function(...) sdlp(..., panel.id = ~ id + time, nthreads = 1, notes = FALSE)
@@ -113,7 +129,7 @@ stopped_fit <- function(long, stop_it) {
 }
 
 test_that("an interrupt that arrives while the progress bar is drawn is not lost", {
-  skip_on_os("windows")
+  skip_if_deaf_to_interrupts()
   interrupt <- rlang::new_function(list(), quote({
     tools::pskill(Sys.getpid(), tools::SIGINT)
     Sys.sleep(5)
