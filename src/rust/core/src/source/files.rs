@@ -51,7 +51,7 @@ pub fn write_shards(path: &Path, layout: &Layout, shards: &[Shard]) -> Result<()
 }
 
 /// The sums that a [`Carrier`](super::Carrier)'s `requests` ask for, over the shards in `files`.
-/// Each shard is read once, and serves all the requests.
+/// Each shard is read once, and serves all the requests while the next is read.
 pub fn answer(files: &[&Path], requests: &[u8], watch: &Watch) -> Result<Vec<u8>, Failure> {
     let requests: Vec<(Selection, Request)> = decode(requests);
     let mut answers: Vec<Answer> = requests.iter().map(|_| Answer::default()).collect();
@@ -60,13 +60,17 @@ pub fn answer(files: &[&Path], requests: &[u8], watch: &Watch) -> Result<Vec<u8>
         let bad = Failure::BadFile(index);
         let mut file = File::open(path).map_err(|_| bad)?;
         let (layout, count): (Layout, usize) = read_record(&mut file, &mut bytes).ok_or(bad)?;
-        for _ in 0..count {
-            let shard: Shard = read_record(&mut file, &mut bytes).ok_or(bad)?;
-            requests.par_iter().zip(&mut answers).for_each(|((selection, request), answer)| {
-                let sample =
-                    request.needs_sample().then(|| Sample::new(&layout, &shard, selection));
-                request.add((&layout, &shard, &sample.unwrap_or_default(), watch), answer);
-            });
+        let mut shards = (0..count).map(|_| read_record::<Shard>(&mut file, &mut bytes).ok_or(bad));
+        let mut next = shards.next();
+        while let Some(shard) = next.transpose()? {
+            let serve = || {
+                requests.par_iter().zip(&mut answers).for_each(|((selection, request), answer)| {
+                    let sample =
+                        request.needs_sample().then(|| Sample::new(&layout, &shard, selection));
+                    request.add((&layout, &shard, &sample.unwrap_or_default(), watch), answer);
+                });
+            };
+            next = rayon::join(|| shards.next(), serve).0;
             watch.check()?;
         }
     }
