@@ -21,6 +21,15 @@ function_name <- function(call) {
   key_name(unqualified(call)[[1]])
 }
 
+# The function that `call` would run in `env`, or NULL.
+called_function <- function(call, env) {
+  if (is.name(call[[1]])) {
+    get0(key_name(call[[1]]), env, mode = "function")
+  } else {
+    tryCatch(eval(call[[1]], env), error = function(error) NULL)
+  }
+}
+
 is_special <- function(expr, names) {
   is.call(expr) && rlang::is_call(expr, names, ns = c("", "fixest", "mgcv", "sdlp"))
 }

@@ -18,8 +18,8 @@ strict_comparisons <- c(
   lapply(c(`==` = `==`, `!=` = `!=`, `%in%` = `%in%`), function(compare) {
     function(a, b) {
       check_not_recycled(compare, a, b)
-      times <- comparable_times(a, b, ordering = FALSE) %||% list(a, b)
-      compare(times[[1]], times[[2]])
+      times <- if (identical(compare, `%in%`)) comparable_members(a, b) else comparable_times(a, b)
+      do.call(compare, times %||% list(a, b), quote = TRUE)
     }
   })
 )
@@ -31,7 +31,7 @@ check_not_recycled <- function(compare, a, b) {
 }
 
 # Two vectors of numbers that compare as `a` and `b` do in time, or NULL to leave them to R.
-comparable_times <- function(a, b, ordering) {
+comparable_times <- function(a, b, ordering = FALSE) {
   if (length(a) < length(b)) {
     return(rev(comparable_times(b, a, ordering)))
   }
@@ -44,17 +44,41 @@ comparable_times <- function(a, b, ordering) {
     comparable_texts(a, b, ordering)
   } else if (kinds[2] == "number") {
     against_numbers(a, b, dated[1], ordering)
-  } else if (kinds[1] == "number") {
-    if (dated[2]) rev(against_numbers(b, a, TRUE, ordering))
-  } else if (any(dated) && kinds[1] != kinds[2] && !is_iso_instant(a, b)) {
-    in_common_periods(a, b) %||% stop("both sides must be times, such as \"1995-03-31\"")
+  } else if (kinds[1] == "number" && dated[2]) {
+    rev(against_numbers(b, a, TRUE, ordering))
+  } else if (kinds[1] != kinds[2]) {
+    against_other_kind(a, b, kinds, any(dated))
   }
 }
 
-# Ordered factors and zoo's times have an order of their own, which holds against text.
+# zoo's times are decimal years, and compare as those do. But R matches them by their spelling.
+comparable_members <- function(a, b) {
+  if (identical(time_kind(a), "zoo") && identical(time_kind(b), "number")) {
+    months <- list(round(12 * unclass(a)), round(12 * b))
+    return(if (are_years(b)) in_common_periods(a, b) else months)
+  }
+  comparable_times(a, b)
+}
+
+against_other_kind <- function(a, b, kinds, dated) {
+  if (is_iso_instant(a, b)) {
+    return(list(a, as.POSIXct(sub("T", " ", b), tz = c(attr(a, "tzone"), "")[1])))
+  }
+  if (kinds[1] == "number") {
+    dated <- kinds[2] == "text" && length(b) <= 1000 && is_dated_text(b)
+  }
+  if (dated) {
+    in_common_periods(a, b) %||% stop("both sides must be times, such as \"1995-03-31\"")
+  } else if (setequal(kinds, c("zoo", "text"))) {
+    in_common_periods(a, b)
+  }
+}
+
+# Ordered factors have an order of their own, which holds against text.
 time_kind <- function(x) {
   kinds <- c(
-    ordered = inherits(x, c("ordered", "yearqtr", "yearmon")),
+    ordered = is.ordered(x),
+    zoo = inherits(x, c("yearqtr", "yearmon")),
     text = is_text(x),
     period = inherits(x, period_classes),
     date = inherits(x, "Date"),
@@ -64,9 +88,10 @@ time_kind <- function(x) {
   if (length(x) > 0 && is.null(dim(x))) names(which(kinds))[1] else NA
 }
 
-# R reads such text itself, in the session's time zone.
+# Text with a time of day and no zone, which R would read in the session's zone.
 is_iso_instant <- function(a, b) {
-  inherits(a, "POSIXct") && is.character(b) && all(grepl("^[0-9]{4}([-/][0-9]{1,2}){2}", b))
+  pattern <- "^[0-9]{4}([-/][0-9]{1,2}){2}[ T][0-9]{1,2}:[0-9:.]+$"
+  inherits(a, "POSIXct") && is.character(b) && all(grepl(pattern, b))
 }
 
 against_numbers <- function(a, b, dated, ordering) {
@@ -74,13 +99,19 @@ against_numbers <- function(a, b, dated, ordering) {
     return(NULL)
   }
   known <- b[is.finite(b)]
-  if (length(known) == 0 || !all(is_year(known) & known == round(known))) {
-    if (dated && any(is_year(known) | is_year(known %/% 100) | is_year(known %/% 1e4))) {
-      stop("a date can be compared with a whole year, or with text such as \"1995-03-31\"")
-    }
-    return(NULL)
+  if (length(known) > 0 && all(is_year(known) & known == round(known))) {
+    if (dated || hides_years(a, ordering)) in_common_periods(a, b)
+  } else if (dated) {
+    check_not_coded(known)
+  } else if (are_other_codes(a, known)) {
+    in_common_periods(a, b)
   }
-  if (dated || hides_years(a, ordering)) in_common_periods(a, b)
+}
+
+check_not_coded <- function(numbers) {
+  if (any(is_year(numbers) | is_year(numbers %/% 100) | is_year(numbers %/% 1e4))) {
+    stop("a date can be compared with a whole year, or with text such as \"1995-03-31\"")
+  }
 }
 
 # Whether text or numbers may be times that R would not compare with a year: "1990Q1", 199003,
@@ -88,7 +119,7 @@ against_numbers <- function(a, b, dated, ordering) {
 hides_years <- function(a, ordering) {
   first <- a[match(FALSE, is.na(a))]
   if (is_text(a)) {
-    return(is_dated_text(first) || ordering && is.factor(a) && are_years(levels(a)))
+    return(is_dated_text(first) || ordering && are_years(levels(as.factor(a))))
   }
   !is.object(a) &&
     (stata_format(a) %in%
@@ -96,12 +127,23 @@ hides_years <- function(a, ordering) {
       isTRUE(first > 12000) && is_calendar_code(unique(a[!is.na(a)])))
 }
 
+# Whether both sides are calendar codes, but of two lengths, as 19900331 and 199003 are.
+are_other_codes <- function(a, b) {
+  first <- a[match(FALSE, is.na(a))]
+  if (length(b) == 0 || !is.numeric(a) || is.object(a) || !isTRUE(min(first, b) > 12000)) {
+    return(FALSE)
+  }
+  all(floor(log10(b)) != floor(log10(first))) &&
+    is_calendar_code(b, least = 1) &&
+    is_calendar_code(unique(a[!is.na(a)]))
+}
+
 are_years <- function(values) {
   all(grepl("^(1[2-9]|2[0-2])[0-9]{2}$", values, useBytes = TRUE))
 }
 
-is_calendar_code <- function(x) {
-  length(x) >= 8 && all(x == round(x)) && !is.null(try_time(code_clock(x, "", "consecutive")))
+is_calendar_code <- function(x, least = 8) {
+  length(x) >= least && all(x == round(x)) && !is.null(try_time(code_clock(x, "", "consecutive")))
 }
 
 is_dated_text <- function(text) {

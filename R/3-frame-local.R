@@ -69,14 +69,6 @@ local_inputs <- function(call, columns, env, labels, depth) {
   }
 }
 
-called_function <- function(call, env) {
-  if (is.name(call[[1]])) {
-    get0(function_name(call), env, mode = "function")
-  } else {
-    tryCatch(eval(call[[1]], env), error = function(error) NULL)
-  }
-}
-
 factor_functions <- c("interaction", "factor", "as.factor", "ordered")
 
 makes_factor <- function(name, parts) {

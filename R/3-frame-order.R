@@ -20,14 +20,7 @@ order_free_functions <- c(
 # Whether `expr` calls only l(), f(), d() and R's own `functions`.
 calls_only <- function(expr, functions, env) {
   is_own <- function(call) {
-    name <- function_name(call)
-    found <- if (name %in% functions) {
-      if (is.name(call[[1]])) {
-        get0(name, env, mode = "function")
-      } else {
-        tryCatch(eval(call[[1]]), error = identity)
-      }
-    }
+    found <- if (function_name(call) %in% functions) called_function(call, env)
     is_special(call, lag_functions) ||
       is.function(found) &&
         environmentName(environment(found) %||% baseenv()) %in% c("base", "stats", "splines")
@@ -90,7 +83,7 @@ has_short_vector <- function(call, columns, scope, env) {
 # columns they would take all the rows for one unit, in any order.
 check_no_series_method <- function(expr, scope, env) {
   for (call in calls_in(expr)) {
-    called <- tryCatch(eval(call[[1]], env), error = function(error) NULL)
+    called <- called_function(call, env)
     home <- if (is.function(called)) environment(called)
     has_method <- isNamespace(home %||% emptyenv()) &&
       exists(paste0(function_name(call), ".pseries"), home, inherits = FALSE)
@@ -106,6 +99,33 @@ check_no_series_method <- function(expr, scope, env) {
       )
     }
   }
+}
+
+# R's own lag() moves no value of a column, so another order of the rows does not show it up. It may
+# be handed to a function such as ave(), or be called by one of the user's.
+check_no_idle_lag <- function(expr, columns, env) {
+  passed <- "lag" %in% setdiff(all.vars(expr), columns) && identical(get0("lag", env), stats::lag)
+  if (passed || calls_idle_lag(expr, env)) {
+    abort_sdlp(
+      c(
+        "{.code {key_code(expr)}} uses {.fn stats::lag}, which leaves a column as it is.",
+        i = "For leads, lags and differences use {.fn l}, {.fn f} and {.fn d}."
+      ),
+      c("order", "formula")
+    )
+  }
+}
+
+calls_idle_lag <- function(expr, env, depth = 3) {
+  reaches <- function(called) {
+    own <- rlang::is_closure(called) && !isNamespace(environment(called)) && depth > 0
+    identical(called, stats::lag) ||
+      own && calls_idle_lag(body(called), environment(called), depth - 1)
+  }
+  named <- lapply(all.vars(expr), function(name) tryCatch(get0(name, env), error = identity))
+  # A function's argument may have any name, so only the user's functions are followed by name.
+  named <- Filter(function(object) !identical(object, stats::lag), named)
+  any(vapply(c(lapply(calls_in(expr), called_function, env), named), reaches, NA))
 }
 
 # `call` with the objects that are not `columns`, but have one entry per row, taken at `rows`.

@@ -69,7 +69,7 @@ evaluate_masked <- function(call, columns, scope, env, lags, convert) {
   }
   offer <- function(name) delayedAssign(name, fetch(name), assign.env = mask)
   lapply(columns[nzchar(columns)], offer)
-  value <- eval(bind_specials(bind_get(call), lags), mask)
+  value <- eval(bind_specials(bind_comparisons(bind_get(call), env), lags), mask)
   list(value = value, columns = asked, edge = if (!is.null(lags$edge)) lags$edge())
 }
 

@@ -29,8 +29,9 @@ evaluate_one <- function(expr, scope, env, role) {
   columns <- names(scope$data$columns)
   familiar <- calls_only(call, order_free_functions, env)
   visible <- if (familiar) intersect(all.vars(call), columns) else columns
-  if (!familiar && isTRUE(scope$data$has_series)) {
-    check_no_series_method(call, scope, env)
+  if (!familiar) {
+    check_no_idle_lag(call, columns, env)
+    if (isTRUE(scope$data$has_series)) check_no_series_method(call, scope, env)
   }
   variable <- compute_variable(expr, call, visible, scope, env)
   if (is.matrix(variable$value) && role != "control") {

@@ -63,7 +63,12 @@
 #' In `subset` and in the formula, `<`, `<=`, `>`, `>=`, `==`, `!=` and `%in%` compare times as
 #' times, not by their spelling. If one side is a longer period, the other is placed in it:
 #' `date <= 2005` keeps all of 2005, and `month == "1995Q1"` keeps three months. To pick several
-#' values use `%in%`: `year == c(2008, 2009)` is an error.
+#' values use `%in%`: `year == c(2008, 2009)` is an error. `between()`, `%between%`, `%notin%` and
+#' `match()` follow the same rules. Text is read in the time zone of the column.
+#'
+#' Decimal years, zoo's times and codes with a year of two digits are compared with a number as
+#' numbers: `time <= 2005` then ends with the first period of 2005. For a whole year compare with
+#' text, as in `time <= "2005Q4"`.
 #'
 #' @section Numbers:
 #' Integer, logical, `integer64`, one-column matrix and labelled columns are read as numbers.

@@ -77,7 +77,12 @@ firm's rows. The error shows how to shift the dates.
 In \code{subset} and in the formula, \code{<}, \code{<=}, \code{>}, \code{>=}, \code{==}, \code{!=} and \code{\%in\%} compare times as
 times, not by their spelling. If one side is a longer period, the other is placed in it:
 \code{date <= 2005} keeps all of 2005, and \code{month == "1995Q1"} keeps three months. To pick several
-values use \code{\%in\%}: \code{year == c(2008, 2009)} is an error.
+values use \code{\%in\%}: \code{year == c(2008, 2009)} is an error. \code{between()}, \verb{\%between\%}, \verb{\%notin\%} and
+\code{match()} follow the same rules. Text is read in the time zone of the column.
+
+Decimal years, zoo's times and codes with a year of two digits are compared with a number as
+numbers: \code{time <= 2005} then ends with the first period of 2005. For a whole year compare with
+text, as in \code{time <= "2005Q4"}.
 }
 
 \section{Numbers}{

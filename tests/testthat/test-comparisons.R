@@ -3,7 +3,8 @@ month <- 12 * 1998 + 0:59
 year <- month %/% 12
 part <- month %% 12 + 1
 holds <- function(condition, when) {
-  eval(substitute(condition), c(list(when = when), strict_comparisons), parent.frame())
+  condition <- bind_comparisons(substitute(condition), parent.frame())
+  eval(condition, c(list(when = when), strict_comparisons), parent.frame())
 }
 
 written_months <- list(
@@ -83,4 +84,61 @@ test_that("factors of years, and zoo's months, are compared as times", {
   when <- zoo::as.yearmon(month / 12)
   expect_identical(holds(when <= as.Date("2000-02-15"), when), month <= 12 * 2000 + 1)
   expect_identical(holds(when <= 2000, when), month <= 12 * 2000)
+})
+
+test_that("zoo's times are matched by year or by value, and compared with text as periods", {
+  skip_if_not_installed("zoo")
+  for (when in list(zoo::as.yearmon(month / 12), zoo::as.yearqtr(month %/% 3 / 4))) {
+    expect_identical(holds(when %in% 1999:2000, when), year %in% 1999:2000)
+    expect_identical(holds(when %in% c(1999.25, 2000), when), when == 1999.25 | when == 2000)
+    expect_identical(holds(when <= "2000Q4", when), year <= 2000)
+  }
+})
+
+test_that("numbers that are times are compared with text, and with codes of another length", {
+  quarter <- (part + 2) %/% 3
+  codes <- list(100 * year + part, 100 * (year %% 100) + part, 10 * year + quarter, month / 12)
+  for (when in codes) {
+    expect_identical(holds(when <= "2000Q4", when), year <= 2000)
+    expect_identical(holds(when != "2000Q1", when), year != 2000 | quarter != 1)
+  }
+  days <- 1e4 * year + 100 * part + 28
+  expect_identical(holds(when >= 200003, days), month >= 12 * 2000 + 2)
+  expect_identical(holds(when <= 20000331, codes[[1]]), month <= 12 * 2000 + 2)
+  expect_identical(holds(when < 200000, codes[[1]]), year < 2000)
+  expect_identical(holds(when >= 2000, as.character(year)), year >= 2000)
+  expect_error(holds(when != "2000Q1", 1:60), "must be times")
+})
+
+test_that("text is compared with an instant in the instant's zone, and a date as a whole day", {
+  for (zone in c("America/New_York", "Europe/Berlin", "UTC")) {
+    for (clock in c("00:00", "16:00")) {
+      when <- as.POSIXct(paste(month_start(month), clock), tz = zone)
+      expect_identical(holds(when <= "2000-03-01", when), month <= 12 * 2000 + 2)
+      expect_identical(holds(when >= "2000-03-01", when), month >= 12 * 2000 + 2)
+      expect_identical(holds(when != "2000-03-01", when), month != 12 * 2000 + 2)
+      expect_identical(holds(when == paste("2000-03-01", clock), when), month == 12 * 2000 + 2)
+    }
+  }
+})
+
+test_that("other functions that compare follow the same rules", {
+  skip_if_not_installed("data.table")
+  `%between%` <- data.table::`%between%`
+  `%nin%` <- Negate(`%in%`)
+  inside <- year %in% 1999:2000
+  for (when in written_months) {
+    expect_identical(holds(when %between% c(1999, 2000), when), inside)
+    expect_identical(holds(when %between% c("Jan 1999", "Dec 2000"), when), inside)
+    expect_identical(holds(data.table::between(when, 1998, 2001, incbounds = FALSE), when), inside)
+    expect_identical(holds(when %nin% 1999:2000, when), !inside)
+    expect_identical(holds(is.element(when, 1999:2000), when), inside)
+    expect_identical(holds(match(when, 1999:2000), when), match(year, 1999:2000))
+  }
+  expect_identical(holds(when %between% c(2, 4), 1:5), 1:5 %in% 2:4)
+  data <- transform(example_panel(), date = month_start(12 * 2000 + 3 * time))
+  expect_same_fit(
+    fit_panel(y ~ s(z, J = 4):x, data, 1, subset = ~ date %nin% 2003:2004),
+    fit_panel(y ~ s(z, J = 4):x, data, 1, subset = ~ !time %in% 12:19)
+  )
 })

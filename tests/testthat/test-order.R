@@ -106,3 +106,17 @@ test_that("what R would read as something else is refused", {
     refusal(y ~ s(z):x, panel.id = ~ 4 * id + time)
   })
 })
+
+test_that("R's own lag(), which moves nothing, is refused wherever it hides", {
+  data <- example_panel()
+  lag <- stats::lag
+  earlier <- function(values) lag(values, 1)
+  growth <- function(values) values - earlier(values)
+  hidden <- c("ave(w, id, FUN = lag)", "earlier(w)", "growth(w)", "ave(w, id, FUN = earlier)")
+  for (control in hidden) {
+    expect_refusal(fit_panel(cubic_formula(control), data, 0), "order", "stats::lag")
+  }
+  shrink <- function(values, lag = 2) values / lag
+  expected <- fit_panel(y ~ s(z, J = 4):x + I(w / 2), data, 0)
+  expect_same_irf(fit_panel(y ~ s(z, J = 4):x + shrink(w), data, 0), expected)
+})
