@@ -71,6 +71,25 @@ is_crossing <- function(power) {
   length(terms) > 1 && all(names(terms) == "+") && all(vapply(terms, is_term, NA))
 }
 
+# terms() reads `w / v` as `w + w:v`, and `w * w` as `w`.
+note_arithmetic <- function(expr) {
+  if (!rlang::is_call(expr, formula_operators)) {
+    return(invisible())
+  }
+  terms <- formula_operands(expr)
+  ratio <- rlang::is_call(expr, "/") && !rlang::is_call(terms[[1]], c("factor", "as.factor", "i"))
+  if (ratio || rlang::is_call(expr, c("*", ":")) && identical(terms[[1]], terms[[2]])) {
+    note_sdlp(
+      c(
+        "{.code {key_code(expr)}} is read as in {.fn lm}, and not as arithmetic. For the",
+        "{if (ratio) 'ratio' else 'square'}, wrap it in {.fn I}."
+      ),
+      "arithmetic"
+    )
+  }
+  lapply(terms, note_arithmetic)
+}
+
 # terms() passes over the removal of what is not there, so that `w - l(w)` would be `w`.
 check_removals <- function(expr) {
   if (!rlang::is_call(expr, formula_operators)) {

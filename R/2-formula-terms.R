@@ -22,6 +22,7 @@ parse_regressors <- function(expr, env) {
   terms_list <- lapply(seq_along(attr(terms, "term.labels")), term)
   check_variables(variables, terms_list, env)
   check_removals(protected)
+  note_arithmetic(protected)
 
   is_response <- function(term) length(term$variables) > 1 && any(is_sieve(term$variables))
   responses <- vapply(terms_list, is_response, NA)

@@ -28,8 +28,10 @@ covariance_method <- function(inference) {
   )
 }
 
+# For a view, whether its own term is. One whose shock has a single sign gets no draws.
 is_calibrated <- function(fit) {
-  !is.null(fit$inference$critical)
+  critical <- fit$inference$critical
+  !is.null(critical) && (is.null(fit$focus) || !is.null(critical$terms[[fit$focus]]))
 }
 
 # The Bartlett lag of one horizon with this many periods.

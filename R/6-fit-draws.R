@@ -168,6 +168,7 @@ map_draws <- function(trial, request, reduce, ...) {
   if (is.null(trial$flips)) {
     needs <- worker_needs(list(trial$recipe$formula))
   } else {
+    warn_unsigned_lags(trial)
     trial$recipe <- NULL
   }
   threads <- worker_threads(request$nthreads)

@@ -14,7 +14,20 @@ note_fit <- function(fit, frame) {
   note_covariance(fit)
   lapply(views, note_shock, frame)
   note_one_series(fit)
+  note_multiplier(fit)
   lapply(views, warn_weak)
+}
+
+note_multiplier <- function(fit) {
+  if (isTRUE(fit$settings$multiplier) && fit$settings$outcome != "sum") {
+    note_sdlp(
+      c(
+        "{.code multiplier = TRUE} sums the shock but not the outcome. To sum both, add",
+        "{.code outcome = \"sum\"}."
+      ),
+      "multiplier"
+    )
+  }
 }
 
 # Among several terms, a note names the one that it concerns.

@@ -24,7 +24,9 @@ signed_expression <- function(expr, scope, env) {
   if (length(used) == 1 && all(called_around(expr, used) %in% keeping_zero)) {
     return(as.name(used))
   }
-  wrapped <- is_special(expr, c("(", "I", "pmax", "pmin", "l", "f")) && length(expr) > 1
+  scaled <- rlang::is_call(expr, c("*", "/"), n = 2) &&
+    (is.numeric(expr[[3]]) || is.numeric(expr[[2]]) && rlang::is_call(expr, "*"))
+  wrapped <- scaled || is_special(expr, c("(", "I", "pmax", "pmin", "l", "f")) && length(expr) > 1
   if (!wrapped) {
     return(expr)
   }
@@ -105,6 +107,21 @@ warn_signs <- function(name, series, frame) {
         "{.var {name}} is autocorrelated ({round(shock$autocorrelation, 2)}), so its signs are not
          independent and the draws can mislead.",
         i = "Use its innovation, or control for its lags."
+      ),
+      "signs"
+    )
+  }
+}
+
+# A lag of the shock that is stored as a column, or is spelt another way, does not follow its signs.
+warn_unsigned_lags <- function(trial) {
+  frame <- trial$frame
+  unchanged <- frame$controls[vapply(trial$flips$controls, is.null, NA)]
+  if (length(unchanged) > 0 && has_lag_among(unchanged, trial$series, frame$panel, frame$usable)) {
+    warn_sdlp(
+      c(
+        "A control equals a lag of {.var {trial$name}}, but keeps its signs in the draws.",
+        i = "Write it as {.code l({trial$name})}, so that it changes sign with the shock."
       ),
       "signs"
     )

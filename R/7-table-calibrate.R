@@ -10,7 +10,8 @@
 #' wherever it appears on the right of the formula: in `pmax(x, 0)`, in its lags among the controls,
 #' and in the later shocks of `intermediate`. The whole fit is repeated, the choice of J included.
 #' A shock that the formula makes, such as `d(log(price))`, changes sign as a whole. In a fit with
-#' several shocks, each has its own draws, in which the others stay as they are.
+#' several shocks, each has its own draws, in which the others stay as they are. Write a lag as
+#' `l()` of the shock: one that is stored as a column keeps its signs, and gives a warning.
 #'
 #' The p-value for no effect is exact if the shock has no effect and its signs are independent coin
 #' tosses, given its sizes. Everything else is approximate, and rests on the statistics being
@@ -40,6 +41,7 @@
 #'   interval. As the largest t-statistic rises from 8 to 16, it passes over to a plain multiple of
 #'   the standard error. These constants were set by simulation, and not derived.
 #' * **Coefficients** mean something else in each draw's basis, so their intervals do not change.
+#'   Nor does the test that terms on two different shocks are equal, which warns of that.
 #'
 #' The calibration belongs to the fit's own `vcov` and `lag`. Asking for others, or [update()],
 #' drops it.

@@ -67,6 +67,7 @@ new_predictor <- function(fit, blueprint, parts, stored, own, horizon) {
         "unsupported"
       )
     }
+    check_plain_effects(blueprint)
     new <- new_columns(fit, blueprint, newdata)
     rows <- seq_len(nrow(newdata))
     values <- stored_columns(parts, new, lapply(new$terms, `[[`, "shock"), rows) %*% stored
@@ -77,5 +78,21 @@ new_predictor <- function(fit, blueprint, parts, stored, own, horizon) {
     outside <- !Reduce(`&`, inside) & !is.na(values)
     warn_support(fit, if (any(outside)) horizon)
     replace(as.vector(values), outside, NA)
+  }
+}
+
+# fixest computes the fixed effects' variables afresh, from the new rows alone.
+check_plain_effects <- function(blueprint) {
+  for (expr in flatten(blueprint$model$effects)) {
+    frozen <- blueprint$variables[[key_code(expr)]]
+    if (!identical(frozen$call, expr) || !frozen$row_by_row) {
+      abort_sdlp(
+        c(
+          "fixest cannot compute the fixed effect {.code {key_code(expr)}} for new rows.",
+          i = "Call {.fn predict} on the sdlp fit, or store it as a column before fitting."
+        ),
+        "unsupported"
+      )
+    }
   }
 }

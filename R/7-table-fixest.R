@@ -20,7 +20,8 @@
 #'   leverages of `"HC2"` and `"HC3"` leave out any later shocks.
 #' * `predict()` takes new data in the layout of the fit's own, and gives the regression's left-hand
 #'   side at this horizon, with no later shocks. Time effects include the mean response to the
-#'   shocks that occurred, so with them do not change the shock in the new data.
+#'   shocks that occurred, so with them do not change the shock in the new data. It stops at fixed
+#'   effects that are computed from other rows, such as `l(size)`: use [predict.sdlp()] for those.
 #'
 #' @inheritParams sdlp-coefficients
 #' @param fit The result of [sdlp()].
@@ -88,12 +89,12 @@ run_feols <- function(regression, panel) {
     if (length(terms$effects) > 0) sum_of(terms$effects),
     if (instrumented) paste(sum_of(terms$instrumented), "~", sum_of(terms$instruments))
   )
-  data <- c(list(outcome = regression$outcome), do.call(c, unname(parts)))
-  data$weight <- regression$weights
+  data <- c(list(.outcome = regression$outcome), do.call(c, unname(parts)))
+  data$.weight <- regression$weights
   panel <- stats::setNames(panel, paste0(".", names(panel)))
   data <- vctrs::new_data_frame(c(data, panel))
   call <- rlang::expr(fixest::feols(
-    !!str2lang(paste("outcome ~", paste(sides, collapse = " | "))),
+    !!str2lang(paste(".outcome ~", paste(sides, collapse = " | "))),
     data,
     vcov = "iid",
     fixef.rm = "none",
@@ -105,7 +106,7 @@ run_feols <- function(regression, panel) {
     warn = FALSE
   ))
   if (!is.null(regression$weights)) {
-    call$weights <- quote(~weight)
+    call$weights <- quote(~.weight)
   }
   # The result keeps the environment of its call, so that holds nothing but the data.
   estimation <- tryCatch(
@@ -152,6 +153,7 @@ as_reported <- function(estimation, regression, fit, result, model) {
   estimation <- with_regressors(estimation, regression$columns %*% back, replaced = own)
 
   covariance <- reported$covariance[known, known, drop = FALSE]
+  note_tiny_variances(diag(covariance), fit)
   covariance <- structure(covariance, df.t = min(reported$df[known]))
   instrumented <- rowSums(map[, role == "instrumented", drop = FALSE] != 0) > 0
   # A calibration leaves coefficients as they are, so their label does not mention it.
@@ -162,6 +164,19 @@ as_reported <- function(estimation, regression, fit, result, model) {
   )
   estimation$coeftable[, 3:4] <- cbind(t_statistics(reported), p_values(reported))[known, ]
   estimation
+}
+
+# fixest raises a covariance's eigenvalues to 1e-16, whatever the units.
+note_tiny_variances <- function(variances, fit) {
+  if (any(variances > 0 & variances < 1e-13 * max(1, variances)) && shows_notes(fit)) {
+    note_sdlp(
+      c(
+        "Some variances are so tiny that fixest may inflate them under another {.arg vcov}.",
+        "Rescale the shock or the controls, or give it {.code vcov_fix = FALSE}."
+      ),
+      "scale"
+    )
+  }
 }
 
 # fixest's leverages multiply its model matrix by the bread, so the two must be in the same terms.

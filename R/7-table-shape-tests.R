@@ -187,6 +187,17 @@ equality_test <- function(views, request) {
   grids <- lapply(views, function(view) points_table(band_grid(view, request$range)))
   grid <- unname(as.list(vctrs::vec_sort(vctrs::vec_unique(vctrs::vec_rbind(!!!grids)))))
   absorbed <- any(vapply(views, is_absorbed, NA))
+  if (any(vapply(views, is_calibrated, NA)) && !has_draws(parts)) {
+    warn_sdlp(
+      c(
+        "The calibration is not used for this test, since each shock has its own draws.",
+        i = if (!covariance_method(views[[1]]$inference)$small_sample) {
+          "With few effective periods it rejects too often. Use {.code vcov = \"jackknife\"}."
+        }
+      ),
+      "calibration"
+    )
+  }
   difference <- function(part) {
     bases <- Map(part_basis, views, part$members, list(grid))
     loadings <- cbind(bases[[1]], -bases[[2]])

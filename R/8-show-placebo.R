@@ -102,7 +102,11 @@ plot.sdlp_placebo <- function(x, ...) {
     ggplot2::geom_hline(yintercept = 1 - about$level, colour = "grey45", linetype = "42") +
     ggplot2::geom_linerange(ggplot2::aes(ymin = .data$low, ymax = .data$high), colour = plot_ink) +
     ggplot2::geom_point(colour = plot_ink, size = 2) +
-    ggplot2::facet_grid(ggplot2::vars(!!!rlang::syms(keys)), ggplot2::vars(.data$measure)) +
+    ggplot2::facet_grid(
+      ggplot2::vars(!!!rlang::syms(keys)),
+      ggplot2::vars(.data$measure),
+      labeller = ggplot2::labeller(sample = name_samples)
+    ) +
     ggplot2::scale_x_discrete(guide = tidy_axis()) +
     ggplot2::scale_y_continuous(limits = c(0, 1)) +
     ggplot2::labs(
@@ -121,4 +125,8 @@ plot.sdlp_placebo <- function(x, ...) {
 #' @export
 autoplot.sdlp_placebo <- function(object, ...) {
   plot.sdlp_placebo(object, ...)
+}
+
+name_samples <- function(samples) {
+  ifelse(samples == full_sample, samples, paste0("Sample:\n", samples))
 }

@@ -43,7 +43,8 @@ know the panel, and clusters may be any columns that are not among the regressor
 leverages of \code{"HC2"} and \code{"HC3"} leave out any later shocks.
 \item \code{predict()} takes new data in the layout of the fit's own, and gives the regression's left-hand
 side at this horizon, with no later shocks. Time effects include the mean response to the
-shocks that occurred, so with them do not change the shock in the new data.
+shocks that occurred, so with them do not change the shock in the new data. It stops at fixed
+effects that are computed from other rows, such as \code{l(size)}: use \code{\link[=predict.sdlp]{predict.sdlp()}} for those.
 }
 }
 \examples{

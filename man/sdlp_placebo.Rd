@@ -76,7 +76,8 @@ A draw keeps the outcome as observed, and the shock's sizes and dates. The shock
 wherever it appears on the right of the formula: in \code{pmax(x, 0)}, in its lags among the controls,
 and in the later shocks of \code{intermediate}. The whole fit is repeated, the choice of J included.
 A shock that the formula makes, such as \code{d(log(price))}, changes sign as a whole. In a fit with
-several shocks, each has its own draws, in which the others stay as they are.
+several shocks, each has its own draws, in which the others stay as they are. Write a lag as
+\code{l()} of the shock: one that is stored as a column keeps its signs, and gives a warning.
 
 The p-value for no effect is exact if the shock has no effect and its signs are independent coin
 tosses, given its sizes. Everything else is approximate, and rests on the statistics being

@@ -163,3 +163,24 @@ test_that("the scalar model leaves out an absorbed shock, and a multiplier sums 
   expect_identical(coef(sdlp_fixest(fit)), coef(fit))
   expect_error(predict(sdlp_fixest(fit), data), class = "sdlp_error_unsupported")
 })
+
+test_that("the user's columns are not hidden by the regression's", {
+  data <- transform(data, outcome = sector, weight = sector)
+  model <- sdlp_fixest(fit_panel(y ~ s(z, J = 4):x + w, data, 0, weights = ~size))
+  errors <- function(cluster) as.vector(fixest::se(model, cluster = cluster))
+  expect_identical(errors(~outcome), errors(~sector))
+  expect_identical(errors(~weight), errors(~sector))
+})
+
+test_that("variances that fixest's repair would inflate get a note", {
+  convert <- function(scale) {
+    sdlp_fixest(sdlp(y ~ s(z, J = 4):I(scale * x) + w | id, data, 0, ~ id + time))
+  }
+  expect_note(convert(1e9), "scale", "vcov_fix = FALSE")
+  expect_false("scale" %in% names(shown_notes(convert(1))))
+})
+
+test_that("new rows are refused where fixest would compute other fixed effects for them", {
+  model <- sdlp_fixest(fit_panel(y ~ s(z, J = 4):x | I(size > median(size)), data, 0))
+  expect_refusal(predict(model, data[data$size > 1, ]), "unsupported", "median(size)")
+})

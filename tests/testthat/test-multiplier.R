@@ -48,3 +48,11 @@ test_that("a multiplier is the ratio of the two cumulative responses to the inst
 test_that("a multiplier needs an instrument", {
   expect_refusal(fit_multiplier(y ~ s(z):x), "argument", "needs an instrumented shock")
 })
+
+test_that("a multiplier whose outcome is not summed gets a note", {
+  fit <- function(...) {
+    sdlp(y ~ s(1):x | x ~ q, example_panel(), 1, ~ id + time, multiplier = TRUE, ...)
+  }
+  expect_note(fit(), "multiplier", "not the outcome")
+  expect_false("multiplier" %in% names(shown_notes(fit(outcome = "sum"))))
+})

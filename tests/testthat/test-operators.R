@@ -61,3 +61,10 @@ test_that("a file whose header was not on its first line is named as the cause",
   rows <- utils::read.csv(text = "Sales by firm,,,\nid,time,y,x\n1,1,2,3")
   expect_refusal(fit_panel(y ~ s(1):x, rows), "variable", "header")
 })
+
+test_that("a ratio or a variable times itself gets a note, since it is not arithmetic", {
+  fit <- function(controls) sdlp(cubic_formula(controls), example_panel(), 0, ~ id + time)
+  expect_note(fit("d(w) / l(size)"), "arithmetic", "d(w)/l(size)", "ratio")
+  expect_note(fit("z2 + w * w"), "arithmetic", "w * w", "square")
+  expect_false("arithmetic" %in% names(shown_notes(fit("I(w / size) + factor(sector) / z2"))))
+})
