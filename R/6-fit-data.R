@@ -1,17 +1,18 @@
 # The data that a fit keeps, and whether they are still those that it was made from.
 
 # Checksums of the `columns` that the fit read, of the `vectors` among its arguments, which may be
-# columns too, and of a data.table's `others`, which later calls may use as weights.
-fit_checksums <- function(data, scope, arguments, most_cells = 2e7) {
+# columns too, and of the `others`, which later calls may use as weights. After setDT(), any data
+# frame can be edited in place.
+fit_checksums <- function(scope, arguments, most_cells = 2e7) {
   # A name in `subset` that was no column must not become one.
   named <- unlist(lapply(arguments[rows_arguments], function(value) {
     all.vars(if (is.language(value)) value)
   }))
   used <- unique(c(scope$read, index_columns(scope$panel$index), named))
-  others <- if (inherits(data, "data.table")) {
-    setdiff(names(Filter(is.numeric, scope$data$columns)), used)
-  }
-  others <- as.character(utils::head(others, most_cells %/% scope$data$n))
+  others <- Filter(is.atomic, scope$data$columns[!names(scope$data$columns) %in% used])
+  # Text takes about ten times as long.
+  costs <- sort(scope$data$n * ifelse(vapply(others, is.character, NA), 10, 1))
+  others <- as.character(names(costs)[cumsum(costs) <= most_cells])
   list(
     columns = checksum_columns(pick_columns(scope$data, used)),
     vectors = checksum_columns(vector_arguments(arguments)),

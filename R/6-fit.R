@@ -176,7 +176,7 @@ sdlp <- function(
     arguments = lapply(arguments, detach_formula, columns),
     stepwise = if (has_call(formula, stepwise_functions)) detach_formula(formula, columns),
     data = if (!lean) data,
-    checksums = scope$store["fingerprint"] %||% if (!lean) fit_checksums(data, scope, arguments)
+    checksums = scope$store["fingerprint"] %||% if (!lean) fit_checksums(scope, arguments)
   )
   seen <- rlang::env()
   fits <- lapply(made$fits, function(fit) {

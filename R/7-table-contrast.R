@@ -115,6 +115,11 @@ state_quantiles <- function(fit, probabilities, j = 1, data = NULL) {
   }
   quantiles <- if (is_whole(round(probabilities * quantile_steps, 9))) {
     tabled_quantiles(fit, probabilities, j)
+  } else if (is_from_source(fit) && is.null(data)) {
+    abort_sdlp(
+      "For a panel that is not in memory, give probabilities to three decimals, such as 0.333.",
+      c("unsupported", "source")
+    )
   } else {
     frame <- rebuild_frame(fit, data)$frame
     values <- frame$terms[[fit$focus]]$points[[j]][population_rows(frame)]

@@ -10,8 +10,9 @@
 #' normal distribution, without the jackknife's degrees of freedom or a calibration.
 #'
 #' A state such as `l(z)` needs the panel's earlier rows in `newdata`, and is missing in each unit's
-#' first row. `datagrid()` then fails, and `avg_slopes()` and `avg_comparisons()` come back empty.
-#' For those, store the lag as a column before fitting, and pass the rows where it is observed.
+#' first row. `datagrid()` then fails. For it, store the lag as a column before fitting.
+#' `avg_slopes()` and `avg_comparisons()` come back empty if any row's state is missing, or is moved
+#' beyond the fit's support, as the smallest and the largest are. Leave those rows out of `newdata`.
 #'
 #' @examplesIf requireNamespace("marginaleffects", quietly = TRUE)
 #' panel <- sdlp_simulate(seed = 1)

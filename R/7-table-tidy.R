@@ -38,7 +38,7 @@ generics::augment
 #'   add the column `response`. For coefficients the default is all of them, with the controls.
 #' @inheritParams sdlp_irf
 #' @param ... Ignored, because table packages pass their own arguments on. A near miss of an
-#'   argument's name is an error.
+#'   argument's name is an error, and so is `cluster` or an argument of [sdlp_irf()].
 #'
 #' @return `tidy()` gives a data frame with columns `term`, `horizon`, for responses `state` (then
 #'   `state2`, `state3`), `estimate`, `std.error`, `statistic`, `p.value`, and on request `conf.low`
@@ -180,7 +180,14 @@ table_vcov <- function(quosure) {
 check_passed_on <- function(dots, valid) {
   names <- rlang::names2(dots)
   near <- rowSums(utils::adist(names, setdiff(valid, c("x", "..."))) <= 2) > 0
-  do.call(check_no_dots, c(dots[near | !nzchar(names)], list(.valid = valid)), quote = TRUE)
+  refused <- near | !nzchar(names) | is_foreign_argument(names)
+  do.call(check_no_dots, c(dots[refused], list(.valid = valid)), quote = TRUE)
+}
+
+# Arguments that change the numbers in fixest or in sdlp_irf(), and so must not be passed over.
+is_foreign_argument <- function(names) {
+  elsewhere <- c("cluster", "se", "ssc", names(formals(sdlp_irf)))
+  names %in% setdiff(elsewhere, names(formals(tidy.sdlp)))
 }
 
 # The response at the typical points, with their names in `term` and their `states`.

@@ -45,6 +45,8 @@ sdlp_table <- function(
       "argument"
     )
   }
+  foreign <- list(...)[is_foreign_argument(...names())]
+  do.call(check_no_dots, c(foreign, list(.valid = names(formals(sdlp_table)))), quote = TRUE)
   views <- table_views(fit, term, vcov_as_typed(rlang::enquo(vcov)), lag)
   shown <- sort(unique(unlist(lapply(views, function(view) {
     vapply(pick_horizons(view, horizons), `[[`, 0L, "horizon")

@@ -54,13 +54,15 @@ sdlp_montecarlo <- function(
   }
   replications <- check_whole(replications, min = 2)
   check_limit(replications, limits$draws, "replications")
+  # Other processes do not know this one's macros.
+  expanded <- detach_formula(plain_formula(formula, NULL), NULL)
   passed <- passed_arguments(rlang::enquos(...))
   passed$nthreads <- worker_threads(passed[["nthreads"]])
   study <- list(
     design = design,
     fit = utils::modifyList(
       list(notes = FALSE, panel.id = if (missing(formula) && is.list(design)) ~ id + time),
-      c(list(formula = detach_formula(formula, NULL), horizons = horizons), passed)
+      c(list(formula = expanded, horizons = horizons), passed)
     ),
     bands = list(
       level = check_levels(level, several = FALSE),

@@ -15,8 +15,9 @@ marginaleffects takes the fit's covariance, but computes its own pointwise inter
 normal distribution, without the jackknife's degrees of freedom or a calibration.
 
 A state such as \code{l(z)} needs the panel's earlier rows in \code{newdata}, and is missing in each unit's
-first row. \code{datagrid()} then fails, and \code{avg_slopes()} and \code{avg_comparisons()} come back empty.
-For those, store the lag as a column before fitting, and pass the rows where it is observed.
+first row. \code{datagrid()} then fails. For it, store the lag as a column before fitting.
+\code{avg_slopes()} and \code{avg_comparisons()} come back empty if any row's state is missing, or is moved
+beyond the fit's support, as the smallest and the largest are. Leave those rows out of \code{newdata}.
 }
 \examples{
 \dontshow{if (requireNamespace("marginaleffects", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

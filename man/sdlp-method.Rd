@@ -90,6 +90,10 @@ Ties go to the smaller J. \code{"lasso"} penalises the coefficients of 50 spline
 with consecutive periods in different folds. The sieve is then refitted by least squares with
 as many splines as the lasso kept, or the most below that which the rows allow, and at least
 four.
+
+Under the jackknife, the default range of J widens when the choice is near its top (extension).
+A choice of 18 or more adds 23, 27, 33 and 43, and a choice of 43 adds 51 and 63. For one or two
+continuous states in a tensor product, a choice of 7 adds 8 to 10. A range that you give stays.
 }
 
 \section{Instruments and multipliers}{

@@ -43,7 +43,7 @@ add the column \code{response}. For coefficients the default is all of them, wit
 again, and may choose another J.}
 
 \item{...}{Ignored, because table packages pass their own arguments on. A near miss of an
-argument's name is an error.}
+argument's name is an error, and so is \code{cluster} or an argument of \code{\link[=sdlp_irf]{sdlp_irf()}}.}
 }
 \value{
 \code{tidy()} gives a data frame with columns \code{term}, \code{horizon}, for responses \code{state} (then

@@ -107,3 +107,12 @@ test_that("data that are passed must be the fit's, in any units", {
     expect_equal(fitted(fit, data = case[[1]][rows, ]), fitted(fit, data = case[[1]])[rows])
   }
 })
+
+test_that("later weights are watched in a data frame too, and as text", {
+  rows <- data.table::copy(panel)
+  fit <- sdlp(y ~ s(z, J = 4):x, rows, 0, ~ id + time, notes = FALSE)
+  data.table::setDT(rows)
+  data.table::set(rows, 1:50, c("size", "region"), list(100, "a"))
+  expect_refusal(sdlp_aggregate(fit, ~size), "changed", "`size`")
+  expect_refusal(sdlp_aggregate(fit, ~ I(region == "a")), "changed", "`region`")
+})

@@ -22,9 +22,10 @@ test_that("the panel is found from usual names, in any case, with a note", {
 test_that("one series is found from its time column or a ts, never from row order", {
   series <- example_panel(units = 1, periods = 120, holes = 0)[c("time", "y", "z", "x")]
   formula <- y ~ s(z, J = 4):x + l(y)
-  expected <- sdlp(formula, series, 0:2, panel.id = ~time)
+  expected <- sdlp(formula, series, 0:2, panel.id = ~time, notes = FALSE)
   expect_same_fit(expect_note(sdlp(formula, series[120:1, ], 0:2), "panel", "one series"), expected)
-  expect_same_fit(sdlp(formula, ts(series[-1], start = 1990, frequency = 12), 0:2), expected)
+  monthly <- ts(series[-1], start = 1990, frequency = 12)
+  expect_same_fit(sdlp(formula, monthly, 0:2, notes = FALSE), expected)
   expect_refusal(sdlp(formula, series[-1]), "panel", "panel.id = ~ id + time")
 })
 

@@ -1,7 +1,8 @@
 wavy_panel <- function(frequency) {
   data <- example_panel(100)
   data$z <- data$z2
-  transform(data, y = 0.1 * y + sin(frequency * z) * x)
+  data$y <- 0.1 * data$y + sin(frequency * data$z) * data$x
+  data
 }
 
 tried <- function(fit) sdlp_diagnostics(fit, profile = TRUE)$J

@@ -86,3 +86,15 @@ test_that("the truth is asked for by category, and for a lean fit", {
   expect_identical(curves$truth, c(-1, 2))
   expect_lt(study(y ~ s(side):x | time, lean = TRUE)$rimse, 0.1)
 })
+
+test_that("fixest's macros reach other workers", {
+  skip_if_not_installed("fixest")
+  fixest::setFixest_fml(..past = ~ l(y))
+  withr::defer(fixest::setFixest_fml(reset = TRUE))
+  study <- function(formula) {
+    sdlp_montecarlo(list(units = 10, periods = 30), 2, formula, 0, panel.id = ~ id + time)
+  }
+  expected <- study(y ~ s(z, J = 4):x + l(y))
+  local_workers()
+  expect_identical(study(y ~ s(z, J = 4):x + ..past), expected)
+})

@@ -130,10 +130,14 @@ stopped_fit <- function(long, stop_it) {
 
 test_that("an interrupt that arrives while the progress bar is drawn is not lost", {
   skip_if_deaf_to_interrupts()
-  interrupt <- rlang::new_function(list(), quote({
-    tools::pskill(Sys.getpid(), tools::SIGINT)
-    Sys.sleep(5)
-  }), globalenv())
+  interrupt <- rlang::new_function(
+    list(),
+    quote({
+      tools::pskill(Sys.getpid(), tools::SIGINT)
+      Sys.sleep(5)
+    }),
+    globalenv()
+  )
   expect_s3_class(in_new_process(stopped_fit, example_panel(10, 1500), interrupt), "interrupt")
 })
 

@@ -15,6 +15,7 @@ test_that("aggregates, other covariances and the verdict read the source again",
   same(function(fit) plot(fit, "aggregate")$data)
   expect_error(sdlp_aggregate(fit, ~ I(0 * size)), class = "sdlp_error_empty")
   expect_error(sdlp_aggregate(fit, ~ rank(size)), class = "sdlp_error_unsupported")
+  expect_refusal(sdlp_contrast(fit, 2 / 3, 1 / 3, quantiles = TRUE), "source", "three decimals")
   expect_length(list.files(folder), 0)
 })
 

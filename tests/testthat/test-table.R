@@ -101,3 +101,10 @@ test_that("panels' titles are escaped once, in a file too", {
   sdlp_table(fits, 0, output = file, escape = FALSE)
   expect_match(readLines(file), "^low_debt &", all = FALSE)
 })
+
+test_that("an argument that would change the numbers elsewhere is not passed over", {
+  fit <- fit_panel(y ~ s(z, J = 4):x, horizons = 0)
+  expect_refusal(sdlp_table(fit, cluster = ~ id + time), "argument", "set by `vcov`")
+  expect_refusal(sdlp_table(fit, statistic = "conf.int", level = 0.68), "argument", "`level`")
+  expect_refusal(sdlp_table(fit, at = 0), "argument", "`at`")
+})

@@ -70,3 +70,11 @@ test_that("an argument that would be wrongly ignored is an error", {
   expect_error(tidy(fit, "coefficients", shock = 2), class = "sdlp_error_argument")
   expect_error(glance(fit, 0, 1), "unnamed", class = "sdlp_error_argument")
 })
+
+test_that("an argument that would change the numbers elsewhere is not passed over", {
+  fit <- fit_panel(y ~ s(z, J = 4):x, horizons = 0)
+  expect_refusal(tidy(fit, cluster = ~ id + time), "argument", "set by `vcov`")
+  expect_refusal(glance(fit, se = "twoway"), "argument", "set by `vcov`")
+  expect_refusal(tidy(fit, level = 0.68), "argument", "`level`")
+  expect_refusal(tidy(fit, deriv = 1), "argument", "`deriv`")
+})
