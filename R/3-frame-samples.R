@@ -6,6 +6,7 @@ full_sample <- "Full sample"
 # The label is NULL without a split.
 pick_samples <- function(arguments, scope) {
   picked <- evaluate_subset(arguments$subset, scope)
+  note_times_as_numbers(arguments$subset, scope)
   whole <- function(label) list(label = label, picked = function() picked)
   given <- intersect(c("split", "fsplit"), names(arguments))
   if (length(given) == 0) {

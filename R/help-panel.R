@@ -67,8 +67,8 @@
 #' `match()` follow the same rules. Text is read in the time zone of the column.
 #'
 #' Decimal years, zoo's times and codes with a year of two digits are compared with a number as
-#' numbers: `time <= 2005` then ends with the first period of 2005. For a whole year compare with
-#' text, as in `time <= "2005Q4"`.
+#' numbers: `time <= 2005` then ends with the first period of 2005, and in `subset` gets a note.
+#' For a whole year compare with text, as in `time <= "2005Q4"`.
 #'
 #' @section Numbers:
 #' Integer, logical, `integer64`, one-column matrix and labelled columns are read as numbers.

@@ -81,8 +81,8 @@ values use \code{\%in\%}: \code{year == c(2008, 2009)} is an error. \code{betwee
 \code{match()} follow the same rules. Text is read in the time zone of the column.
 
 Decimal years, zoo's times and codes with a year of two digits are compared with a number as
-numbers: \code{time <= 2005} then ends with the first period of 2005. For a whole year compare with
-text, as in \code{time <= "2005Q4"}.
+numbers: \code{time <= 2005} then ends with the first period of 2005, and in \code{subset} gets a note.
+For a whole year compare with text, as in \code{time <= "2005Q4"}.
 }
 
 \section{Numbers}{

@@ -142,3 +142,27 @@ test_that("other functions that compare follow the same rules", {
     fit_panel(y ~ s(z, J = 4):x, data, 1, subset = ~ !time %in% 12:19)
   )
 })
+
+test_that("a subset that compares times as numbers gets a note where the calendar differs", {
+  data <- example_panel()
+  year <- 1998 + (data$time - 1) %/% 4
+  quarter <- (data$time - 1) %% 4 + 1
+  noted <- function(time, subset) {
+    data$time <- time
+    notes <- shown_notes(sdlp(y ~ s(z, J = 4):x, data, 0, ~ id + time, subset = subset))
+    "comparison" %in% names(notes)
+  }
+  decimal <- year + (quarter - 1) / 4
+  short <- 100 * (year %% 100) + 3 * quarter
+  for (time in list(decimal, year + quarter / 10, short)) {
+    expect_true(noted(time, ~ time <= 2003))
+    expect_true(noted(time, ~ id > 2 & 2003 < time))
+    expect_false(noted(time, ~ time <= "2003Q4"))
+  }
+  expect_true(noted(decimal, ~ !time %in% 2003:2004))
+  expect_true(noted(short, ~ time >= 303))
+  expect_false(noted(decimal, ~ time >= 2003 & time < 2006 & time != 2004.25))
+  expect_false(noted(100 * year + 3 * quarter, ~ time <= 2003))
+  expect_false(noted(data$time + 1970, ~ time <= 2003))
+  expect_false(noted(data$time, ~ 30 > time & time > id / 10))
+})
