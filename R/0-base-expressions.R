@@ -1,11 +1,12 @@
 # Small tools for reading and writing R expressions.
 
-key_name <- function(expr) {
+# An expression as results name it: a bare name has no backticks.
+name_of <- function(expr) {
   if (is.name(expr)) as.character(expr) else deparse1(expr)
 }
 
 # An expression as it would be typed, with backticks where a name needs them.
-key_code <- function(expr) {
+code_of <- function(expr) {
   deparse1(expr, backtick = TRUE)
 }
 
@@ -18,13 +19,13 @@ unqualified <- function(call) {
 }
 
 function_name <- function(call) {
-  key_name(unqualified(call)[[1]])
+  name_of(unqualified(call)[[1]])
 }
 
 # The function that `call` would run in `env`, or NULL.
 called_function <- function(call, env) {
   if (is.name(call[[1]])) {
-    get0(key_name(call[[1]]), env, mode = "function")
+    get0(name_of(call[[1]]), env, mode = "function")
   } else {
     tryCatch(eval(call[[1]], env), error = function(error) NULL)
   }

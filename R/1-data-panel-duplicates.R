@@ -96,7 +96,7 @@ better_index <- function(data, keys, unit, time) {
 
 keep_first_code <- function(unit, time) {
   key <- if (length(unit) == 0) time else as.call(c(quote(paste), unit, time))
-  paste0("data <- subset(data, !duplicated(", key_code(key), "))")
+  paste0("data <- subset(data, !duplicated(", code_of(key), "))")
 }
 
 # When `time.step` puts different times of a unit in one calendar `word`.
@@ -124,7 +124,7 @@ shift_remedy <- function(keys, word, shift, left) {
     date <- call("-", date, shift)
   }
   values <- rlang::env(
-    recode = paste0("data$period <- with(data, ", key_code(call("cut", date, word)), ")"),
+    recode = paste0("data$period <- with(data, ", code_of(call("cut", date, word)), ")"),
     keep = keep_first_code(keys$index$unit, quote(period)),
     panel_id = panel_id_code(new_index(keys$index$unit, quote(period)))
   )

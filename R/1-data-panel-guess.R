@@ -30,11 +30,11 @@ guess_index <- function(data) {
 
 note_guess <- function(index) {
   if (length(index$unit) == 0) {
-    note_sdlp("Taking the data as one series, with {.var {key_name(index$time)}} as time.", "panel")
+    note_sdlp("Taking the data as one series, with {.var {name_of(index$time)}} as time.", "panel")
   } else {
     note_sdlp(
       c(
-        "Taking {.var {key_name(index$unit[[1]])}} as the unit and {.var {key_name(index$time)}}",
+        "Taking {.var {name_of(index$unit[[1]])}} as the unit and {.var {name_of(index$time)}}",
         "as time; set {.arg panel.id} to choose."
       ),
       "panel"

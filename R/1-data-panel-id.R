@@ -38,7 +38,7 @@ check_index_arithmetic <- function(terms) {
   if (crossed || length(terms) == 2 && rlang::is_call(terms[[1]], "*")) {
     abort_sdlp(
       c(
-        "{.code {key_code(terms[[if (crossed) length(terms) else 1]])}} is not supported in
+        "{.code {code_of(terms[[if (crossed) length(terms) else 1]])}} is not supported in
          {.arg panel.id}.",
         i = "Write a time in two columns as {.code paste0(year, \"Q\", quarter)} or
              {.code I(4 * year + quarter)}, and a unit in two as {.code firm^product}."
@@ -62,14 +62,14 @@ panel_id_terms <- function(panel_id, names) {
 }
 
 panel_id_code <- function(index) {
-  unit <- paste(vapply(index$unit, key_code, character(1)), collapse = "^")
-  paste0("panel.id = ~ ", unit, if (nzchar(unit)) " + ", key_code(index$time))
+  unit <- paste(vapply(index$unit, code_of, character(1)), collapse = "^")
+  paste0("panel.id = ~ ", unit, if (nzchar(unit)) " + ", code_of(index$time))
 }
 
 # The index whose time joins `year` and `part`, if `values` are quarters or months of the year.
 within_year_index <- function(unit, year, part, values) {
-  quarterly <- is_usual(key_name(part), quarter_names)
-  if (!quarterly && !is_usual(key_name(part), month_names)) {
+  quarterly <- is_usual(name_of(part), quarter_names)
+  if (!quarterly && !is_usual(name_of(part), month_names)) {
     return(NULL)
   }
   values <- as.character(unique(plain_column(values)))

@@ -25,7 +25,7 @@ fixest_panel_id <- function(data) {
 # Given only a unit, plm numbers its rows and calls that `time`. Another column may know better.
 without_row_counter <- function(data) {
   index <- data$index
-  unit <- group_codes(list(data$columns[[key_name(index$unit[[1]])]]))
+  unit <- group_codes(list(data$columns[[name_of(index$unit[[1]])]]))
   count <- suppressWarnings(as.integer(as.character(data$columns$time)))
   if (anyNA(unit) || !identical(count[order(unit)], sequence(tabulate(unit)))) {
     return(index)

@@ -7,9 +7,9 @@ index_keys <- function(index, data) {
     unit = lapply(index$unit, key_column, data = data, env = index$env),
     time = key_column(index$time, data, index$env),
     unit_name = if (length(index$unit) > 0) {
-      paste(vapply(index$unit, key_name, character(1)), collapse = "^")
+      paste(vapply(index$unit, name_of, character(1)), collapse = "^")
     },
-    time_name = key_name(index$time)
+    time_name = name_of(index$time)
   )
   check_roles(keys)
   keys
@@ -18,19 +18,19 @@ index_keys <- function(index, data) {
 key_column <- function(expr, data, env) {
   names <- names(data$columns)
   check_unique_columns(data, all.vars(expr))
-  if (is.name(expr) && !key_name(expr) %in% names) {
+  if (is.name(expr) && !name_of(expr) %in% names) {
     abort_sdlp(
       c(
-        "The panel variable {.var {key_name(expr)}} is not a column of {.arg data}.",
-        suggest_name(key_name(expr), names) %||% c(i = "Name the columns in {.arg panel.id}.")
+        "The panel variable {.var {name_of(expr)}} is not a column of {.arg data}.",
+        suggest_name(name_of(expr), names) %||% c(i = "Name the columns in {.arg panel.id}.")
       ),
       "panel"
     )
   }
-  column <- if (is.name(expr)) data$columns[[key_name(expr)]] else evaluate_key(expr, data, env)
+  column <- if (is.name(expr)) data$columns[[name_of(expr)]] else evaluate_key(expr, data, env)
   if (!is_key_column(column) || length(column) != data$n) {
     abort_sdlp(
-      "The panel variable {.var {key_name(expr)}} must have one value per row of {.arg data}, not
+      "The panel variable {.var {name_of(expr)}} must have one value per row of {.arg data}, not
        be {.obj_type_friendly {column}}.",
       "panel"
     )
@@ -42,7 +42,7 @@ evaluate_key <- function(expr, data, env) {
   used <- data$columns[intersect(all.vars(expr), names(data$columns))]
   used <- lapply(used, plain_column)
   column <- tryCatch(eval(expr, used, env), error = function(error) {
-    problem <- "Cannot compute {.code {key_name(expr)}} in {.arg panel.id}."
+    problem <- "Cannot compute {.code {name_of(expr)}} in {.arg panel.id}."
     abort_sdlp(problem, "panel", parent = error)
   })
   # paste() turns a missing value into text, which would make a unit or a time of blank rows.

@@ -35,7 +35,7 @@ find_panel <- function(data, panel_id = NULL, time_step = NULL) {
     remedy <- same_period_remedy(keys, calendar$clock, links, step, calendar$periods)
     abort_duplicates(unit, period, keys, remedy, step)
   }
-  parts <- Map(function(x, value) list(name = key_name(x), value = value), index$unit, keys$unit)
+  parts <- Map(function(x, value) list(name = name_of(x), value = value), index$unit, keys$unit)
   note_groups(unit, parts, NULL)
 
   rows <- list(unit = unit, period = period, n_units = count_codes(unit), time = keys$time)
@@ -71,7 +71,7 @@ carried_step <- function(index) {
   if (is.language(index$step)) {
     abort_sdlp(
       c(
-        "The panel was made with {.code time.step = {key_code(index$step)}}, whose value it does
+        "The panel was made with {.code time.step = {code_of(index$step)}}, whose value it does
          not keep.",
         i = "Give {.arg time.step} again."
       ),

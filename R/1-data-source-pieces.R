@@ -36,7 +36,7 @@ new_store <- function(source, columns, index, folder, nthreads) {
       rows = sum(records$rows[records$keys]),
       prototype = bind_rows(field("prototype")),
       fingerprint = Reduce(`+`, field("fingerprint")),
-      times = distinct_values(bind_values(field("times"), key_name(index$time)))
+      times = distinct_values(bind_values(field("times"), name_of(index$time)))
     )
   )
 }

@@ -8,12 +8,12 @@ split_choices <- function(split) {
     if (!rlang::is_call(call, c("%keep%", "%drop%"), n = 2)) {
       break
     }
-    operator <- key_name(call[[1]])
+    operator <- name_of(call[[1]])
     values <- tryCatch(eval(call[[3]], environment(split)), error = function(error) NULL)
     if (!is.atomic(values) || length(values) == 0 || anyNA(values)) {
       abort_sdlp(
         "{.code {operator}} needs values, such as {.code c(\"a\", \"b\")}, not
-         {.code {key_code(call[[3]])}}.",
+         {.code {code_of(call[[3]])}}.",
         "argument"
       )
     }

@@ -62,5 +62,5 @@ single_variable <- function(expr, env, role) {
 }
 
 abort_not_single <- function(expr, role) {
-  abort_formula("The {role} must be one variable, which {.code {key_code(expr)}} is not.")
+  abort_formula("The {role} must be one variable, which {.code {code_of(expr)}} is not.")
 }

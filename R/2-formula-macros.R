@@ -19,7 +19,7 @@ plain_formula <- function(formula, columns) {
   }
   # Left of `~`, fixest reads several names as several outcomes.
   outcome <- if (length(formula) == 3) formula_parts(in_full(formula))$outcome
-  if (is_macro_call(outcome) || is.name(outcome) && endsWith(key_name(outcome), "..")) {
+  if (is_macro_call(outcome) || is.name(outcome) && endsWith(name_of(outcome), "..")) {
     expanded <- with_outcomes_apart(expanded, "+")
   }
   expanded
@@ -48,7 +48,7 @@ with_outcomes_apart <- function(formula, operators) {
 
 # `.[x]`, `x.[1:3]`, `..("^x")` and `regex("^x")`.
 is_macro_call <- function(expr, columns = NULL) {
-  stem <- if (rlang::is_call(expr, "[") && is.name(expr[[2]])) key_name(expr[[2]]) else ""
+  stem <- if (rlang::is_call(expr, "[") && is.name(expr[[2]])) name_of(expr[[2]]) else ""
   endsWith(stem, ".") && !stem %in% columns || is_special(expr, c("..", "regex"))
 }
 
@@ -60,7 +60,7 @@ find_macros <- function(formula, columns) {
   }
   calls <- Filter(function(call) is_macro_call(call, columns), calls_in(formula))
   dotted <- grep("^[.][.].|.[.][.]$", all.vars(formula), value = TRUE, useBytes = TRUE)
-  c(vapply(calls, key_code, ""), setdiff(dotted, columns))
+  c(vapply(calls, code_of, ""), setdiff(dotted, columns))
 }
 
 expand_macros <- function(formula, first, columns) {
@@ -90,7 +90,7 @@ call_xpd <- function(formula, columns) {
   for (j in seq_along(quoted)) {
     alone <- fixest::xpd(rlang::new_formula(NULL, quoted[[j]]), data = columns, frame = env)
     name <- paste0("sdlp_macro_", j)
-    env[[name]] <- key_code(alone[[2]])
+    env[[name]] <- code_of(alone[[2]])
     formula <- replace_expression(formula, quoted[[j]], call("[", quote(.), as.name(name)))
   }
   fixest::xpd(formula, data = columns, frame = env)
@@ -106,7 +106,7 @@ warn_summed <- function(formula, expanded) {
   for (call in utils::head(found[!is_among(found, written)], 1)) {
     warn_sdlp(
       c(
-        "A macro gave {.code {key_code(call)}}, which is taken of the variables' sum.",
+        "A macro gave {.code {code_of(call)}}, which is taken of the variables' sum.",
         i = "For one term each, write {.code lags <- paste0(\"l(\", names, \")\")}
              and then {.code .[lags]}."
       ),

@@ -81,7 +81,7 @@ note_arithmetic <- function(expr) {
   if (ratio || rlang::is_call(expr, c("*", ":")) && identical(terms[[1]], terms[[2]])) {
     note_sdlp(
       c(
-        "{.code {key_code(expr)}} is read as in {.fn lm}, and not as arithmetic. For the",
+        "{.code {code_of(expr)}} is read as in {.fn lm}, and not as arithmetic. For the",
         "{if (ratio) 'ratio' else 'square'}, wrap it in {.fn I}."
       ),
       "arithmetic"
@@ -104,7 +104,7 @@ check_removals <- function(expr) {
     removed <- Filter(is.language, formula_leaves(terms[[j]]))
     if (!all(is_among(removed, earlier))) {
       abort_formula(
-        "{.code - {key_code(terms[[j]])}} would remove a term that the formula does not have.",
+        "{.code - {code_of(terms[[j]])}} would remove a term that the formula does not have.",
         i = "Wrap arithmetic in {.fn I}."
       )
     }
@@ -117,7 +117,7 @@ check_no_constant <- function(factor) {
   terms <- signed_terms(without_parentheses(factor))
   if (length(terms) > 1 && any(vapply(terms, identical, NA, 1))) {
     abort_formula(
-      "In a product, {.code {key_code(factor)}} would be read without its 1.",
+      "In a product, {.code {code_of(factor)}} would be read without its 1.",
       i = "Wrap arithmetic in {.fn I}."
     )
   }

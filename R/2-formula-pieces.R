@@ -13,7 +13,7 @@ parse_pieces <- function(expr, env, columns) {
     } else {
       list(kind = "plain", inputs = list(expr))
     }
-    c(list(name = key_code(expr)), piece)
+    c(list(name = code_of(expr)), piece)
   })
 }
 
@@ -25,12 +25,12 @@ parse_spline <- function(expr, env) {
   sieve <- parse_sieve(expr, env)
   if (length(sieve$states) == 0 || any(sieve$J < 4)) {
     abort_formula(
-      "As a control, {.code {key_code(expr)}} needs a state and a {.arg J} of at least 4.",
+      "As a control, {.code {code_of(expr)}} needs a state and a {.arg J} of at least 4.",
       i = "For a line or a parabola write {.code w} or {.code w + w^2}."
     )
   }
   if (length(sieve$J) > 1) {
-    abort_formula("As a control, {.code {key_code(expr)}} needs one number for {.arg J}.")
+    abort_formula("As a control, {.code {code_of(expr)}} needs one number for {.arg J}.")
   }
   list(kind = "spline", inputs = sieve$states, sieve = sieve)
 }
@@ -42,10 +42,10 @@ parse_indicators <- function(expr, env, columns) {
   second <- arguments[["var"]]
   # The prefix "i." makes a factor of a numeric second variable.
   prefixed <- is.name(second) &&
-    startsWith(key_name(second), "i.") &&
-    !key_name(second) %in% columns
+    startsWith(name_of(second), "i.") &&
+    !name_of(second) %in% columns
   if (prefixed) {
-    second <- as.name(substring(key_name(second), 3))
+    second <- as.name(substring(name_of(second), 3))
   }
   choices <- arguments[setdiff(names(arguments), c("factor_var", "var"))]
   list(
@@ -77,7 +77,7 @@ match_indicators <- function(expr) {
 slope_control <- function(variable, groups) {
   written <- call("[[", Reduce(function(a, b) call("^", a, b), groups), variable)
   piece <- list(
-    name = key_code(written),
+    name = code_of(written),
     kind = "indicators",
     inputs = c(groups, variable),
     slope = TRUE

@@ -28,7 +28,7 @@ parse_sieve <- function(call, env) {
 }
 
 check_states <- function(states, settings, call) {
-  named <- vapply(states, function(state) is.language(state) && nzchar(key_name(state)), NA)
+  named <- vapply(states, function(state) is.language(state) && nzchar(name_of(state)), NA)
   repeated <- anyDuplicated(states) || anyDuplicated(settings)
   if (length(states) == 0 || !all(named) || repeated) {
     abort_formula(

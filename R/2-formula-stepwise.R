@@ -20,7 +20,7 @@ expand_stepwise <- function(formula) {
     with_parts(formula, effects = effects, regressors = regressors %||% 1)
   }
   label <- function(variants, places) {
-    vapply(variants, function(part) key_code(part %||% 1), "")[places]
+    vapply(variants, function(part) code_of(part %||% 1), "")[places]
   }
   list(
     formulas = Map(write, variants$fixef[grid$fixef], variants$rhs[grid$rhs]),

@@ -51,7 +51,7 @@ is_sieve <- function(variables) {
 }
 
 term_label <- function(term) {
-  paste(lapply(term$variables, key_code), collapse = ":")
+  paste(lapply(term$variables, code_of), collapse = ":")
 }
 
 check_variables <- function(variables, terms, env) {
@@ -99,7 +99,7 @@ parse_terms <- function(products, env) {
     )
   }
   terms <- lapply(products, parse_term, env)
-  keys <- lapply(terms, function(term) c(sort(vapply(term$states, key_code, "")), term$shock))
+  keys <- lapply(terms, function(term) c(sort(vapply(term$states, code_of, "")), term$shock))
   for (term in terms[duplicated(keys)]) {
     abort_formula(
       "The formula has {.code {term$label}} twice.",
@@ -120,8 +120,8 @@ parse_term <- function(product, env) {
   }
   term <- parse_sieve(variables[sieve][[1]], env)
   term$shock <- variables[!sieve][[1]]
-  states <- if (length(term$states) > 0) toString(lapply(term$states, key_code)) else "1"
-  term$label <- sprintf("s(%s):%s", states, key_code(term$shock))
+  states <- if (length(term$states) > 0) toString(lapply(term$states, code_of)) else "1"
+  term$label <- sprintf("s(%s):%s", states, code_of(term$shock))
   term
 }
 

@@ -86,7 +86,7 @@ check_removed <- function(change, updated) {
   }
   if (!any(vapply(signed_terms(updated), expands_to_terms, NA))) {
     for (term in Filter(is_variable, intersect(removed(change), removed(updated)))) {
-      abort_formula("{.code {key_code(term)}} is not among the fit's terms, as they were written.")
+      abort_formula("{.code {code_of(term)}} is not among the fit's terms, as they were written.")
     }
   }
 }
@@ -101,7 +101,7 @@ update_set <- function(old, new, what) {
   updated <- update_sum(if (!identical(old, 0)) old, new)
   terms <- signed_terms(updated)
   for (term in terms[names(terms) == "-"]) {
-    abort_formula("{.code {key_code(term)}} is not among the fit's {what}.")
+    abort_formula("{.code {code_of(term)}} is not among the fit's {what}.")
   }
   if (!identical(updated, 0)) updated
 }

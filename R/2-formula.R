@@ -73,7 +73,7 @@ parse_outcomes <- function(expr, env) {
   }
   if (rlang::is_call(expr, "|") && all(vapply(operands_of(expr, "|"), is.name, NA))) {
     abort_formula(
-      "The outcome {.code {key_code(expr)}} is not supported.",
+      "The outcome {.code {code_of(expr)}} is not supported.",
       i = "Write {.code c(y1, y2)} for several outcomes, or {.code I(a | b)} for a condition."
     )
   }
@@ -86,7 +86,7 @@ parse_effects <- function(expr) {
   effects <- lapply(written[!is_among(written, list(0, 1))], parse_effect)
   sets <- Filter(length, lapply(effects, `[[`, "set"))
   sets <- unique(sets)
-  names <- vapply(sets, function(set) paste(lapply(set, key_name), collapse = "^"), "")
+  names <- vapply(sets, function(set) paste(lapply(set, name_of), collapse = "^"), "")
   list(
     sets = rlang::set_names(sets, make.unique(names)),
     slopes = unique(flatten(lapply(effects, `[[`, "slopes")))
@@ -145,8 +145,8 @@ parse_endogenous <- function(expr, model) {
   for (other in endogenous[!is_among(endogenous, shocks)]) {
     abort_formula(
       "Only the shock can be instrumented, not {.code {deparse1(other)}}.",
-      i = "Write {.code | {key_code(shocks[[1]])} ~ instrument}, or make it a shock with
-           {.code s(1):{key_code(other)}}."
+      i = "Write {.code | {code_of(shocks[[1]])} ~ instrument}, or make it a shock with
+           {.code s(1):{code_of(other)}}."
     )
   }
   count <- length(model$instruments)
@@ -169,9 +169,9 @@ check_exogenous_shock <- function(other, shock) {
   }
   if (holds(other)) {
     abort_formula(
-      "{.code {key_code(other)}} holds the instrumented {.code {key_code(shock)}}, and would be
+      "{.code {code_of(other)}} holds the instrumented {.code {code_of(shock)}}, and would be
        taken as exogenous.",
-      i = "Instrument both: {.code | {key_code(shock)} + {key_code(other)} ~ q1 + q2}."
+      i = "Instrument both: {.code | {code_of(shock)} + {code_of(other)} ~ q1 + q2}."
     )
   }
 }

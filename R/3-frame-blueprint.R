@@ -26,7 +26,7 @@ learn_blueprint <- function(model, evaluated, usable, settings) {
   list(
     model = model,
     variables = lapply(
-      variables[unique(vapply(model_inputs(model), key_code, ""))],
+      variables[unique(vapply(model_inputs(model), code_of, ""))],
       `[[`,
       "frozen"
     ),
@@ -44,7 +44,7 @@ learn_term <- function(term, model, variables, usable, select) {
   list(
     label = term$label,
     states = states,
-    shock_name = key_name(term$shock),
+    shock_name = name_of(term$shock),
     shock_expr = term$shock,
     instrumented = term$instrumented,
     J = term_candidates(states, term, select),
@@ -86,7 +86,7 @@ check_design <- function(terms, instruments, controls, settings) {
     abort_sdlp(
       c(
         "{.code multiplier = TRUE} needs an instrumented shock.",
-        i = "End the formula with {.code | {key_code(terms[[1]]$shock_expr)} ~ instrument}."
+        i = "End the formula with {.code | {code_of(terms[[1]]$shock_expr)} ~ instrument}."
       ),
       "argument"
     )

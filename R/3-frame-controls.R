@@ -4,7 +4,7 @@
 # `plan_controls()` fixes levels and knots, and `build_controls()` follows the plans, in any rows.
 
 piece_variables <- function(piece, variables) {
-  variables[vapply(piece$inputs, key_code, "")]
+  variables[vapply(piece$inputs, code_of, "")]
 }
 
 # Refuses inputs of a type that the piece cannot code.
@@ -71,7 +71,7 @@ limit_hint <- function(plans) {
   if (any(vapply(plans, function(plan) isTRUE(plan$slope), NA))) {
     slopes_hint(name)
   } else if (all(vapply(plans, `[[`, "", "kind") %in% c("factor", "indicators"))) {
-    inputs <- vapply(flatten(lapply(plans, `[[`, "inputs")), key_code, "")
+    inputs <- vapply(flatten(lapply(plans, `[[`, "inputs")), code_of, "")
     sprintf(
       "`%s` can be absorbed as a fixed effect: write `| %s`.",
       name,

@@ -3,7 +3,7 @@
 
 # The `variables` that the expressions `inputs` give, named by their code. Each is also `frozen`.
 learn_variables <- function(inputs, scope, env) {
-  codes <- vapply(inputs, key_code, "")
+  codes <- vapply(inputs, code_of, "")
   learn <- function(j) {
     # Only a control may be a matrix, so another role is the one to check.
     roles <- names(inputs)[codes == codes[j]]

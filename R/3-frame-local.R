@@ -105,7 +105,7 @@ check_local <- function(expr, columns, env, written = expr) {
     if (any(all.vars(part) %in% columns)) {
       "{.fn {function_name(part)}} may need all the rows at once."
     } else {
-      "{.code {key_code(part)}} is no column and no single value, and the rows have no fixed order."
+      "{.code {code_of(part)}} is no column and no single value, and the rows have no fixed order."
     }
   )
 }
@@ -113,7 +113,7 @@ check_local <- function(expr, columns, env, written = expr) {
 abort_not_local <- function(expr, reason, hint = NULL, .envir = parent.frame()) {
   abort_sdlp(
     c(
-      "Cannot compute {.code {key_code(expr)}} on a panel that is not in memory.",
+      "Cannot compute {.code {code_of(expr)}} on a panel that is not in memory.",
       x = fill_bullet(reason, .envir),
       i = hint %||% "Make it a column of {.arg data} first, as with {.fn dplyr::mutate}."
     ),

@@ -50,7 +50,7 @@ check_row_order <- function(variable, call, scope, env) {
   if (!survives(order(panel$period, place == min(place[!is.na(panel$unit)]), place))) {
     abort_sdlp(
       c(
-        "{.code {key_code(variable$expr)}} changes with the order of the rows, so it does not follow
+        "{.code {code_of(variable$expr)}} changes with the order of the rows, so it does not follow
          the panel's units and periods.",
         i = "For leads, lags and differences use {.fn l}, {.fn f} and {.fn d}.",
         i = "If it is what you mean, store it as a column of {.arg data} first."
@@ -61,7 +61,7 @@ check_row_order <- function(variable, call, scope, env) {
   if (panel$gaps > 0 && !survives(order(-panel$period))) {
     note_sdlp(
       c(
-        "{.code {key_code(variable$expr)}} goes from row to row, and so passes over the gaps in",
+        "{.code {code_of(variable$expr)}} goes from row to row, and so passes over the gaps in",
         "{.var {panel$time_name}}. {.fn l}, {.fn f} and {.fn d} follow the calendar."
       ),
       "order"
@@ -91,7 +91,7 @@ check_no_series_method <- function(expr, scope, env) {
     if (has_method && sum(vapply(as.list(call)[-1], reads_column, NA)) == 1) {
       abort_sdlp(
         c(
-          "{.code {key_code(call)}} does not see the index of {.arg data} inside the formula.",
+          "{.code {code_of(call)}} does not see the index of {.arg data} inside the formula.",
           i = "For leads, lags and differences use {.fn l}, {.fn f} and {.fn d}.",
           i = "Otherwise give it the unit as an argument, or store it as a column first."
         ),
@@ -108,7 +108,7 @@ check_no_idle_lag <- function(expr, columns, env) {
   if (passed || calls_idle_lag(expr, env)) {
     abort_sdlp(
       c(
-        "{.code {key_code(expr)}} uses {.fn stats::lag}, which leaves a column as it is.",
+        "{.code {code_of(expr)}} uses {.fn stats::lag}, which leaves a column as it is.",
         i = "For leads, lags and differences use {.fn l}, {.fn f} and {.fn d}."
       ),
       c("order", "formula")

@@ -16,7 +16,7 @@ note_times_as_numbers <- function(subset, scope) {
   for (call in Filter(departs, Filter(is_comparison, calls_in(subset[[2]])))) {
     note_sdlp(
       c(
-        "{.code {key_code(call)}} compares numbers, and not whole years or periods. To follow the",
+        "{.code {code_of(call)}} compares numbers, and not whole years or periods. To follow the",
         "calendar, compare {.var {time}} with text such as {.val 2005Q4}."
       ),
       "comparison"

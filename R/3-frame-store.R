@@ -52,7 +52,7 @@ check_known <- function(expr, prototype, env) {
 # The frozen variables of a model (see freeze_variable()), which must all be local to a piece.
 freeze_inputs <- function(model, columns, moments_of) {
   inputs <- model_inputs(model)
-  codes <- vapply(inputs, key_code, "")
+  codes <- vapply(inputs, code_of, "")
   freeze <- function(expr, role) {
     call <- freeze_summaries(single_variable(expr, model$env, role), columns, model$env, moments_of)
     check_local(call, columns, model$env, expr)

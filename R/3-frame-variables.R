@@ -16,9 +16,9 @@ compute_variable <- function(expr, call, columns, scope, env) {
   variable$value <- name_missing_level(plain_column(value))
   variable$source <- if (is_text(variable$value)) text_source(expr, variable$value, scope)
   # As a group, an integer64 column is taken as it is stored, so that large values stay distinct.
-  stored <- if (is.name(expr)) scope$data$columns[[key_name(expr)]]
+  stored <- if (is.name(expr)) scope$data$columns[[name_of(expr)]]
   c(
-    list(name = key_name(expr), expr = expr, stored = if (inherits(stored, "integer64")) stored),
+    list(name = name_of(expr), expr = expr, stored = if (inherits(stored, "integer64")) stored),
     variable
   )
 }
@@ -52,8 +52,8 @@ text_source <- function(expr, value, scope) {
   while (is_special(expr, lag_functions)) {
     expr <- match_lag(expr)[["x"]]
   }
-  column <- scope$data$columns[[key_name(expr)]]
-  list(name = key_name(expr), value = plain_column(column %||% value))
+  column <- scope$data$columns[[name_of(expr)]]
+  list(name = name_of(expr), value = plain_column(column %||% value))
 }
 
 check_source <- function(variable) {
@@ -62,7 +62,7 @@ check_source <- function(variable) {
 
 # The variables of `exprs`, among `variables` that are named by their code.
 variables_of <- function(exprs, variables) {
-  unname(variables[vapply(exprs, key_code, "")])
+  unname(variables[vapply(exprs, code_of, "")])
 }
 
 values_of <- function(variables) {
@@ -91,7 +91,7 @@ abort_variable <- function(expr, scope, env, error) {
   }
   # The failed call holds the lag functions' bodies, which would drown the message.
   error$call <- NULL
-  abort_sdlp("Cannot compute {.code {key_code(expr)}}.", "variable", parent = error)
+  abort_sdlp("Cannot compute {.code {code_of(expr)}}.", "variable", parent = error)
 }
 
 column_hint <- function(name, columns) {
@@ -107,12 +107,12 @@ column_hint <- function(name, columns) {
 }
 
 abort_length <- function(expr, columns, env) {
-  object <- if (is.name(expr) && !key_name(expr) %in% columns) get0(key_name(expr), env)
+  object <- if (is.name(expr) && !name_of(expr) %in% columns) get0(name_of(expr), env)
   abort_sdlp(
     c(
-      "{.code {key_code(expr)}} must give one value for each row of {.arg data}.",
+      "{.code {code_of(expr)}} must give one value for each row of {.arg data}.",
       i = if (is.character(object) && all(object %in% columns)) {
-        "It holds names of columns. To use those columns, write {.code .[{key_code(expr)}]}."
+        "It holds names of columns. To use those columns, write {.code .[{code_of(expr)}]}."
       } else if (!is.null(object)) {
         "It is not a column, but {.obj_type_friendly {object}} outside {.arg data}."
       }

@@ -75,10 +75,10 @@ new_frame <- function(model, evaluated, picked, settings, blueprint = NULL) {
     instruments = numbers_of(model$instruments, variables, "instrument"),
     weights = evaluated$weights$value,
     labels = list(
-      outcome = key_name(model$outcomes[[1]]),
+      outcome = name_of(model$outcomes[[1]]),
       outcome_expr = model$outcomes[[1]],
       shock = blueprint$terms[[1]]$shock_name,
-      instruments = vapply(model$instruments, key_name, ""),
+      instruments = vapply(model$instruments, name_of, ""),
       effects = as.character(names(model$effects)),
       weights = evaluated$weights$name,
       unit = panel$unit_name,
@@ -106,7 +106,7 @@ note_shock_control <- function(control, model, variables) {
         "{.code s({other$name}{if (numbers) ', J = 2' else ''}):{x}}."
       ),
       "interaction",
-      .envir = rlang::env(x = key_code(control$variables[shock][[1]]))
+      .envir = rlang::env(x = code_of(control$variables[shock][[1]]))
     )
   }
 }

@@ -8,9 +8,9 @@ migrate_from_1 <- function(old) {
   }
   states <- lapply(old$states, function(state) c(state, list(expr = as_written(state$name))))
   shock <- as_written(old$labels$shock)
-  written <- vapply(states, function(state) key_code(state$expr), "")
+  written <- vapply(states, function(state) code_of(state$expr), "")
   term <- list(
-    label = sprintf("s(%s):%s", toString(written), key_code(shock)),
+    label = sprintf("s(%s):%s", toString(written), code_of(shock)),
     states = states,
     shock_name = old$labels$shock,
     shock_expr = shock,

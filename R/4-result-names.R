@@ -18,11 +18,11 @@ fit_dictionary <- function(fit) {
 # labels in place of the variables that have them.
 variable_label <- function(fit, expr) {
   dictionary <- fit_dictionary(fit)
-  if (!any(c(key_name(expr), all.vars(expr)) %in% names(dictionary))) {
-    return(key_name(expr))
+  if (!any(c(name_of(expr), all.vars(expr)) %in% names(dictionary))) {
+    return(name_of(expr))
   }
   dated <- split_date(expr)
-  whole <- key_name(expr) %in% names(dictionary)
+  whole <- name_of(expr) %in% names(dictionary)
   label <- relabel(if (whole) expr else dated$expr, dictionary)
   if (whole || dated$shift == 0) label else sprintf("%s (t%+d)", label, dated$shift)
 }
@@ -38,12 +38,12 @@ name_labels <- function(fit, names) {
 }
 
 relabel <- function(expr, dictionary) {
-  if (key_name(expr) %in% names(dictionary)) {
-    return(dictionary[[key_name(expr)]])
+  if (name_of(expr) %in% names(dictionary)) {
+    return(dictionary[[name_of(expr)]])
   }
   known <- intersect(all.vars(expr), names(dictionary))
   if (length(known) == 0) {
-    return(key_name(expr))
+    return(name_of(expr))
   }
   labelled <- do.call(substitute, list(expr, lapply(dictionary[known], as.name)))
   deparse1(labelled, backtick = FALSE)

@@ -78,7 +78,7 @@ naming_of <- function(states, given, by_column = TRUE) {
 # `z` for the state `l(z)`: a lag leaves the scale as it is.
 plain_names <- function(states) {
   plain <- function(state) {
-    if (is_special(state$expr, "l")) key_name(match_lag(state$expr)[["x"]]) else state$name
+    if (is_special(state$expr, "l")) name_of(match_lag(state$expr)[["x"]]) else state$name
   }
   vapply(states, plain, "")
 }

@@ -83,11 +83,11 @@ sibling_terms <- function(fit) {
 
 # What tells shocks, or states, apart. Their names do not: a column may be named `l(x)`.
 shock_keys <- function(terms) {
-  vapply(terms, function(term) key_code(term$shock_expr), "")
+  vapply(terms, function(term) code_of(term$shock_expr), "")
 }
 
 state_keys <- function(states) {
-  vapply(states, function(state) key_code(state$expr), "")
+  vapply(states, function(state) code_of(state$expr), "")
 }
 
 is_instrumented <- function(fit) {

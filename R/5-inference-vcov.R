@@ -75,7 +75,7 @@ vcov_request <- function(vcov) {
 vcov_formula <- function(formula) {
   env <- environment(formula)
   kind <- rlang::f_lhs(formula) %||% quote(cluster)
-  name <- if (is.call(kind)) function_name(kind) else key_name(kind)
+  name <- if (is.call(kind)) function_name(kind) else name_of(kind)
   variables <- operands_of(rlang::f_rhs(formula), "+")
   if (any(vapply(variables, rlang::is_call, NA, "ssc"))) {
     abort_small_sample()
@@ -156,7 +156,7 @@ grouped_method <- function(request, roles) {
 
 # Any variable that groups the rows just as the panel's periods or units do may stand for them.
 group_role <- function(group, scope, panel) {
-  name <- key_name(group[[2]])
+  name <- name_of(group[[2]])
   if (name %in% c(panel$time_name, panel$unit_name)) {
     return(if (name == panel$time_name) "period" else "unit")
   }

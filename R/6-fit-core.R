@@ -93,7 +93,7 @@ core_data <- function(frame, flips = NULL) {
 
 # For each term, the positions of its states among the distinct ones.
 state_positions <- function(terms) {
-  key <- function(state) paste(is_discrete(state), key_code(state$expr))
+  key <- function(state) paste(is_discrete(state), code_of(state$expr))
   keys <- lapply(terms, function(term) vapply(term$states, key, ""))
   lapply(keys, match, unique(unlist(keys)))
 }

@@ -91,7 +91,7 @@ describe_outcome <- function(fit, horizon = NULL) {
 describe_sample <- function(fit) {
   written <- function(value, otherwise) {
     if (rlang::is_formula(value)) {
-      key_code(value[[2]])
+      code_of(value[[2]])
     } else if (rlang::is_string(value)) {
       value
     } else {

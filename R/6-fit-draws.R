@@ -22,7 +22,7 @@ new_trials <- function(fit, terms, data, until = parent.frame()) {
   }
   signed <- lapply(lapply(fit$terms, shock_of), signed_expression, scope, env)
   lapply(unique(signed[terms]), function(expr) {
-    name <- key_name(expr)
+    name <- name_of(expr)
     trial <- list(
       fit = fit[c("settings", "inference")],
       frame = reduced_form(frame),
@@ -52,7 +52,7 @@ only_instrument <- function(fit, model) {
 
 # The formula with a call `expr` among its regressors read from a column of that name.
 with_column <- function(formula, expr) {
-  column <- as.name(key_name(expr))
+  column <- as.name(name_of(expr))
   formula[[3]] <- replace_expression(formula[[3]], expr, column)
   # With instruments the formula reads as `(outcome ~ regressors) ~ instruments`.
   if (rlang::is_call(formula[[2]], "~")) {
@@ -118,7 +118,7 @@ find_flips <- function(trial) {
 is_only_shock <- function(trial) {
   blueprint <- trial$frame$blueprint
   inputs <- model_inputs(blueprint$model, c("terms", "instruments", "controls", "effects"))
-  reads <- function(input) trial$name %in% blueprint$variables[[key_code(input)]]$columns
+  reads <- function(input) trial$name %in% blueprint$variables[[code_of(input)]]$columns
   readers <- Filter(reads, inputs)
   length(readers) > 0 && all(names(readers) == "shock" & vapply(readers, is.name, NA))
 }

@@ -33,7 +33,7 @@ step_jobs <- function(formula, step_keys, scope, settings, arguments) {
 
   fit_job <- function(sample, outcome) {
     keys <- vctrs::data_frame(
-      outcome = if (length(model$outcomes) > 1) key_name(outcome),
+      outcome = if (length(model$outcomes) > 1) name_of(outcome),
       sample = sample$label,
       step_keys,
       .size = 1

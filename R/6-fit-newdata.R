@@ -36,12 +36,12 @@ check_new_columns <- function(columns, scope, hint) {
 # The variables of the expressions `inputs` in `newdata`. `hint` is for a column that is missing.
 new_variables <- function(fit, blueprint, inputs, newdata, hint) {
   scope <- newdata_scope(fit, blueprint$calendar, newdata)
-  frozen <- blueprint$variables[unique(vapply(inputs, key_code, ""))]
+  frozen <- blueprint$variables[unique(vapply(inputs, code_of, ""))]
   check_new_columns(unlist(lapply(frozen, `[[`, "columns")), scope, hint)
   for (variable in frozen[!vapply(frozen, `[[`, NA, "row_by_row")]) {
     warn_sdlp(
       c(
-        "{.code {key_code(variable$expr)}} depends on other rows, so in {.arg newdata} it may not
+        "{.code {code_of(variable$expr)}} depends on other rows, so in {.arg newdata} it may not
          mean what it meant in the fit.",
         i = "Store it as a column before fitting."
       ),
@@ -64,10 +64,10 @@ new_states <- function(fit, newdata, data, term = 1) {
 bare_blueprint <- function(fit, term) {
   exprs <- lapply(fit$terms[[term]]$states, `[[`, "expr")
   if (all(vapply(exprs, is.name, NA))) {
-    frozen <- lapply(exprs, function(expr) new_frozen(expr, expr, key_name(expr)))
+    frozen <- lapply(exprs, function(expr) new_frozen(expr, expr, name_of(expr)))
     list(
       model = list(env = environment(fit$formula)),
-      variables = rlang::set_names(frozen, vapply(exprs, key_code, "")),
+      variables = rlang::set_names(frozen, vapply(exprs, code_of, "")),
       terms = fit$terms
     )
   }

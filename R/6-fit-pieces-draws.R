@@ -9,7 +9,7 @@ source_trial <- function(trial, expr, flips, until) {
   frame <- trial$frame
   scope <- trial$recipe$scope
   recipe <- scope$recipe
-  moments_of <- function(expr) recipe$moments[[key_code(expr)]]
+  moments_of <- function(expr) recipe$moments[[code_of(expr)]]
   signing <- list(
     name = trial$name,
     expr = expr,
@@ -52,7 +52,7 @@ signed_columns <- function(frame, signing, signs) {
   scope$data$columns[[signing$name]] <- signed_series(frame, signing) * signs
   variables <- frame$evaluated$variables
   inputs <- model_inputs(model, c("terms", "instruments", "controls", "effects"))
-  for (code in unique(vapply(inputs, key_code, ""))) {
+  for (code in unique(vapply(inputs, code_of, ""))) {
     frozen <- blueprint$variables[[code]]
     frozen$call <- replace_expression(frozen$call, signing$call, as.name(signing$name))
     if (signing$name %in% all.vars(frozen$call)) {

@@ -88,7 +88,7 @@ new_recipe <- function(model, formula, store, arguments) {
   moments <- list()
   moments_of <- function(expr) {
     args <- list(expr = expr, env = model$env)
-    moments[[key_code(expr)]] <<- moments[[key_code(expr)]] %||%
+    moments[[code_of(expr)]] <<- moments[[code_of(expr)]] %||%
       add_moments(map_pieces(store, piece_moments, args, "Summing up a variable", needs))
   }
   variables <- freeze_inputs(model, columns, moments_of)

@@ -147,7 +147,7 @@ find_data <- function(fit, env) {
   if (shows_notes(fit) && differs()) {
     note_sdlp(
       c(
-        "{.code {key_code(fit$call$data)}} has changed: the new fit uses the data that now have",
+        "{.code {code_of(fit$call$data)}} has changed: the new fit uses the data that now have",
         "this name. To use others, give {.arg data}."
       ),
       "data"

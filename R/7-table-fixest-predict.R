@@ -84,11 +84,11 @@ new_predictor <- function(fit, blueprint, parts, stored, own, horizon) {
 # fixest computes the fixed effects' variables afresh, from the new rows alone.
 check_plain_effects <- function(blueprint) {
   for (expr in flatten(blueprint$model$effects)) {
-    frozen <- blueprint$variables[[key_code(expr)]]
+    frozen <- blueprint$variables[[code_of(expr)]]
     if (!identical(frozen$call, expr) || !frozen$row_by_row) {
       abort_sdlp(
         c(
-          "fixest cannot compute the fixed effect {.code {key_code(expr)}} for new rows.",
+          "fixest cannot compute the fixed effect {.code {code_of(expr)}} for new rows.",
           i = "Call {.fn predict} on the sdlp fit, or store it as a column before fitting."
         ),
         "unsupported"

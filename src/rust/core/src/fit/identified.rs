@@ -19,7 +19,7 @@ pub struct Identified {
 }
 
 /// A candidate's reduced form, with the controls partialled out.
-pub struct Trace {
+pub struct ReducedFit {
     pub rss: f64,
     pub slopes: usize,
     /// The columns that are not redundant, of [`Identified::exogenous`] and of the later shocks.
@@ -181,12 +181,12 @@ impl Identified {
     }
 
     /// Fits the reduced form of `shapes`, given [`Self::net_of_controls`].
-    pub fn trace(
+    pub fn fit_reduced(
         &self,
         equation: &Equation<'_>,
         net: &Mat<f64>,
         shapes: &[Shape],
-    ) -> Result<Trace, Failure> {
+    ) -> Result<ReducedFit, Failure> {
         equation.horizon.check()?;
         let [mut instruments, own] = self.exogenous(equation, shapes);
         // Instrumented terms in one state bring the same instruments.
@@ -210,7 +210,7 @@ impl Identified {
         if factor.rank() < exogenous.len() || sweep.kept.contains(&false) {
             return Err(Failure::RankDeficient);
         }
-        Ok(Trace {
+        Ok(ReducedFit {
             rss: sweep.rest[(0, 0)],
             slopes,
             exogenous,

@@ -3,7 +3,7 @@
 use faer::{ColRef, Mat};
 
 use super::equation::Equation;
-use super::identified::{Identified, Trace};
+use super::identified::{Identified, ReducedFit};
 use super::result::Estimate;
 use super::shape::Shape;
 use crate::linalg::{Column, Columns, PivotedCholesky, axpy, inverse_root};
@@ -80,14 +80,14 @@ impl Model {
         equation: &Equation<'_>,
         identified: &Identified,
         shapes: &[Shape],
-        trace: &Trace,
+        reduced: &ReducedFit,
         centred: bool,
     ) -> Option<Self> {
-        let rest = Columns::join(&[&identified.controls(equation), &trace.later]);
+        let rest = Columns::join(&[&identified.controls(equation), &reduced.later]);
         let responses = identified.responses(equation, shapes, centred);
         let regressors = Columns::join(&responses.iter().chain([&rest]).collect::<Vec<_>>());
         let instrumented = equation.horizon.layout.instruments > 0;
-        let instruments = instrumented.then(|| Columns::join(&[&trace.exogenous, &rest]));
+        let instruments = instrumented.then(|| Columns::join(&[&reduced.exogenous, &rest]));
         let model = Self::new(equation, &equation.outcome(), regressors, instruments)?;
 
         // A control was centred at the intercept's expense.
@@ -115,9 +115,9 @@ impl Model {
     pub fn reduced_form(
         equation: &Equation<'_>,
         identified: &Identified,
-        trace: &Trace,
+        reduced: &ReducedFit,
     ) -> Option<Self> {
-        let regressors = Columns::join(&[&trace.exogenous, &identified.controls(equation)]);
+        let regressors = Columns::join(&[&reduced.exogenous, &identified.controls(equation)]);
         Self::new(equation, &equation.outcome(), regressors, None)
     }
 

@@ -35,7 +35,7 @@ pub fn report(mut search: Search<'_>) -> Result<HorizonFit, Failure> {
     search.cover(&bases, false)?;
     let (identified, detail) = (&search.identified, horizon.options().detail);
     let equation = Equation::new(horizon, &search.moments, bases);
-    let menu = Menu::new(&equation, identified);
+    let builder = ModelBuilder::new(&equation, identified);
 
     let chosen: Vec<Shape> = search
         .terms
@@ -43,20 +43,21 @@ pub fn report(mut search: Search<'_>) -> Result<HorizonFit, Failure> {
         .enumerate()
         .map(|(term, choice)| equation.shape(term, &choice.chosen().basis))
         .collect();
-    let sieve = menu.structural(&chosen).ok_or(Failure::RankDeficient)?;
+    let sieve = builder.structural(&chosen).ok_or(Failure::RankDeficient)?;
     let absorbed = &identified.absorbed[..terms.len()];
     let linear = absorbed
         .iter()
         .flatten()
         .all(|regimes| regimes.len() < 2)
-        .then(|| menu.structural(&menu.linear))
+        .then(|| builder.structural(&builder.linear))
         .flatten();
-    let scalar = absorbed.contains(&None).then(|| menu.structural(&menu.scalar)).flatten();
+    let scalar = absorbed.contains(&None).then(|| builder.structural(&builder.scalar)).flatten();
     let mut companions = vec![linear, scalar];
     for (term, choice) in search.terms.iter().enumerate() {
         let wanted = terms[term].instrumented && detail > Detail::Brief;
-        companions.push(wanted.then(|| menu.first_stage(term)).flatten());
-        companions.push(wanted.then(|| menu.local_first_stage(term, choice.smallest())).flatten());
+        companions.push(wanted.then(|| builder.first_stage(term)).flatten());
+        companions
+            .push(wanted.then(|| builder.local_first_stage(term, choice.smallest())).flatten());
     }
 
     let redundancy = (detail >= Detail::Effects)
@@ -82,7 +83,7 @@ pub fn report(mut search: Search<'_>) -> Result<HorizonFit, Failure> {
     let term_fit = |(term, choice): (usize, &Choice)| TermFit {
         basis: choice.chosen().basis.clone(),
         requested: choice.chosen().requested,
-        centres: menu.centres[term].clone(),
+        centres: builder.centres[term].clone(),
         absorbed: absorbed[term].clone(),
         profile: choice.profile(),
         rivals: choice.rivals(),
@@ -104,12 +105,12 @@ pub fn report(mut search: Search<'_>) -> Result<HorizonFit, Failure> {
             > FAR * largest(equation.design.responses()),
         fixed: redundancy
             .map(|redundancy| redundancy.fixed_effects(&equation, &sieve, &found.groups)),
-        rows: (detail == Detail::Rows).then(|| menu.rows(&sieve)).transpose()?,
+        rows: (detail == Detail::Rows).then(|| builder.rows(&sieve)).transpose()?,
     })
 }
 
 /// The models that can be made on one equation.
-struct Menu<'a> {
+struct ModelBuilder<'a> {
     equation: &'a Equation<'a>,
     identified: &'a Identified,
     net: Mat<f64>,
@@ -118,7 +119,7 @@ struct Menu<'a> {
     scalar: Vec<Shape>,
 }
 
-impl<'a> Menu<'a> {
+impl<'a> ModelBuilder<'a> {
     fn new(equation: &'a Equation<'a>, identified: &'a Identified) -> Self {
         let (layout, population) = (equation.horizon.layout, equation.horizon.setup.population);
         let (mut centres, mut linear, mut scalar) = (Vec::new(), Vec::new(), Vec::new());
@@ -144,8 +145,8 @@ impl<'a> Menu<'a> {
     }
 
     fn structural(&self, shapes: &[Shape]) -> Option<Model> {
-        let trace = self.identified.trace(self.equation, &self.net, shapes).ok()?;
-        Model::structural(self.equation, self.identified, shapes, &trace, true)
+        let reduced = self.identified.fit_reduced(self.equation, &self.net, shapes).ok()?;
+        Model::structural(self.equation, self.identified, shapes, &reduced, true)
     }
 
     /// Each term's constant, or its line if the level is absorbed.
@@ -172,13 +173,14 @@ impl<'a> Menu<'a> {
     }
 
     fn first_stage(&self, term: usize) -> Option<Model> {
-        let trace = self.identified.trace(self.equation, &self.net, &self.simplest()).ok()?;
+        let reduced =
+            self.identified.fit_reduced(self.equation, &self.net, &self.simplest()).ok()?;
         Model::first_stage(
             self.equation,
             self.identified,
             self.endogenous(term)?,
-            &trace.exogenous,
-            &[&vec![0.0; trace.instruments]],
+            &reduced.exogenous,
+            &[&vec![0.0; reduced.instruments]],
         )
     }
 

@@ -7,7 +7,7 @@ use super::identified::Identified;
 use super::moments::{CANCELLED, Centred, Moments};
 use super::options::Sieve;
 use super::result::{Rival, Trial};
-use super::select::{Entry, Turn};
+use super::select::{Entry, TermScorer};
 use super::shape::Shape;
 use crate::Failure;
 use crate::basis::Basis;
@@ -31,14 +31,14 @@ pub struct Search<'a> {
     pub terms: Vec<Choice>,
 }
 
-/// One term's candidates, and its last turn.
+/// One term's candidates, and their latest scores.
 pub struct Choice {
     pub candidates: Vec<Candidate>,
     chosen: usize,
     /// The largest size that has been asked for.
     top: usize,
     entries: Vec<Result<Entry, Failure>>,
-    /// The other terms' choices in that turn.
+    /// The other terms' choices when they were scored.
     others: Option<Vec<usize>>,
 }
 
@@ -166,14 +166,14 @@ impl<'a> Search<'a> {
     /// Terms take their turns in the order of what they gain alone, not that of the formula.
     pub fn choose(&mut self) -> Result<(), Failure> {
         let mut order: Vec<usize> = (0..self.terms.len()).collect();
-        order.iter().try_for_each(|&term| self.turn(term))?;
+        order.iter().try_for_each(|&term| self.score_term(term))?;
         let gain =
             |term: usize| self.terms[term].best(1).map_or((true, f64::INFINITY), |best| best.1);
         order.sort_by(|&a, &b| gain(a).0.cmp(&gain(b).0).then(gain(a).1.total_cmp(&gain(b).1)));
         for _ in 0..MOST_ROUNDS {
             let mut changed = false;
             for &term in &order {
-                self.turn(term)?;
+                self.score_term(term)?;
                 let choice = &mut self.terms[term];
                 let reason = choice.entries.iter().find_map(|entry| entry.as_ref().err().copied());
                 let best = choice.best(0).ok_or(reason.unwrap_or(Failure::RankDeficient))?.0;
@@ -186,8 +186,8 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// Scores a term's candidates, unless the other terms are as they were in its last turn.
-    fn turn(&mut self, term: usize) -> Result<(), Failure> {
+    /// Scores a term's candidates, unless the other terms are as when it was last scored.
+    fn score_term(&mut self, term: usize) -> Result<(), Failure> {
         let others = (0..self.terms.len())
             .filter(|&other| other != term)
             .map(|other| self.terms[other].chosen);
@@ -212,9 +212,9 @@ impl<'a> Search<'a> {
             bases[term] = fine;
             self.cover(&bases, false)?;
             let held = self.terms.iter().map(|choice| &choice.chosen().basis).collect();
-            let turn = Turn { identified: &self.identified, held, term };
+            let scorer = TermScorer { identified: &self.identified, held, term };
             let candidates = &self.terms[term].candidates[members];
-            let entries = turn.score(self.horizon, &self.moments, candidates)?;
+            let entries = scorer.score(self.horizon, &self.moments, candidates)?;
             self.terms[term].entries.extend(entries);
         }
         Ok(())

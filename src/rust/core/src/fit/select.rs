@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::candidates::{Candidate, families_while};
 use super::equation::Equation;
 use super::horizon::Horizon;
-use super::identified::{Identified, Trace};
+use super::identified::{Identified, ReducedFit};
 use super::jackknife::{LeftOut, leave_periods_out};
 use super::model::Model;
 use super::moments::Moments;
@@ -31,19 +31,19 @@ impl Entry {
 }
 
 struct Fitted {
-    trace: Trace,
+    reduced: ReducedFit,
     /// If periods are to be left out: the model, and under instruments the one to validate.
     models: Vec<Model>,
 }
 
-/// One `term`'s turn, while each of the others has its `held` basis.
-pub struct Turn<'a> {
+/// Scores the candidates of one `term`, while each of the others has its `held` basis.
+pub struct TermScorer<'a> {
     pub identified: &'a Identified,
     pub held: Vec<&'a Basis>,
     pub term: usize,
 }
 
-impl Turn<'_> {
+impl TermScorer<'_> {
     /// Scores each of `candidates`, which the `moments` span, or says why it cannot be fitted.
     pub fn score(
         &self,
@@ -99,17 +99,18 @@ impl Turn<'_> {
                 equation.shape(term, if term == self.term { &candidate.basis } else { held })
             };
             let shapes: Vec<Shape> = self.held.iter().enumerate().map(shape).collect();
-            let (trace, mut models) = (identified.trace(equation, &net, &shapes)?, Vec::new());
+            let (reduced, mut models) =
+                (identified.fit_reduced(equation, &net, &shapes)?, Vec::new());
             if instrumented || leaves_out {
-                let model = Model::structural(equation, identified, &shapes, &trace, false)
+                let model = Model::structural(equation, identified, &shapes, &reduced, false)
                     .ok_or(Failure::RankDeficient)?;
                 models.extend(leaves_out.then_some(model));
             }
             if instrumented && validating {
-                let model = Model::reduced_form(equation, identified, &trace);
+                let model = Model::reduced_form(equation, identified, &reduced);
                 models.push(model.ok_or(Failure::RankDeficient)?);
             }
-            Ok(Fitted { trace, models })
+            Ok(Fitted { reduced, models })
         };
         candidates.iter().map(fit).collect()
     }
@@ -118,7 +119,7 @@ impl Turn<'_> {
     fn entry(
         &self,
         equation: &Equation<'_>,
-        Fitted { trace, models }: &Fitted,
+        Fitted { reduced, models }: &Fitted,
         basis: &Basis,
         left_out: &[LeftOut],
     ) -> Entry {
@@ -131,7 +132,7 @@ impl Turn<'_> {
         });
         let validated = left_out.last().filter(|_| is_validating(options));
         Entry {
-            criterion: criterion(equation, trace, validated.map_or(0.0, |last| last.extra_error)),
+            criterion: criterion(equation, reduced, validated.map_or(0.0, |last| last.extra_error)),
             unvalidated: validated.is_some() && left_out[0].pivotal_periods > 0,
             rival,
         }
@@ -146,11 +147,11 @@ fn has_rivals(options: &Options) -> bool {
     options.jackknife && options.detail > Detail::Brief
 }
 
-fn criterion(equation: &Equation<'_>, trace: &Trace, extra_error: f64) -> f64 {
+fn criterion(equation: &Equation<'_>, reduced: &ReducedFit, extra_error: f64) -> f64 {
     let horizon = equation.horizon;
-    let (rows, slopes) = (horizon.counts.rows as f64, trace.slopes as f64);
+    let (rows, slopes) = (horizon.counts.rows as f64, reduced.slopes as f64);
     // Normal equations cannot tell smaller sums apart, so exact fits tie.
-    let error = (trace.rss + extra_error).max(equation.negligible(1e-13)) / horizon.total_weight;
+    let error = (reduced.rss + extra_error).max(equation.negligible(1e-13)) / horizon.total_weight;
     match horizon.options().selector {
         Selector::Aic => rows * error.ln() + 2.0 * slopes,
         Selector::Bic => rows * error.ln() + rows.ln() * slopes,

@@ -6,7 +6,7 @@ use super::clusters::Clusters;
 use super::contract::{Stage, Sums, View};
 use super::gather::Gather;
 use super::links::{Apply, Links};
-use super::periods::PeriodGrams;
+use super::period_grams::PeriodGrams;
 use super::population::Census;
 use super::ranks::Ranks;
 use super::residuals::RowValues;

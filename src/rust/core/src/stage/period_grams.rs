@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::contract::{Stage, View};
-use super::period::Period;
+use super::open_period::OpenPeriod;
 use crate::linalg::{Table, triangle};
 use crate::panel::counting_sort;
 use crate::raw::Raw;
@@ -62,8 +62,8 @@ impl Stage for PeriodGrams {
         let (width, local) = (self.design.width, views.iter().any(|v| v.0.sets.local.is_some()));
         let most = if parts.len() > 1 { 12 } else { 1 };
         let together = (OPEN_ENTRIES / (width * width)).min(dates.len()).clamp(1, most);
-        let mut open: Vec<Period> =
-            (0..together).map(|_| Period::new(&self.design, local)).collect();
+        let mut open: Vec<OpenPeriod> =
+            (0..together).map(|_| OpenPeriod::new(&self.design, local)).collect();
         let mut carried = vec![0.0; if local { triangle(width) } else { 0 }];
         for dates in dates.chunks(together).take_while(|_| views[0].3.check().is_ok()) {
             for part in &mut parts {
@@ -135,7 +135,7 @@ impl<'a> Part<'a> {
         }
     }
 
-    fn add_to(&mut self, period: &mut Period, date: u32) {
+    fn add_to(&mut self, period: &mut OpenPeriod, date: u32) {
         let (Rows { shard, sample, .. }, width) = (self.rows, self.fitted.width);
         let row = |position: u32| sample.rows[position as usize] as usize;
         let positions = &self.positions[self.positions(date)];

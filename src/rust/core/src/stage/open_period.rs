@@ -50,7 +50,7 @@ impl Waiting {
     }
 }
 
-pub struct Period {
+pub struct OpenPeriod {
     width: usize,
     first_control: usize,
     products: Products,
@@ -67,7 +67,7 @@ pub struct Period {
     cells: Waiting,
 }
 
-impl Period {
+impl OpenPeriod {
     pub fn new(design: &Design, local: bool) -> Self {
         let size = if local { design.width } else { 0 };
         // Rows of zeros spare the loops over a column their remainders.
