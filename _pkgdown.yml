@@ -28,7 +28,7 @@ reference:
       - coeftable.sdlp
       - sdlp-marginaleffects
   - title: Data and simulation
-    contents: [oil_growth, oil_states, sdlp_simulate, sdlp_montecarlo]
+    contents: [weather_energy, oil_growth, oil_states, sdlp_simulate, sdlp_montecarlo]
 
 articles:
   - title: Guides

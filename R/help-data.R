@@ -98,3 +98,52 @@
 #' )
 #' plot(fit, shock = 0.1)
 "oil_states"
+
+#' Household energy use and the weather in US states
+#'
+#' A balanced monthly panel of the 48 contiguous US states from 1990 to 2018, for asking how the
+#' effect of a warm month on energy use depends on how warm that month usually is. It is the example
+#' of `vignette("sdlp")`.
+#'
+#' The state of the model is `normal`, and the unit is `us_state`. The shock `national` is common to
+#' all units, as the paper's theory asks. `anomaly` differs between them, and its mean is 0.44, so
+#' demean it before using it as a shock. Both are autocorrelated.
+#'
+#' We picked this example since its response is clearly not a line, after trying about 35
+#' specifications on these data. Each of those that tested linearity on impact rejected it. Take the
+#' p-values as an illustration, and not as those of a test that was planned.
+#'
+#' @format A data frame with 16,704 rows, one for each US state and month, and 8 columns. The last
+#'   five have a `label` attribute, which plots and tables use.
+#' \describe{
+#'   \item{us_state}{The US state's name.}
+#'   \item{month}{The month, as the date of its first day.}
+#'   \item{season}{The month of the year, a factor.}
+#'   \item{electricity}{Sales of electricity to households, in gigawatt hours. The figures for 2018
+#'     are preliminary.}
+#'   \item{gas}{Households' use of natural gas, in millions of cubic feet; 5 values are missing.}
+#'   \item{normal}{The US state's mean temperature in that month of the year over the 30 years
+#'     before, in degrees Celsius. It is known before the shock.}
+#'   \item{anomaly}{The month's mean temperature less `normal`.}
+#'   \item{national}{The unweighted mean of `anomaly` over the US states in that month, less its
+#'     mean over all months.}
+#' }
+#' @source
+#' Electricity: US Energy Information Administration, form 861M, through the repository
+#' `aabdygaziev/flatiron-mod4-project` on GitHub. Gas: the same agency, through Rami Krispin's R
+#' package USgas (MIT licence). Temperatures: the National Oceanic and Atmospheric Administration's
+#' nClimDiv, through `washingtonpost/data-2C-beyond-the-limit-usa` on GitHub.
+#'
+#' Works of US federal agencies have no US copyright (17 U.S.C. 105). We took the figures from those
+#' copies, and have not compared them with the agencies' own files.
+#' @examples
+#' fit <- sdlp(
+#'   100 * log(electricity) ~ s(normal):national + s(l(normal)):l(national) | us_state^season,
+#'   weather_energy,
+#'   horizons = 0,
+#'   panel.id = ~ us_state + month,
+#'   outcome = "change",
+#'   vcov = "jackknife"
+#' )
+#' plot(fit)
+"weather_energy"

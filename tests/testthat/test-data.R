@@ -64,3 +64,17 @@ test_that("the national series of oil_states are common to all states and rightl
   expect_identical(format(national$month[which.max(national$oil)]), "1990-10-01")
   expect_identical(format(national$month[which.min(national$cycle)], "%Y"), "1982")
 })
+
+test_that("weather_energy is the documented balanced panel, with a centred common shock", {
+  months <- seq(as.Date("1990-01-01"), as.Date("2018-12-01"), by = "month")
+  expect_identical(weather_energy$month, rep(months, 48))
+  expect_setequal(weather_energy$us_state, setdiff(datasets::state.name, c("Alaska", "Hawaii")))
+  expect_identical(as.integer(weather_energy$season), rep(1:12, 29 * 48))
+  # Alabama in January 1990, as the source has it.
+  expect_equal(
+    unlist(weather_energy[1, 4:7]),
+    c(electricity = 2070.1, gas = 10893, normal = 5.89, anomaly = 4)
+  )
+  means <- as.vector(tapply(weather_energy$anomaly, weather_energy$month, mean))
+  expect_equal(as.vector(weather_energy$national), rep(means - mean(means), 48))
+})
