@@ -18,15 +18,33 @@ warn_sdlp <- function(message, kind, .envir = parent.frame()) {
   cli::cli_warn(message, class = c(paste0("sdlp_warning_", kind), "sdlp_warning"), .envir = .envir)
 }
 
-note_sdlp <- function(message, kind, .envir = parent.frame()) {
+# A note is data: its text, named by its `kind`. A check returns its notes or NULL, and c() joins
+# them.
+new_note <- function(message, kind, .envir = parent.frame()) {
   text <- cli::ansi_strip(cli::format_inline(paste(message, collapse = " "), .envir = .envir))
-  rlang::inform(
-    c(i = text),
-    class = c(paste0("sdlp_note_", kind), "sdlp_note"),
-    text = text,
-    kind = kind,
-    use_cli_format = TRUE
-  )
+  stats::setNames(text, kind)
+}
+
+# The notes that `check(item, ...)` gives for all the `items`.
+notes_of <- function(items, check, ...) {
+  unlist(lapply(unname(items), check, ...))
+}
+
+# Shows each of the `notes` as a message of class `sdlp_note_<kind>`.
+raise_notes <- function(notes) {
+  for (j in which(!duplicated(notes))) {
+    rlang::inform(
+      c(i = notes[[j]]),
+      class = c(paste0("sdlp_note_", names(notes)[j]), "sdlp_note"),
+      text = notes[[j]],
+      kind = names(notes)[j],
+      use_cli_format = TRUE
+    )
+  }
+}
+
+note_sdlp <- function(message, kind, .envir = parent.frame()) {
+  raise_notes(new_note(message, kind, .envir))
 }
 
 # Evaluates `code`, and returns its value with the text of the notes it raised, named by kind.

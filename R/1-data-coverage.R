@@ -6,16 +6,16 @@ note_columns <- function(exprs, data, panel, count = NULL) {
   exprs <- c(Filter(is.language, exprs), rlang::syms(Filter(rlang::is_string, exprs)))
   handled <- unlist(lapply(exprs, compared_numbers))
   used <- c(unlist(lapply(exprs, all.vars)), panel$unit_name)
-  for (name in setdiff(intersect(used, names(data$columns)), panel$time_name)) {
+  notes_of(setdiff(intersect(used, names(data$columns)), panel$time_name), function(name) {
     column <- plain_column(data$columns[[name]])
-    note_missing_codes(column, name, handled, function(codes) {
-      if (is.null(count)) sum(column %in% codes) else count(name, codes)
-    })
     sparse <- sparse_hint(list(list(name = name, value = column)), panel)
-    if (!is.null(sparse)) {
-      note_sdlp(sparse, "gaps")
-    }
-  }
+    c(
+      note_missing_codes(column, name, handled, function(codes) {
+        if (is.null(count)) sum(column %in% codes) else count(name, codes)
+      }),
+      if (!is.null(sparse)) new_note(sparse, "gaps")
+    )
+  })
 }
 
 # The sizes of the numbers that an expression tests for. The loop spares the stack on long sums.
@@ -75,7 +75,7 @@ note_lost_rows <- function(dropped, usable, panel, horizons) {
   by_lags <- lost >= rows / 2 || at_gaps >= rows / 4
   by_leads <- any(horizons != 0) && panel$gaps > panel$steps / 4
   if (by_lags || by_leads) {
-    note_sdlp(
+    new_note(
       c(
         if (by_lags) {
           "The formula's leads and lags lose {show_count(lost)} of {show_row_count(rows)}."

@@ -15,12 +15,12 @@ is_missing_code <- function(x) {
 # `count(codes)` gives the rows that have them, of which `x` may be only some.
 note_missing_codes <- function(x, name, handled = NULL, count = function(codes) sum(x %in% codes)) {
   if (!is.numeric(x) || is.object(x)) {
-    return(invisible())
+    return(NULL)
   }
   codes <- unique(c(numeric(), outlying_codes(x), heaped_codes(x)))
   codes <- codes[!abs(codes) %in% handled]
   if (length(codes) > 0) {
-    note_sdlp(
+    new_note(
       c(
         "{.var {name}} has {show_values(signif(sort(codes), 15))} in",
         "{show_row_count(count(codes))}, used as data. If that stands for a missing value,",

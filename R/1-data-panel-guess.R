@@ -24,15 +24,14 @@ guess_index <- function(data) {
       "panel"
     )
   }
-  note_guess(best$index)
-  best$index
+  c(best$index, list(notes = note_guess(best$index)))
 }
 
 note_guess <- function(index) {
   if (length(index$unit) == 0) {
-    note_sdlp("Taking the data as one series, with {.var {name_of(index$time)}} as time.", "panel")
+    new_note("Taking the data as one series, with {.var {name_of(index$time)}} as time.", "panel")
   } else {
-    note_sdlp(
+    new_note(
       c(
         "Taking {.var {name_of(index$unit[[1]])}} as the unit and {.var {name_of(index$time)}}",
         "as time; set {.arg panel.id} to choose."

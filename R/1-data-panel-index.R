@@ -37,19 +37,19 @@ without_row_counter <- function(data) {
       return(index)
     }
     if (!is.null(period)) {
-      note_sdlp(
+      notes <- new_note(
         c(
           "The index {.var time} only numbers each unit's rows, so {.var {name}} is taken as time;",
           "set {.arg panel.id} to choose."
         ),
         "panel"
       )
-      return(new_index(index$unit, as.name(name)))
+      return(c(new_index(index$unit, as.name(name)), list(notes = notes)))
     }
   }
   # plm puts its counter last. A real time would hardly start at 1 in units of different lengths.
   if (utils::tail(names(data$columns), 1) == "time" || length(unique(tabulate(unit))) > 1) {
-    note_sdlp(
+    index$notes <- new_note(
       c(
         "The index {.var time} numbers each unit's rows from 1, as plm does when given no time.",
         "If that is not the calendar, name the time column in {.arg panel.id}."

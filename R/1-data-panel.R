@@ -2,10 +2,12 @@
 #
 # `unit` runs over 1..n_units. `period` starts at 1 and rises by 1 with each step of the calendar,
 # whether or not any row falls in it. Both are NA in rows that lack an id or a time. Of
-# the `steps` from a row to its unit's next, `gaps` skip a period.
+# the `steps` from a row to its unit's next, `gaps` skip a period. `notes` are for the user.
 find_panel <- function(data, panel_id = NULL, time_step = NULL) {
   step <- check_time_step(time_step)
   index <- choose_index(data, panel_id)
+  notes <- index$notes
+  index$notes <- NULL
   if (is.null(time_step)) {
     step <- carried_step(index)
   }
@@ -39,7 +41,7 @@ find_panel <- function(data, panel_id = NULL, time_step = NULL) {
   note_groups(unit, parts, NULL)
 
   rows <- list(unit = unit, period = period, n_units = count_codes(unit), time = keys$time)
-  c(rows, describe_panel(keys, values, calendar))
+  c(rows, describe_panel(keys, values, calendar), list(notes = c(notes, calendar$notes)))
 }
 
 # What does not depend on the rows, from the distinct time `values` and their `calendar`.

@@ -50,17 +50,7 @@ protect_powers <- function(expr) {
       i = "If it is a power, wrap it in {.fn I}."
     )
   }
-  if (!is_crossing(expr)) {
-    return(call("I", expr))
-  }
-  note_sdlp(
-    c(
-      "{.code {deparse1(expr)}} gives its terms and their products, as in {.fn lm}.",
-      "For the power of the sum, which is how fixest reads it, wrap it in {.fn I}."
-    ),
-    "power"
-  )
-  map_arguments(expr, protect_powers)
+  if (is_crossing(expr)) map_arguments(expr, protect_powers) else call("I", expr)
 }
 
 is_crossing <- function(power) {
@@ -71,15 +61,23 @@ is_crossing <- function(power) {
   length(terms) > 1 && all(names(terms) == "+") && all(vapply(terms, is_term, NA))
 }
 
-# terms() reads `w / v` as `w + w:v`, and `w * w` as `w`.
+# terms() reads `w / v` as `w + w:v`, `w * w` as `w`, and `(w + v)^2` as `w * v`.
 note_arithmetic <- function(expr) {
   if (!rlang::is_call(expr, formula_operators)) {
-    return(invisible())
+    return(NULL)
   }
   terms <- formula_operands(expr)
   ratio <- rlang::is_call(expr, "/") && !rlang::is_call(terms[[1]], c("factor", "as.factor", "i"))
-  if (ratio || rlang::is_call(expr, c("*", ":")) && identical(terms[[1]], terms[[2]])) {
-    note_sdlp(
+  own <- if (rlang::is_call(expr, "^")) {
+    new_note(
+      c(
+        "{.code {deparse1(expr)}} gives its terms and their products, as in {.fn lm}.",
+        "For the power of the sum, which is how fixest reads it, wrap it in {.fn I}."
+      ),
+      "power"
+    )
+  } else if (ratio || rlang::is_call(expr, c("*", ":")) && identical(terms[[1]], terms[[2]])) {
+    new_note(
       c(
         "{.code {code_of(expr)}} is read as in {.fn lm}, and not as arithmetic. For the",
         "{if (ratio) 'ratio' else 'square'}, wrap it in {.fn I}."
@@ -87,7 +85,7 @@ note_arithmetic <- function(expr) {
       "arithmetic"
     )
   }
-  lapply(terms, note_arithmetic)
+  c(own, notes_of(terms, note_arithmetic))
 }
 
 # terms() passes over the removal of what is not there, so that `w - l(w)` would be `w`.

@@ -22,13 +22,14 @@ parse_regressors <- function(expr, env) {
   terms_list <- lapply(seq_along(attr(terms, "term.labels")), term)
   check_variables(variables, terms_list, env)
   check_removals(protected)
-  note_arithmetic(protected)
 
   is_response <- function(term) length(term$variables) > 1 && any(is_sieve(term$variables))
   responses <- vapply(terms_list, is_response, NA)
   model <- list(terms = parse_terms(terms_list[responses], env))
   controls <- Reduce(code_shock_terms, model_shocks(model), terms_list[!responses])
-  model$controls <- Filter(function(control) !is_merged(control, model$terms), controls)
+  merged <- lapply(controls, note_merged, model$terms)
+  model$controls <- controls[lengths(merged) == 0]
+  model$notes <- c(note_arithmetic(protected), unlist(merged))
   model$intercept <- attr(terms, "intercept") == 1
   model
 }
@@ -130,14 +131,13 @@ model_shocks <- function(model) {
 }
 
 # The shock is already in its term, and so is its product with the states unless J can be 1.
-is_merged <- function(control, terms) {
+note_merged <- function(control, terms) {
   spans <- function(term) {
     shock <- is_among(control$variables, list(term$shock))
     any(shock) && all(is_among(control$variables[!shock], if (!1 %in% term$J) term$states))
   }
   term <- Find(spans, terms)
   if (!is.null(term)) {
-    note_sdlp("{.code {term_label(control)}} is already part of {.code {term$label}}.", "merged")
+    new_note("{.code {term_label(control)}} is already part of {.code {term$label}}.", "merged")
   }
-  !is.null(term)
 }

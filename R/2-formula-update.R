@@ -19,7 +19,7 @@ update_formula <- function(formula, change) {
   env <- list2env(kept[setdiff(names(kept), renewed)], parent = environment(change))
   if (!is.null(parts$instruments)) {
     steps <- stepwise_variants(parts$regressors)
-    model <- without_notes(parse_regressors(steps[[length(steps)]], env))
+    model <- parse_regressors(steps[[length(steps)]], env)
     parts$endogenous <- update_endogenous(old$endogenous, new$endogenous, model)
   }
   join_parts(parts, env)

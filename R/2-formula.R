@@ -2,8 +2,8 @@
 
 # Returns expressions: the `outcomes`, the `instruments`, and the `effects` (each a list of the
 # variables that it crosses); the `terms`, each flagged if it is `instrumented`; the `controls`,
-# each with its `variables`, their `pieces`, and whether a factor among them gets `all_levels`; and
-# `intercept`. `columns` are the names in the data.
+# each with its `variables`, their `pieces`, and whether a factor among them gets `all_levels`;
+# `intercept`; and `notes` for the user. `columns` are the names in the data.
 parse_formula <- function(formula, columns = NULL) {
   parts <- formula_parts(formula)
   env <- environment(formula)

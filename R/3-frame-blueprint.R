@@ -24,7 +24,7 @@ learn_blueprint <- function(model, evaluated, usable, settings) {
   controls <- plan_controls(model$controls, variables, usable, constant)
   check_design(terms, length(model$instruments), sum(count_controls(controls)), settings)
   list(
-    model = model,
+    model = model[names(model) != "notes"],
     variables = lapply(
       variables[unique(vapply(model_inputs(model), code_of, ""))],
       `[[`,

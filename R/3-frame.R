@@ -63,7 +63,7 @@ apply_blueprint <- function(blueprint, variables, groups) {
 # blueprint is learnt from those rows, unless it is given.
 new_frame <- function(model, evaluated, picked, settings, blueprint = NULL) {
   rows <- usable_rows(model, evaluated, picked)
-  note_lost_rows(rows$dropped, rows$usable, evaluated$panel, settings$horizons)
+  raise_notes(note_lost_rows(rows$dropped, rows$usable, evaluated$panel, settings$horizons))
   blueprint <- blueprint %||% learn_blueprint(model, evaluated, rows$usable, settings)
   variables <- evaluated$variables
   columns <- apply_blueprint(blueprint, variables, evaluated$groups)

@@ -36,7 +36,8 @@ new_fit <- function(frame, settings, reference, threads) {
   )
   lapply(each_view(fit), check_reference)
   check_inference(fit)
-  note_fit(fit, frame)
+  raise_notes(fit_notes(fit, frame))
+  lapply(each_view(fit), warn_weak)
   fit
 }
 

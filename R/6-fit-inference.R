@@ -81,7 +81,7 @@ reuse_results <- function(fit, settings) {
   fit$inference <- new_inference(settings$vcov, settings$lag)
   fit$horizons <- lapply(fit$horizons, with_lag, fit$inference)
   check_inference(fit)
-  note_covariance(fit)
+  raise_notes(note_covariance(fit))
   fit
 }
 

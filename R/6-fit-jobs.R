@@ -21,12 +21,9 @@ step_jobs <- function(formula, step_keys, scope, settings, arguments) {
     evaluated <- evaluate_in_scope(model, scope, arguments$weights)
     settings <- resolve_vcov(settings, scope)
     samples <- pick_samples(arguments, scope)
-    note_columns(
-      c(formula, arguments[rows_arguments]),
-      scope$data,
-      scope$panel,
-      value_counter(scope)
-    )
+    exprs <- c(formula, arguments[rows_arguments])
+    on_columns <- note_columns(exprs, scope$data, scope$panel, value_counter(scope))
+    raise_notes(c(model$notes, scope$panel$notes, on_columns))
   })
   # The cache holds a number per row, and no further lag is needed.
   rm(list = ls(scope$cache), envir = scope$cache)

@@ -2,25 +2,29 @@
 
 weak_first_stage <- 10
 
-note_fit <- function(fit, frame) {
+# Each check returns its notes, or NULL.
+fit_notes <- function(fit, frame) {
   views <- each_view(fit)
-  note_dropped(fit)
-  note_collinear(fit)
-  lapply(views, note_basis)
-  lapply(views, note_mass_points)
-  lapply(views, note_periods)
-  note_pivotal(fit)
-  lapply(views, note_lone_values, frame)
-  note_covariance(fit)
-  lapply(views, note_shock, frame)
-  note_one_series(fit)
-  note_multiplier(fit)
-  lapply(views, warn_weak)
+  c(
+    note_dropped(fit),
+    note_singletons(fit),
+    note_collinear(fit),
+    notes_of(views, note_merged_knots),
+    notes_of(views, note_largest),
+    notes_of(views, note_mass_points),
+    notes_of(views, note_periods),
+    note_pivotal(fit),
+    notes_of(views, note_lone_values, frame),
+    note_covariance(fit),
+    notes_of(views, note_shock, frame),
+    note_one_series(fit),
+    note_multiplier(fit)
+  )
 }
 
 note_multiplier <- function(fit) {
   if (isTRUE(fit$settings$multiplier) && fit$settings$outcome != "sum") {
-    note_sdlp(
+    new_note(
       c(
         "{.code multiplier = TRUE} sums the shock but not the outcome. To sum both, add",
         "{.code outcome = \"sum\"}."
@@ -52,11 +56,14 @@ describe_dropped <- function(dropped, most = Inf) {
 note_dropped <- function(fit) {
   dropped <- fit$dropped[fit$dropped$cause != "edge", ]
   if (nrow(dropped) > 0) {
-    note_sdlp("Rows dropped: {describe_dropped(dropped, most = 4)}.", "dropped")
+    new_note("Rows dropped: {describe_dropped(dropped, most = 4)}.", "dropped")
   }
+}
+
+note_singletons <- function(fit) {
   singletons <- max(vapply(fit$horizons, `[[`, 0L, "singletons"))
   if (singletons > 0) {
-    note_sdlp(
+    new_note(
       "Up to {singletons} fixed-effect singleton{?s} dropped at each horizon.",
       "singletons"
     )
@@ -66,7 +73,7 @@ note_dropped <- function(fit) {
 note_collinear <- function(fit) {
   dropped <- fit$controls[!Reduce(`&`, lapply(fit$horizons, `[[`, "kept_controls"))]
   if (length(dropped) > 0) {
-    note_sdlp(
+    new_note(
       c(
         "Dropped as collinear or absorbed, at",
         "{horizons_where(fit, function(result) !all(result$kept_controls))}: {.var {dropped}}."
@@ -76,12 +83,12 @@ note_collinear <- function(fit) {
   }
 }
 
-note_basis <- function(fit) {
+note_merged_knots <- function(fit) {
   merged <- horizons_where(fit, function(result) {
     basis_size(result$margins) < prod(vapply(fit$states, largest_margin, 0, result$requested))
   })
   if (!is.null(merged)) {
-    note_sdlp(
+    new_note(
       c(
         "At {merged}, J{for_term(fit)} is smaller than asked for: tied knots were merged,",
         "or knots or values with no data left out. See {.fn sdlp_diagnostics}."
@@ -89,12 +96,15 @@ note_basis <- function(fit) {
       "knots"
     )
   }
+}
+
+note_largest <- function(fit) {
   capped <- horizons_where(fit, function(result) {
     tried <- result$profile$requested
     length(tried) > 1 && result$requested == max(tried)
   })
   if (!is.null(capped)) {
-    note_sdlp(
+    new_note(
       c(
         "The largest candidate J{for_term(fit)} was chosen at {capped}. Try a wider range, as in",
         "{.code s(z, J = 4:{largest_tried(fit) + if (length(fit$states) > 1) 2 else 10})}",
@@ -106,11 +116,11 @@ note_basis <- function(fit) {
 }
 
 note_mass_points <- function(fit) {
-  for (j in seq_along(fit$states)) {
+  notes_of(seq_along(fit$states), function(j) {
     mass <- mass_points(fit, j)
     curved <- function(result) !is_line(result$margins[[j]])
     if (nrow(mass) > 0 && any(vapply(fit$horizons, curved, NA))) {
-      note_sdlp(
+      new_note(
         c(
           "{.var {fit$states[[j]]$name}} is exactly {value} in {round(100 * max(mass$share))}% of",
           "the rows. If those rows respond differently, the curve will bend sharply beside that",
@@ -120,12 +130,12 @@ note_mass_points <- function(fit) {
         .envir = rlang::env(value = show_values(mass$value[which.max(mass$share)]))
       )
     }
-  }
+  })
 }
 
 note_periods <- function(fit) {
   if (under_covers(fit)) {
-    note_sdlp(
+    new_note(
       c(
         if (is_instrumented(fit)) "The instrument" else "The shock",
         if (length(sibling_terms(fit)) < length(fit$terms)) "({.var {checked_shock(fit)}})",
@@ -140,7 +150,7 @@ note_periods <- function(fit) {
 note_pivotal <- function(fit) {
   pivotal <- horizons_where(fit, function(result) result$pivotal_periods > 0)
   if (!is.null(pivotal)) {
-    note_sdlp(
+    new_note(
       c(
         "At {pivotal}, the design is singular without one of the periods. The jackknife holds the",
         "part that rests on that period fixed, so its uncertainty is understated. Try a smaller J."
@@ -153,7 +163,7 @@ note_pivotal <- function(fit) {
 note_one_series <- function(fit) {
   one_unit <- all(vapply(fit$horizons, `[[`, 0L, "units") == 1)
   if (one_unit && any(lengths(lapply(fit$terms, `[[`, "states")) > 0)) {
-    note_sdlp(
+    new_note(
       c(
         "A causal reading needs the outcome to be linear in the shock. The paper doubts that for",
         "one aggregate series, where a shock can change how the outcome persists."
@@ -168,8 +178,8 @@ note_covariance <- function(fit) {
   repaired <- if (!is.null(root)) {
     horizons_where(fit, function(result) root(result, "sieve")$repaired)
   }
-  if (!is.null(repaired)) {
-    note_sdlp(
+  negative <- if (!is.null(repaired)) {
+    new_note(
       c(
         "At {repaired}, the two-way covariance had negative eigenvalues, which were set to zero as",
         "in fixest. There are few periods for so many coefficients: compare with",
@@ -180,8 +190,8 @@ note_covariance <- function(fit) {
   }
   # The scores sum to zero, so the covariance vanishes as the lag outgrows the sample.
   long <- horizons_where(fit, function(result) result$lag >= length(result$periods))
-  if (!is.null(long)) {
-    note_sdlp(
+  too_long <- if (!is.null(long)) {
+    new_note(
       c(
         "At {long}, the Bartlett lag is as long as the sample, which makes the bands too narrow.",
         "Give a shorter {.arg lag}."
@@ -189,12 +199,13 @@ note_covariance <- function(fit) {
       "lag"
     )
   }
+  c(negative, too_long)
 }
 
 # Such a response has one score, which is zero. Where that makes the design singular without the
 # period, the jackknife has its own note.
 note_lone_values <- function(fit, frame) {
-  for (j in which(vapply(fit$states, is_discrete, NA))) {
+  notes_of(which(vapply(fit$states, is_discrete, NA)), function(j) {
     seen <- vctrs::vec_unique(vctrs::list_unchop(over_pieces(frame, shocked_values, fit$focus, j)))
     lone_at <- function(result) {
       periods <- vctrs::vec_count(seen$code[seen$period %in% result$periods], sort = "key")
@@ -204,7 +215,7 @@ note_lone_values <- function(fit, frame) {
     codes <- sort(unique(unlist(lapply(fit$horizons, lone_at))))
     where <- horizons_where(fit, function(result) length(lone_at(result)) > 0)
     if (!is.null(where)) {
-      note_sdlp(
+      new_note(
         c(
           "Where {.var {fit$states[[j]]$name}} is {.val {as.character(lone)}}, the shock is seen",
           "in one period only at {where}, so the standard error cannot be trusted.",
@@ -214,7 +225,7 @@ note_lone_values <- function(fit, frame) {
         .envir = rlang::env(lone = decode_state(codes, fit$states[[j]]))
       )
     }
-  }
+  })
 }
 
 # The periods in which each value of state `j` of term `k` meets a shock.

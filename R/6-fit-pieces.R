@@ -38,7 +38,7 @@ local_shards <- function(frame, until, prepare = core_data, ..., horizons = NULL
   )
   frame$dropped <- add_dropped(lapply(packed, `[[`, "dropped"))
   if (!is.null(horizons)) {
-    note_lost_rows(frame$dropped, total("usable"), frame$panel, horizons)
+    raise_notes(note_lost_rows(frame$dropped, total("usable"), frame$panel, horizons))
   }
   frame
 }

@@ -32,8 +32,8 @@ stands_out <- function(value, shock) {
 note_shock <- function(fit, frame) {
   shock <- fit$shock
   term <- frame$terms[[fit$focus]]
-  if (stands_out(shock$mean / shock$sd, shock) && !term$state_control) {
-    note_sdlp(
+  off_centre <- if (stands_out(shock$mean / shock$sd, shock) && !term$state_control) {
+    new_note(
       c(
         "{.var {checked_shock(fit)}} has mean {signif(shock$mean, 3)}, far from zero, which can",
         "fake state dependence. Demean it, or add {.code s({toString(state_names(fit))})} as a",
@@ -43,11 +43,11 @@ note_shock <- function(fit, frame) {
     )
   }
   series <- if (term$instrumented) frame$instruments[[1]] else term$shock
-  if (
+  predictable <- if (
     stands_out(shock$autocorrelation, shock) &&
       !has_lag_among(frame$controls, series, frame$panel, frame$usable)
   ) {
-    note_sdlp(
+    new_note(
       c(
         "{.var {checked_shock(fit)}} is autocorrelated ({round(shock$autocorrelation, 2)}), so",
         "it is partly predictable. Use its innovation, or control for its lags."
@@ -55,8 +55,8 @@ note_shock <- function(fit, frame) {
       "shock"
     )
   }
-  if (varies_within_periods(shock)) {
-    note_sdlp(
+  varying <- if (varies_within_periods(shock)) {
+    new_note(
       c(
         "{.var {checked_shock(fit)}} varies within a period ({signif(100 * shock$within, 2)}% of",
         "its variance). If it should be common to all units, check how it was merged."
@@ -64,6 +64,7 @@ note_shock <- function(fit, frame) {
       "shock"
     )
   }
+  c(off_centre, predictable, varying)
 }
 
 # Clustering by unit alone takes a period's rows as independent, which needs their shocks to be.

@@ -19,11 +19,7 @@ data_scope <- function(data, formula, arguments, until) {
 source_scope <- function(source, formula, arguments, until, extra = NULL) {
   prototype <- source$prototype
   index <- source_index(arguments$panel.id, prototype)
-  models <- without_notes(lapply(
-    expand_stepwise(formula)$formulas,
-    parse_formula,
-    names(prototype)
-  ))
+  models <- lapply(expand_stepwise(formula)$formulas, parse_formula, names(prototype))
   given <- c(arguments[intersect(names(arguments), setdiff(rows_arguments, "panel.id"))], extra)
   used <- c(
     index_columns(index),

@@ -123,7 +123,9 @@ gappy_panel <- function(units = 6, periods = 40, drop = 0.3) {
 }
 
 panel_of <- function(data, panel_id = NULL, time_step = NULL) {
-  find_panel(as_plain_data(data), panel_id, time_step)
+  panel <- find_panel(as_plain_data(data), panel_id, time_step)
+  raise_notes(panel$notes)
+  panel[names(panel) != "notes"]
 }
 
 # The panel of one series, or of `id`, with this time column.

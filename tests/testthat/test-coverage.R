@@ -31,11 +31,11 @@ test_that("a quarterly column in a monthly file is named", {
 test_that("the shipped data get no note on their labels, codes or calendar", {
   for (shipped in list(list(oil_growth, ~ country + year), list(oil_states, ~ state + month))) {
     plain <- as_plain_data(shipped[[1]])
-    notes <- data_notes(note_columns(
+    notes <- note_columns(
       as.list(names(plain$columns)),
       plain,
       find_panel(plain, shipped[[2]])
-    ))
+    )
     expect_length(notes, 0)
   }
 })

@@ -1,5 +1,7 @@
 data <- example_panel(holes = 0)
 
+noted_codes <- function(...) raise_notes(note_missing_codes(...))
+
 test_that("a missing code in any used column is named, and used as it is", {
   formula <- y ~ s(l(z), J = 4):x + log(abs(w)) | sector | x ~ q
   for (name in c("y", "z", "x", "w", "q", "sector", "z2")) {
@@ -20,14 +22,14 @@ test_that("a missing code in any used column is named, and used as it is", {
 
 test_that("the usual codes are known", {
   for (code in c(-99, 999, -9999, 99999999, -888, 9998, -99.99, as_float32(999.9), 1e20, -9.99e8)) {
-    expect_note(note_missing_codes(c(data$z, NA, Inf, code), "v"), "codes", "`v`")
+    expect_note(noted_codes(c(data$z, NA, Inf, code), "v"), "codes", "`v`")
   }
   income <- round(5e4 * data$size)
-  expect_note(note_missing_codes(c(income, -99), "v"), "codes", "-99")
-  expect_note(note_missing_codes(c(income, -1, -1, -8), "v"), "codes", "-8 and -1 in 3 rows")
-  expect_note(note_missing_codes(c(rep(0:1, 50), 9L), "v"), "codes", "has 9 in")
-  expect_note(note_missing_codes(c(5000 * data$z, rep(-999, 12)), "v"), "codes", "-999 in 12")
-  expect_snapshot(writeLines(data_notes(note_missing_codes(c(data$z, -999, 9999), "sales"))))
+  expect_note(noted_codes(c(income, -99), "v"), "codes", "-99")
+  expect_note(noted_codes(c(income, -1, -1, -8), "v"), "codes", "-8 and -1 in 3 rows")
+  expect_note(noted_codes(c(rep(0:1, 50), 9L), "v"), "codes", "has 9 in")
+  expect_note(noted_codes(c(5000 * data$z, rep(-999, 12)), "v"), "codes", "-999 in 12")
+  expect_snapshot(writeLines(data_notes(noted_codes(c(data$z, -999, 9999), "sales"))))
 })
 
 test_that("clean numbers get no note", {
@@ -50,6 +52,6 @@ test_that("clean numbers get no note", {
   )
   draws <- lapply(1:200, function(j) round(10^(j %% 4) * stats::rt(300, 5), j %% 3))
   for (x in c(clean, draws)) {
-    expect_silent(note_missing_codes(x, "v"))
+    expect_null(note_missing_codes(x, "v"))
   }
 })
