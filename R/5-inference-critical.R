@@ -41,10 +41,21 @@ uniform_p <- function(source, parts, functional, statistic, simulation, two_side
 
 #' @export
 uniform_p.default <- function(source, parts, functional, statistic, simulation, two_sided) {
+  if (is_beyond_draws(parts, functional, statistic, simulation$draws)) {
+    return(1 / (1 + simulation$draws))
+  }
   maxima <- simulate_maxima(parts, functional, simulation, two_sided)
   # A restriction with no variance has a t-statistic of zero in every draw.
   maxima[maxima == -Inf] <- 0
   (1 + sum(maxima >= statistic)) / (1 + length(maxima))
+}
+
+# Whether the chance that any of the `draws` reaches `statistic` is below 1% by Bonferroni's bound.
+# They then need not be made.
+is_beyond_draws <- function(parts, functional, statistic, draws) {
+  expected <- 2 * stats::pnorm(-statistic) * draws
+  rows <- function(part) nrow(functional(part)) * (1 + length(part$rivals))
+  isTRUE(expected < 0.01) && expected * sum(vapply(parts, rows, 0)) < 0.01
 }
 
 # Where the critical values come from, for a printed fit; NULL if that goes without saying.
