@@ -11,6 +11,9 @@ reference:
       - sdlp_table
       - sdlp_test
       - sdlp_contrast
+      - sdlp_locate
+      - sdlp_influence
+      - sdlp_compare
       - sdlp_aggregate
       - sdlp_projection
       - sdlp_diagnostics

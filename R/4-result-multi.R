@@ -1,7 +1,8 @@
-# Several fits from one call: a list of fits, with the `outcome` and `sample` that tell them apart.
+# Several fits: a list of them, with the *keys*, such as `outcome` and `sample`, that tell them
+# apart. Those of a *comparison* come from different calls, which the key `fit` names.
 
 new_multi <- function(fits, keys) {
-  names(fits) <- do.call(paste, c(unname(keys), sep = ", "))
+  names(fits) <- apply(keys, 1, function(row) toString(row[!is.na(row)]))
   structure(fits, keys = keys, class = "sdlp_multi")
 }
 
@@ -9,8 +10,42 @@ is_multi <- function(fit) {
   inherits(fit, "sdlp_multi")
 }
 
-# The fits of a call, as a list.
+is_comparison <- function(fit) {
+  "fit" %in% names(attr(fit, "keys"))
+}
+
+# A plain list stands for the comparison of its fits.
+as_fits <- function(fit) {
+  if (rlang::is_bare_list(fit) && length(fit) > 0) new_comparison(fit) else fit
+}
+
+new_comparison <- function(fits) {
+  titles <- rlang::names2(fits)
+  titles[titles == ""] <- paste0("(", which(titles == ""), ")")
+  if (anyDuplicated(titles)) {
+    abort_sdlp("Two fits are named {.val {titles[anyDuplicated(titles)]}}.", "argument")
+  }
+  fits <- lapply(unname(fits), as_fits)
+  keys <- stack_rows(seq_along(fits), function(j) {
+    own <- attr(fits[[j]], "keys") %||% vctrs::data_frame(.size = 1)
+    title <- if (is_comparison(fits[[j]])) paste0(titles[j], ": ", own[["fit"]]) else titles[j]
+    vctrs::data_frame(fit = title, own[names(own) != "fit"])
+  })
+  new_multi(flatten(lapply(fits, each_fit)), keys)
+}
+
+# What a comparison was made from: for each name, a fit or several.
+compared_fits <- function(fit) {
+  keys <- attr(fit, "keys")
+  lapply(split(seq_along(fit), factor(keys$fit, unique(keys$fit))), function(places) {
+    own <- Filter(Negate(anyNA), vctrs::vec_slice(keys[names(keys) != "fit"], places))
+    if (length(own) == 0) fit[[places]] else new_multi(unclass(fit)[places], own)
+  })
+}
+
+# The fits, as a list.
 each_fit <- function(fit) {
+  fit <- as_fits(fit)
   lapply(if (is_multi(fit)) unclass(fit) else list(fit), check_fit)
 }
 
@@ -25,6 +60,7 @@ each_fit <- function(fit) {
 
 # `change(fit)` for one fit, or for each of several.
 map_fits <- function(fit, change) {
+  fit <- as_fits(fit)
   fits <- over_fits(fit, change)
   if (is_multi(fit)) new_multi(fits, attr(fit, "keys")) else fits[[1]]
 }
@@ -32,6 +68,7 @@ map_fits <- function(fit, change) {
 # A list of `make(fit)` for each fit. Samples differ in their horizons, categories and supports,
 # so among several a complaint names its fit.
 over_fits <- function(fit, make) {
+  fit <- as_fits(fit)
   if (!is_multi(fit)) {
     return(list(make(check_fit(fit))))
   }
@@ -47,6 +84,7 @@ over_fits <- function(fit, make) {
 
 # The table that `make` gives for a fit, or for several their tables under their keys.
 stack_fits <- function(fit, make) {
+  fit <- as_fits(fit)
   tables <- over_fits(fit, make)
   if (!is_multi(fit)) {
     return(tables[[1]])

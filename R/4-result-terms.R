@@ -29,6 +29,7 @@ each_view <- function(fit) {
 
 # One view, or several as an `sdlp_multi`. Several terms add the key `term`.
 term_views <- function(fit, term = NULL) {
+  fit <- as_fits(fit)
   views <- over_fits(fit, function(fit) lapply(pick_terms(fit, term), term_view, fit = fit))
   counts <- lengths(views, use.names = FALSE)
   views <- flatten(views)

@@ -25,6 +25,7 @@
 #'
 #' @return `update()` gives a new fit, and `formula()` the formula with all its parts. One sample
 #'   of a split is refitted as that sample, but a selection such as `fit[1:2]` as the whole split.
+#'   For the result of [sdlp_compare()], each fit is updated, and the formulas come as a list.
 #' @examples
 #' panel <- sdlp_simulate(seed = 1)
 #' fit <- sdlp(y ~ s(z, J = 4):x, panel, horizons = 0:2, panel.id = ~ id + time)
@@ -36,9 +37,18 @@ update.sdlp <- function(
   formula. = NULL, # nolint: object_name_linter. It is the name in stats.
   ...
 ) {
-  fit <- each_fit(object)[[1]]
   typed <- rlang::enquos(...)
   names(typed) <- full_argument_names(rlang::names2(typed))
+  caller <- parent.frame()
+  if (is_comparison(object)) {
+    return(new_comparison(lapply(compared_fits(object), update_fit, formula., typed, caller)))
+  }
+  update_fit(object, formula., typed, caller)
+}
+
+# For the fits of one call. The data are looked up in the `caller`.
+update_fit <- function(object, new_formula, typed, caller) {
+  fit <- each_fit(object)[[1]]
   changes <- Map(evaluate_change, typed, names(typed))
   # Either kind of split takes the place of the other.
   splits <- c("split", "fsplit")
@@ -46,14 +56,14 @@ update.sdlp <- function(
   replaced <- c(replaced, if ("cluster" %in% replaced) "vcov")
   arguments <- fit$arguments[setdiff(names(fit$arguments), replaced)]
   arguments <- Filter(Negate(is.null), c(arguments, changes))
-  arguments$data <- changes$data %||% find_data(fit, parent.frame())
+  arguments$data <- changes$data %||% find_data(fit, caller)
   if (!is_own_data(fit, arguments$data)) {
     check_positions(fit, arguments$data, replaced)
   }
   formula <- formula(object)
-  if (!is.null(formula.)) {
+  if (!is.null(new_formula)) {
     columns <- names(data_outline(arguments$data)$columns)
-    formula <- update_formula(formula, plain_formula(formula., columns))
+    formula <- update_formula(formula, plain_formula(new_formula, columns))
   }
   refit <- rlang::exec(sdlp, formula = formula, !!!arguments)
 
@@ -82,6 +92,9 @@ update.sdlp_multi <- update.sdlp
 formula.sdlp <- function(x, ...) {
   # as.formula() passes `env`, which is for objects whose formula has none.
   do.call(check_no_dots, c(list(...)[rlang::names2(list(...)) != "env"], list(.valid = "x")))
+  if (is_comparison(x)) {
+    return(lapply(compared_fits(x), formula))
+  }
   fits <- unname(each_fit(x))
   formulas <- lapply(fits, `[[`, "formula")
   outcomes <- unique(lapply(formulas, function(formula) formula_parts(formula)$outcome))

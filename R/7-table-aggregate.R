@@ -52,7 +52,7 @@ sdlp_aggregate <- function(
   check_no_dots(...)
   check_rows_argument(weights, substitute(weights), "weights")
   level <- check_levels(level)
-  shock <- check_number(shock)
+  shock <- check_shock(shock)
   model <- check_choice(model, model_names, several = TRUE)
   fit <- with_inference(
     fit,
@@ -86,7 +86,7 @@ sdlp_aggregate <- function(
         if (!is.null(part) && anyNA(estimates$estimate)) {
           estimates$lacking <- result$horizon
         }
-        scale_estimates(estimates, shock)
+        scale_estimates(estimates, shock_size(fit, shock))
       })
       if (model == warned) {
         warn_support(fit, unlist(lapply(estimates, `[[`, "lacking")))

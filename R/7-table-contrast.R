@@ -46,7 +46,7 @@ sdlp_contrast <- function(
   }
   check_flag(quantiles)
   level <- check_levels(level)
-  shock <- check_number(shock)
+  shock <- check_shock(shock)
   model <- check_choice(model, model_names, several = TRUE)
   check_flag(average)
   simulation <- check_simulation(draws, seed)
@@ -66,7 +66,7 @@ sdlp_contrast <- function(
       reported <- reported_parts(picked, model, average)
       functional <- reported$over(difference)
       estimates <- lapply(reported$parts, function(part) {
-        scale_estimates(estimate_functional(part, functional, 1), shock)
+        scale_estimates(estimate_functional(part, functional, 1), shock_size(fit, shock))
       })
       critical <- band_critical(fit, reported$parts, functional, level, simulation)
       stack_rows(seq_along(level), function(k) {
@@ -86,49 +86,9 @@ sdlp_contrast <- function(
 }
 
 one_point <- function(fit, value, arg, quantiles, data) {
-  if (quantiles) {
-    value <- unlist(value)
-    if (!is_numbers(value) || any(value < 0 | value > 1)) {
-      abort_argument(arg, "a probability", value)
-    }
-    numeric_states <- lapply(fit$states, replace, "kind", "values")
-    probabilities <- view_points(fit, value, arg, numeric_states)
-    point <- Map(
-      function(p, j) state_quantiles(fit, p, j, data),
-      probabilities,
-      seq_along(probabilities)
-    )
-  } else {
-    point <- view_points(fit, value, arg)
-  }
+  point <- asked_points(fit, value, quantiles, data, arg)
   if (length(point[[1]]) != 1) {
     abort_argument(arg, "one state", value)
   }
   point
-}
-
-# Exact quantiles of state `j`; at finer probabilities than the fit keeps, from the rows.
-state_quantiles <- function(fit, probabilities, j = 1, data = NULL) {
-  state <- fit$states[[j]]
-  if (state$kind == "categories") {
-    abort_sdlp("{.var {state$name}} is categorical and has no quantiles.", "argument")
-  }
-  quantiles <- if (is_whole(round(probabilities * quantile_steps, 9))) {
-    tabled_quantiles(fit, probabilities, j)
-  } else if (is_from_source(fit) && is.null(data)) {
-    abort_sdlp(
-      "For a panel that is not in memory, give probabilities to three decimals, such as 0.333.",
-      c("unsupported", "source")
-    )
-  } else {
-    frame <- rebuild_frame(fit, data)$frame
-    values <- frame$terms[[fit$focus]]$points[[j]][population_rows(frame)]
-    tabled <- stats::quantile(values, 0:quantile_steps / quantile_steps, names = FALSE)
-    if (!is_same_quantiles(tabled, fit$population$quantiles[[j]])) {
-      abort_other_data()
-    }
-    stats::quantile(values, probabilities, names = FALSE)
-  }
-  # A discrete state has no response between its values.
-  if (is_discrete(state)) state$values[findInterval(quantiles, state$values)] else quantiles
 }

@@ -5,7 +5,7 @@
 #' to take in `at`, so asking for fewer points does not make it narrower. See [sdlp-method] for
 #' the formulas.
 #'
-#' @param fit The result of [sdlp()].
+#' @param fit The result of [sdlp()] or [sdlp_compare()], or a named list of fits.
 #' @param at The states at which to report. For several states, a data frame with a column for each.
 #'   The default is a grid over `range`, or every value of a discrete state. Outside the support
 #'   (the range of the state in that horizon's regression) the answer is `NA`, with a warning,
@@ -13,7 +13,9 @@
 #'   has one row, with `state` `NA`.
 #' @param horizons The horizons to report; all by default.
 #' @param level One or more confidence levels.
-#' @param shock The size of the shock, which multiplies the response.
+#' @param shock The size of the shock, which multiplies the response; or `"sd"` for one standard
+#'   deviation, as [summary.sdlp()] reports it. Each sample and term then has its own. An
+#'   instrumented shock needs a number.
 #' @param model One or more of `"sieve"` (the spline), `"linear"` (the linear interaction) and
 #'   `"scalar"` (no state dependence). The scalar model is `NA` when period effects or controls
 #'   absorb the shock.
@@ -31,6 +33,8 @@
 #'   [update()]. A change to or from the jackknife, or to clusters by unit, runs the regressions
 #'   again, and may choose another J.
 #' @param average If `TRUE`, report the mean over `horizons`, with `horizon` `NA`.
+#' @param quantiles If `TRUE`, `at` holds probabilities, which stand for those quantiles of the
+#'   state in each fit's population. A categorical state among several is still given by value.
 #' @param ... Must be empty.
 #'
 #' @return A data frame with columns `horizon`, `state` (then `state2`, `state3`), `estimate`,
@@ -40,6 +44,7 @@
 #' panel <- sdlp_simulate(seed = 1)
 #' fit <- sdlp(y ~ s(z):x + l(y), panel, horizons = 0:2, panel.id = ~ id + time)
 #' sdlp_irf(fit, at = c(-2, 0, 2))
+#' sdlp_irf(fit, at = c(0.1, 0.9), quantiles = TRUE, shock = "sd")
 #' sdlp_irf(fit, at = 0, horizons = 0, deriv = 1, model = c("sieve", "linear"))
 #' @export
 sdlp_irf <- function(
@@ -58,23 +63,26 @@ sdlp_irf <- function(
   vcov = NULL,
   lag = NULL,
   average = FALSE,
+  quantiles = FALSE,
   ...
 ) {
   check_no_dots(...)
   common <- list(
     level = check_levels(level),
-    shock = check_number(shock),
+    shock = check_shock(shock),
     uniform = check_choice(uniform, c("state", "horizon", "both")),
     simulation = check_simulation(draws, seed),
     average = check_flag(average)
   )
   model <- check_choice(model, model_names, several = TRUE)
   range <- check_range(range)
+  check_flag(quantiles)
   fit <- with_inference(fit, vcov_as_typed(rlang::enquo(vcov)), lag)
   tabulate_fits(fit, term = term, function(fit) {
-    points <- if (is.null(at)) state_grid(fit, range) else view_points(fit, at)
+    points <- if (is.null(at)) state_grid(fit, range) else asked_points(fit, at, quantiles)
     grid <- band_grid(fit, range, points)
     request <- c(common, list(deriv = check_deriv(deriv, fit), points = points, grid = grid))
+    request$shock <- shock_size(fit, shock)
     picked <- pick_horizons(fit, horizons)
     warn_outside(fit, lapply(picked, model_part, "sieve"), response_at(fit, points, deriv))
     stack_rows(model, function(model) irf_table(fit, picked, model, request))

@@ -13,7 +13,7 @@
 #' The identity needs one term in one continuous state, with `J` of at least 2, no instruments and
 #' no `intermediate`. Other fits are refused.
 #'
-#' @inheritParams sdlp_contrast
+#' @inheritParams sdlp_irf
 #' @param at The states at which to report; by default a fine grid over each horizon's support.
 #' @param data The data, for a fit made with `lean = TRUE`.
 #'
@@ -26,13 +26,24 @@
 #' with(projection, sum(diff(state) * (weight * slope)[-1]))
 #' coef(fit, model = "linear")
 #' @export
-sdlp_projection <- function(fit, horizons = NULL, at = NULL, data = NULL, term = NULL, ...) {
+sdlp_projection <- function(
+  fit,
+  horizons = NULL,
+  at = NULL,
+  data = NULL,
+  term = NULL,
+  quantiles = FALSE,
+  shock = 1,
+  ...
+) {
   check_no_dots(...)
+  check_flag(quantiles)
+  shock <- check_shock(shock)
   tabulate_fits(fit, term = term, function(fit) {
     picked <- pick_horizons(fit, horizons)
     check_projectable(fit, picked)
     if (!is.null(at)) {
-      at <- encode_points(at, fit$states)
+      at <- asked_points(fit, at, quantiles, data)
       warn_outside(fit, lapply(picked, model_part, "sieve"), response_at(fit, at, deriv = 1))
     }
     frame <- rebuild_frame(fit, data)$frame
@@ -53,7 +64,7 @@ sdlp_projection <- function(fit, horizons = NULL, at = NULL, data = NULL, term =
           horizon = result$horizon,
           state = grid,
           weight = weight,
-          slope = slope$estimate
+          slope = shock_size(fit, shock) * slope$estimate
         )
       },
       picked,

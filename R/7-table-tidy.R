@@ -12,12 +12,12 @@ generics::augment
 
 #' Tidy tables of a fit
 #'
-#' `tidy()` gives the response at the 5th, 25th, 50th, 75th and 95th percentiles of the state, or
-#' at each value of a discrete state. Further states are held at their medians. `glance()`
-#' describes one horizon's regression. Both have the shape that broom and modelsummary expect.
+#' `tidy()` gives the response at chosen states, and `glance()` describes one horizon's regression.
+#' Both have the shape that broom and modelsummary expect.
 #'
 #' @section With modelsummary:
-#' `modelsummary(fit, horizons = 4)` passes on `type`, `horizons` and `shock`, and needs broom.
+#' `modelsummary(fit, horizons = 4)` passes on `type`, `horizons`, `at`, `quantiles` and `shock`,
+#' and needs broom.
 #' * `shape = term ~ horizon` gives a column for each horizon. [sdlp_table()] adds the sample of
 #'   each, and notes.
 #' * For a column for each sample or outcome, pass `unclass(fit)`.
@@ -33,7 +33,9 @@ generics::augment
 #' @param horizons The horizons to report; all by default. `glance()` describes the first of them.
 #' @param conf.int,conf.level Whether to add pointwise intervals, and their level.
 #' @param model `"sieve"`, `"linear"` or `"scalar"`.
-#' @param shock The size of the shock, which multiplies the responses.
+#' @param at The states at which to report, as in [sdlp_irf()]. The default is the 5th, 25th, 50th,
+#'   75th and 95th percentiles, or each value of a discrete state, with further states at their
+#'   medians.
 #' @param term Which `s(state):shock` to report, by position or label; the first by default. Several
 #'   add the column `response`. For coefficients the default is all of them, with the controls.
 #' @inheritParams sdlp_irf
@@ -66,14 +68,20 @@ tidy.sdlp <- function(
   term = NULL,
   vcov = NULL,
   lag = NULL,
+  at = NULL,
+  quantiles = FALSE,
   ...
 ) {
   check_passed_on(list(...), names(formals(tidy.sdlp)))
   check_choice(type, c("irf", "coefficients"))
   check_choice(model, model_names)
   level <- if (check_flag(conf.int)) check_levels(conf.level, several = FALSE)
-  if (check_number(shock) != 1 && type == "coefficients") {
+  check_flag(quantiles)
+  if (check_shock(shock) != 1 && type == "coefficients") {
     abort_sdlp("{.arg shock} scales responses, not coefficients.", "argument")
+  }
+  if (!is.null(at) && type == "coefficients") {
+    abort_sdlp("{.arg at} is for responses, not coefficients.", "argument")
   }
   views <- term_views(with_inference(x, table_vcov(rlang::enquo(vcov)), lag), term)
   spread <- modelsummary_groups()
@@ -82,10 +90,11 @@ tidy.sdlp <- function(
     if (type == "coefficients") {
       note_uncalibrated(fit)
     }
+    size <- shock_size(fit, shock)
     dated <- length(picked) > 1 && !"horizon" %in% spread
     stack_rows(picked, function(result) {
       estimates <- if (type == "irf") {
-        scale_estimates(typical_estimates(fit, result, model), shock)
+        scale_estimates(named_estimates(fit, result, model, at, quantiles), size)
       } else {
         coefficient_results(fit, result, model)
       }
@@ -179,7 +188,8 @@ table_vcov <- function(quosure) {
 # modelsummary hands each method its own arguments, and all of its user's.
 check_passed_on <- function(dots, valid) {
   names <- rlang::names2(dots)
-  near <- rowSums(utils::adist(names, setdiff(valid, c("x", "..."))) <= 2) > 0
+  # Too many names are within two letters of the shortest.
+  near <- rowSums(utils::adist(names, setdiff(valid, c("x", "at", "..."))) <= 2) > 0
   refused <- near | !nzchar(names) | is_foreign_argument(names)
   do.call(check_no_dots, c(dots[refused], list(.valid = valid)), quote = TRUE)
 }
@@ -190,16 +200,34 @@ is_foreign_argument <- function(names) {
   names %in% setdiff(elsewhere, names(formals(tidy.sdlp)))
 }
 
-# The response at the typical points, with their names in `term` and their `states`.
-typical_estimates <- function(fit, result, model) {
+# The response at `at` or else at the typical points, with their names in `term` and their `states`.
+named_estimates <- function(fit, result, model, at, quantiles) {
   typical <- typical_points(fit)
-  names <- typical$names
-  if (length(fit$states) > 0 && !is_continuous(fit)) {
-    names <- paste(state_names(fit)[1], "=", names)
+  chosen <- !is.null(at) && length(fit$states) > 0
+  points <- if (chosen) asked_points(fit, at, quantiles) else typical$points
+  part <- model_part(result, model)
+  functional <- response_at(fit, points)
+  names <- if (chosen) {
+    warn_outside(fit, list(part), functional)
+    point_names(fit, points, if (quantiles) asked_probabilities(fit, at))
+  } else if (length(fit$states) > 0 && !is_continuous(fit)) {
+    paste(state_names(fit)[1], "=", typical$names)
+  } else {
+    typical$names
   }
-  functional <- response_at(fit, typical$points)
   c(
-    list(term = names, states = decode_points(typical$points, fit$states)),
-    estimate_functional(model_part(result, model), functional, length(names))
+    list(term = names, states = decode_points(points, fit$states)),
+    estimate_functional(part, functional, length(names))
   )
+}
+
+# "z = 1.5", or with `probabilities` "p90", which is the same in any sample.
+point_names <- function(fit, points, probabilities) {
+  one <- function(state, j) {
+    if (is.null(probabilities) || state$kind == "categories") {
+      return(paste(state$name, "=", decode_state(points[[j]], state)))
+    }
+    paste0(if (length(points) > 1) paste(state$name, "= "), "p", 100 * probabilities[[j]])
+  }
+  do.call(paste, c(Map(one, fit$states, seq_along(points)), sep = ", "))
 }

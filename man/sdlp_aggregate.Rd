@@ -19,7 +19,7 @@ sdlp_aggregate(
 )
 }
 \arguments{
-\item{fit}{The result of \code{\link[=sdlp]{sdlp()}}.}
+\item{fit}{The result of \code{\link[=sdlp]{sdlp()}} or \code{\link[=sdlp_compare]{sdlp_compare()}}, or a named list of fits.}
 
 \item{weights}{The shares, as a formula such as \code{~ l(capital)} or a vector; equal by default.
 Rows with a missing share are left out.}
@@ -35,7 +35,9 @@ Parquet files or a database must hold the fit's own rows; see \link{sdlp-large}.
 
 \item{level}{One or more confidence levels.}
 
-\item{shock}{The size of the shock, which multiplies the response.}
+\item{shock}{The size of the shock, which multiplies the response; or \code{"sd"} for one standard
+deviation, as \code{\link[=summary.sdlp]{summary.sdlp()}} reports it. Each sample and term then has its own. An
+instrumented shock needs a number.}
 
 \item{model}{One or more of \code{"sieve"} (the spline), \code{"linear"} (the linear interaction) and
 \code{"scalar"} (no state dependence). The scalar model is \code{NA} when period effects or controls

@@ -24,7 +24,7 @@ sdlp_contrast(
 )
 }
 \arguments{
-\item{fit}{The result of \code{\link[=sdlp]{sdlp()}}.}
+\item{fit}{The result of \code{\link[=sdlp]{sdlp()}} or \code{\link[=sdlp_compare]{sdlp_compare()}}, or a named list of fits.}
 
 \item{a, b}{The two states. For several states, a value for each.}
 
@@ -35,7 +35,9 @@ state.}
 
 \item{level}{One or more confidence levels.}
 
-\item{shock}{The size of the shock, which multiplies the response.}
+\item{shock}{The size of the shock, which multiplies the response; or \code{"sd"} for one standard
+deviation, as \code{\link[=summary.sdlp]{summary.sdlp()}} reports it. Each sample and term then has its own. An
+instrumented shock needs a number.}
 
 \item{model}{One or more of \code{"sieve"} (the spline), \code{"linear"} (the linear interaction) and
 \code{"scalar"} (no state dependence). The scalar model is \code{NA} when period effects or controls

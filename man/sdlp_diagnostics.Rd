@@ -14,7 +14,7 @@ sdlp_diagnostics(
 )
 }
 \arguments{
-\item{fit}{The result of \code{\link[=sdlp]{sdlp()}}.}
+\item{fit}{The result of \code{\link[=sdlp]{sdlp()}} or \code{\link[=sdlp_compare]{sdlp_compare()}}, or a named list of fits.}
 
 \item{profile}{If \code{TRUE}, return the criterion of \code{select} for every candidate J instead.}
 

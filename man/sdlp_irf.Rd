@@ -20,11 +20,12 @@ sdlp_irf(
   vcov = NULL,
   lag = NULL,
   average = FALSE,
+  quantiles = FALSE,
   ...
 )
 }
 \arguments{
-\item{fit}{The result of \code{\link[=sdlp]{sdlp()}}.}
+\item{fit}{The result of \code{\link[=sdlp]{sdlp()}} or \code{\link[=sdlp_compare]{sdlp_compare()}}, or a named list of fits.}
 
 \item{at}{The states at which to report. For several states, a data frame with a column for each.
 The default is a grid over \code{range}, or every value of a discrete state. Outside the support
@@ -36,7 +37,9 @@ has one row, with \code{state} \code{NA}.}
 
 \item{level}{One or more confidence levels.}
 
-\item{shock}{The size of the shock, which multiplies the response.}
+\item{shock}{The size of the shock, which multiplies the response; or \code{"sd"} for one standard
+deviation, as \code{\link[=summary.sdlp]{summary.sdlp()}} reports it. Each sample and term then has its own. An
+instrumented shock needs a number.}
 
 \item{model}{One or more of \code{"sieve"} (the spline), \code{"linear"} (the linear interaction) and
 \code{"scalar"} (no state dependence). The scalar model is \code{NA} when period effects or controls
@@ -63,6 +66,9 @@ again, and may choose another J.}
 
 \item{average}{If \code{TRUE}, report the mean over \code{horizons}, with \code{horizon} \code{NA}.}
 
+\item{quantiles}{If \code{TRUE}, \code{at} holds probabilities, which stand for those quantiles of the
+state in each fit's population. A categorical state among several is still given by value.}
+
 \item{...}{Must be empty.}
 }
 \value{
@@ -80,5 +86,6 @@ the formulas.
 panel <- sdlp_simulate(seed = 1)
 fit <- sdlp(y ~ s(z):x + l(y), panel, horizons = 0:2, panel.id = ~ id + time)
 sdlp_irf(fit, at = c(-2, 0, 2))
+sdlp_irf(fit, at = c(0.1, 0.9), quantiles = TRUE, shock = "sd")
 sdlp_irf(fit, at = 0, horizons = 0, deriv = 1, model = c("sieve", "linear"))
 }

@@ -4,10 +4,19 @@
 \alias{sdlp_projection}
 \title{What the linear interaction averages}
 \usage{
-sdlp_projection(fit, horizons = NULL, at = NULL, data = NULL, term = NULL, ...)
+sdlp_projection(
+  fit,
+  horizons = NULL,
+  at = NULL,
+  data = NULL,
+  term = NULL,
+  quantiles = FALSE,
+  shock = 1,
+  ...
+)
 }
 \arguments{
-\item{fit}{The result of \code{\link[=sdlp]{sdlp()}}.}
+\item{fit}{The result of \code{\link[=sdlp]{sdlp()}} or \code{\link[=sdlp_compare]{sdlp_compare()}}, or a named list of fits.}
 
 \item{horizons}{The horizons to report; all by default.}
 
@@ -18,6 +27,13 @@ sdlp_projection(fit, horizons = NULL, at = NULL, data = NULL, term = NULL, ...)
 \item{term}{Which \code{s(state):shock} of the formula to report, by position or by label, as in
 \code{"s(z):x"}. The default is the first. Several add a leading column \code{term}. Other terms on the
 same shock are held at their mean over the data.}
+
+\item{quantiles}{If \code{TRUE}, \code{at} holds probabilities, which stand for those quantiles of the
+state in each fit's population. A categorical state among several is still given by value.}
+
+\item{shock}{The size of the shock, which multiplies the response; or \code{"sd"} for one standard
+deviation, as \code{\link[=summary.sdlp]{summary.sdlp()}} reports it. Each sample and term then has its own. An
+instrumented shock needs a number.}
 
 \item{...}{Must be empty.}
 }

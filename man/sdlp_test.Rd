@@ -19,7 +19,7 @@ sdlp_test(
 )
 }
 \arguments{
-\item{fit}{The result of \code{\link[=sdlp]{sdlp()}}.}
+\item{fit}{The result of \code{\link[=sdlp]{sdlp()}} or \code{\link[=sdlp_compare]{sdlp_compare()}}, or a named list of fits.}
 
 \item{hypothesis}{One or more null hypotheses.}
 
@@ -44,7 +44,8 @@ again, and may choose another J.}
 }
 \value{
 A data frame with columns \code{horizon} (\code{NA} for a joint test), \code{hypothesis}, \code{statistic}
-and \code{p.value}. \code{plot(fit, type = "test")} draws it.
+and \code{p.value}. With \code{"equal"} there is also \code{term}, and it or \code{sample} names what was
+compared, as in \code{"boom = slump"}. \code{plot(fit, type = "test")} draws it.
 }
 \description{
 Tests of the whole curve, over a fine grid on the \code{range} of the state, at each horizon and
@@ -63,10 +64,16 @@ the shock only differences can be tested, so this is the test of \code{"constant
 \item \code{"increasing"}, \code{"decreasing"}: \eqn{g'(z) \ge 0}{g'(z) >= 0} or
 \eqn{g'(z) \le 0}{g'(z) <= 0}, in the first state; for a discrete state, the steps between
 neighbouring values. The test is one-sided, and its p-value takes the response to be flat.
-\item \code{"equal"}: two terms in the same state have one response. For
-\code{s(z):pmax(x, 0) + s(z):pmin(x, 0)} this is the paper's assumption that the outcome is linear
-in the shock. Give both as \code{term}, unless the fit has no others. If either shock is absorbed,
-the two may differ by a constant.
+\item \code{"equal"}: several curves are one. If period effects or controls absorb the level of any, they
+may differ by a constant. The curves are the first of these that the fit has:
+\enumerate{
+\item Two terms in the same state. For \code{s(z):pmax(x, 0) + s(z):pmin(x, 0)} this is the paper's
+assumption that the outcome is linear in the shock. Give both as \code{term}, unless the fit has
+no others; give one to pass on to the next two.
+\item The samples of a \code{split}, pair by pair, over the states that are within \code{range} in all of
+them. The test allows for the periods that they share.
+\item The values of a discrete second state, as in \code{s(z, slump):x}, pair by pair.
+}
 }
 
 Where period effects absorb the shock at each value of a state such as a recession indicator,

@@ -16,6 +16,8 @@
   term = NULL,
   vcov = NULL,
   lag = NULL,
+  at = NULL,
+  quantiles = FALSE,
   ...
 )
 
@@ -33,7 +35,9 @@ those of \code{\link[=coef.sdlp]{coef.sdlp()}}.}
 
 \item{model}{\code{"sieve"}, \code{"linear"} or \code{"scalar"}.}
 
-\item{shock}{The size of the shock, which multiplies the responses.}
+\item{shock}{The size of the shock, which multiplies the response; or \code{"sd"} for one standard
+deviation, as \code{\link[=summary.sdlp]{summary.sdlp()}} reports it. Each sample and term then has its own. An
+instrumented shock needs a number.}
 
 \item{term}{Which \code{s(state):shock} to report, by position or label; the first by default. Several
 add the column \code{response}. For coefficients the default is all of them, with the controls.}
@@ -41,6 +45,13 @@ add the column \code{response}. For coefficients the default is all of them, wit
 \item{vcov, lag}{Another covariance or lag than the fit's, as in \code{\link[=sdlp]{sdlp()}}. The result is that of
 \code{\link[=update]{update()}}. A change to or from the jackknife, or to clusters by unit, runs the regressions
 again, and may choose another J.}
+
+\item{at}{The states at which to report, as in \code{\link[=sdlp_irf]{sdlp_irf()}}. The default is the 5th, 25th, 50th,
+75th and 95th percentiles, or each value of a discrete state, with further states at their
+medians.}
+
+\item{quantiles}{If \code{TRUE}, \code{at} holds probabilities, which stand for those quantiles of the
+state in each fit's population. A categorical state among several is still given by value.}
 
 \item{...}{Ignored, because table packages pass their own arguments on. A near miss of an
 argument's name is an error, and so is \code{cluster} or an argument of \code{\link[=sdlp_irf]{sdlp_irf()}}.}
@@ -56,13 +67,13 @@ the horizon if the table has several.
 statistics are rounded to one decimal.
 }
 \description{
-\code{tidy()} gives the response at the 5th, 25th, 50th, 75th and 95th percentiles of the state, or
-at each value of a discrete state. Further states are held at their medians. \code{glance()}
-describes one horizon's regression. Both have the shape that broom and modelsummary expect.
+\code{tidy()} gives the response at chosen states, and \code{glance()} describes one horizon's regression.
+Both have the shape that broom and modelsummary expect.
 }
 \section{With modelsummary}{
 
-\code{modelsummary(fit, horizons = 4)} passes on \code{type}, \code{horizons} and \code{shock}, and needs broom.
+\code{modelsummary(fit, horizons = 4)} passes on \code{type}, \code{horizons}, \code{at}, \code{quantiles} and \code{shock},
+and needs broom.
 \itemize{
 \item \code{shape = term ~ horizon} gives a column for each horizon. \code{\link[=sdlp_table]{sdlp_table()}} adds the sample of
 each, and notes.

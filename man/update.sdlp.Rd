@@ -20,6 +20,7 @@
 \value{
 \code{update()} gives a new fit, and \code{formula()} the formula with all its parts. One sample
 of a split is refitted as that sample, but a selection such as \code{fit[1:2]} as the whole split.
+For the result of \code{\link[=sdlp_compare]{sdlp_compare()}}, each fit is updated, and the formulas come as a list.
 }
 \description{
 Refit with a new formula or new arguments

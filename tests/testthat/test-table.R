@@ -106,5 +106,5 @@ test_that("an argument that would change the numbers elsewhere is not passed ove
   fit <- fit_panel(y ~ s(z, J = 4):x, horizons = 0)
   expect_refusal(sdlp_table(fit, cluster = ~ id + time), "argument", "set by `vcov`")
   expect_refusal(sdlp_table(fit, statistic = "conf.int", level = 0.68), "argument", "`level`")
-  expect_refusal(sdlp_table(fit, at = 0), "argument", "`at`")
+  expect_refusal(sdlp_table(fit, deriv = 1), "argument", "`deriv`")
 })

@@ -1,0 +1,72 @@
+# Null hypotheses as linear restrictions, and their sup-t tests.
+
+# A row for each of `parts`, and the joint one.
+test_rows <- function(fit, parts, functional, hypothesis, two_sided, request) {
+  statistics <- vapply(parts, largest_statistic, 0, functional, two_sided)
+  simulation <- on_threads(request$simulation, fit)
+  row <- function(horizon, places) {
+    statistic <- max(statistics[places])
+    critical <- fit$inference$critical
+    vctrs::data_frame(
+      horizon = horizon,
+      hypothesis = hypothesis,
+      statistic = statistic,
+      p.value = uniform_p(critical, parts[places], functional, statistic, simulation, two_sided)
+    )
+  }
+  vctrs::vec_rbind(
+    stack_rows(seq_along(parts), function(j) row(part_members(parts[[j]])[[1]]$horizon, j)),
+    if (request$joint && length(parts) > 1) row(NA_integer_, seq_along(parts))
+  )
+}
+
+# A functional that is zero under the null hypothesis, or for monotonicity at most zero.
+restrictions <- function(fit, hypothesis, grid) {
+  if (hypothesis == "zero" && is_absorbed(fit)) {
+    hypothesis <- "constant"
+  }
+  function(part) {
+    grid <- slice_points(grid, in_support(fit, part$margins, grid))
+    if (length(grid[[1]]) == 0) {
+      return(matrix(NA_real_, 1, basis_size(part$margins)))
+    }
+    basis <- part_basis(fit, part, grid)
+    switch(
+      hypothesis,
+      zero = basis,
+      constant = deviations(basis, grid, part$regimes),
+      linear = deviations(basis, grid, part$regimes, linear_basis(part, grid, 0)),
+      increasing = -rises(fit, part, grid, basis),
+      decreasing = rises(fit, part, grid, basis)
+    )
+  }
+}
+
+# The `basis` net of a constant in each of the `regimes`, and of any `slopes`. A restriction that
+# holds for every response, like linearity at two values, becomes exactly zero. Each function is
+# judged on its own scale, since one far state makes some of them tiny over the whole grid.
+deviations <- function(basis, grid, regimes, slopes = NULL) {
+  regime <- if (length(regimes) > 0) vctrs::vec_group_id(points_table(grid[regimes])) else 1L
+  regime <- rep_len(regime, nrow(basis))
+  centred <- function(columns) {
+    columns - (rowsum(columns, regime) / tabulate(regime))[regime, , drop = FALSE]
+  }
+  exceeds_rounding <- function(values, columns) {
+    abs(values) > 1e-10 * rep(apply(abs(columns), 2, max), each = nrow(values))
+  }
+  residuals <- centred(basis)
+  if (!is.null(slopes)) {
+    varying <- colSums(exceeds_rounding(centred(slopes), slopes)) > 0
+    residuals <- qr.resid(qr(centred(slopes)[, varying, drop = FALSE]), residuals)
+  }
+  unname(residuals * (rowSums(exceeds_rounding(residuals, basis)) > 0))
+}
+
+rises <- function(fit, part, grid, basis) {
+  if (length(part$margins) == 0 || !part$margins[[1]]$discrete) {
+    return(part_basis(fit, part, grid, deriv = 1))
+  }
+  values <- part$margins[[1]]$knots
+  grid[[1]] <- values[match(grid[[1]], values) + 1]
+  part_basis(fit, part, grid) - basis
+}
