@@ -142,6 +142,7 @@ pub fn options(options: &Fields) -> Options {
             "bic" => Selector::Bic,
             "gcv" => Selector::Gcv,
             "cv" => Selector::CrossValidation,
+            "block cv" => Selector::BlockCrossValidation,
             "lasso" => Selector::Lasso,
             other => panic!("unknown selector `{other}`"),
         },

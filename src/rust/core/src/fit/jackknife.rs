@@ -48,8 +48,7 @@ pub fn leave_periods_out(
     if models.is_empty() {
         return Ok(Vec::new());
     }
-    let prepare = |model: &&Model| (&model.report * &model.colour, &model.colour * &model.whiten);
-    let prepared: Vec<_> = models.iter().map(prepare).collect();
+    let prepared: Vec<_> = models.iter().copied().map(prepare).collect();
     let &Equation { horizon, moments, .. } = groups[0].0;
     let periods: Vec<Vec<Period>> = moments.map_periods(horizon, |grams, count| {
         let mut periods: Vec<_> = (0..count).map(|_| Vec::with_capacity(models.len())).collect();
@@ -83,6 +82,71 @@ pub fn leave_periods_out(
         }
     };
     Ok(models.iter().enumerate().map(gather).collect())
+}
+
+/// What predicting each period from those outside its block does to one model.
+#[derive(Clone, Copy)]
+pub struct Validation {
+    /// What it adds to the residual sum of squares.
+    pub extra_error: f64,
+    /// Whether some block alone informs part of the response.
+    pub pivotal: bool,
+}
+
+/// As [`leave_periods_out`], but each period goes with all that are at most `reach` from it.
+pub fn leave_blocks_out(
+    groups: &[(&Equation<'_>, Vec<&Model>)],
+    reach: u32,
+) -> Result<Vec<Validation>, Failure> {
+    let models: Vec<&Model> = groups.iter().flat_map(|group| group.1.clone()).collect();
+    if models.is_empty() {
+        return Ok(Vec::new());
+    }
+    let prepared: Vec<_> = models.iter().copied().map(prepare).collect();
+    let &Equation { horizon, moments, .. } = groups[0].0;
+    let periods: Vec<Vec<Validation>> =
+        moments.map_blocks(horizon, reach, |own, blocks, count| {
+            let (mut periods, mut prepared) = (vec![Vec::new(); count], prepared.iter());
+            for (equation, models) in groups {
+                let (own, blocks) = (equation.restrict(own), equation.restrict(blocks));
+                for (model, (report, inverse)) in models.iter().zip(&mut prepared) {
+                    horizon.check()?;
+                    let plain = model.instruments.is_none();
+                    let direct =
+                        if plain { directly(model, inverse, &blocks) } else { Default::default() };
+                    let own = own.cross(&model.columns);
+                    for (lane, (direct, results)) in
+                        direct.into_iter().zip(&mut periods).enumerate()
+                    {
+                        let Period { change, pivotal, .. } = direct
+                            .unwrap_or_else(|| in_white(model, report, &blocks.lane(lane), false));
+                        let extra_error = added_error(model, &own, lane, &change);
+                        results.push(Validation { extra_error, pivotal });
+                    }
+                }
+            }
+            Ok(periods)
+        })?;
+    let total = |m: usize| Validation {
+        extra_error: periods.iter().map(|period| period[m].extra_error).sum(),
+        pivotal: periods.iter().any(|period| period[m].pivotal),
+    };
+    Ok((0..models.len()).map(total).collect())
+}
+
+/// `2 d's_t + d'A_t d`, from the Gram matrix of a period's regressors and outcome.
+fn added_error(model: &Model, grams: &Stack, lane: usize, change: &[f64]) -> f64 {
+    let term = |(column, &own): (&[Lanes], &f64)| {
+        let slopes = change.iter().zip(&model.solution).map(|(change, slope)| change - 2.0 * slope);
+        let sum: f64 = column.iter().zip(slopes).map(|(entry, slope)| entry.0[lane] * slope).sum();
+        own * (sum + 2.0 * column[change.len()].0[lane])
+    };
+    grams.entries.chunks_exact(grams.size).zip(change).map(term).sum()
+}
+
+/// The map from white coordinates to the reported coefficients, and the inverse of `A`.
+fn prepare(model: &Model) -> (Mat<f64>, Mat<f64>) {
+    (&model.report * &model.colour, &model.colour * &model.whiten)
 }
 
 /// For least squares, by eliminating in `A - A_t`, where that is safe. The shares that the

@@ -186,11 +186,50 @@ impl Moments {
         Ok(results)
     }
 
+    /// The same, where `map` also takes the Gram matrices of those periods' blocks. A period's block
+    /// holds all that are at most `reach` from it.
+    pub fn map_blocks<T: Send>(
+        &self,
+        horizon: &Horizon<'_>,
+        reach: u32,
+        map: impl Fn(&Stack, &Stack, usize) -> Result<Vec<T>, Failure> + Sync,
+    ) -> Result<Vec<T>, Failure> {
+        let (width, mut results) = (self.design.width, Vec::new());
+        self.for_each_table(horizon, reach, |periods, table| {
+            let block = |&period: &u32| {
+                let mut sum = vec![0.0; triangle(width)];
+                let members = period.saturating_sub(reach)..=period + reach;
+                members.filter_map(|t| table.get(t)).for_each(|gram| axpy(&mut sum, 1.0, gram));
+                sum
+            };
+            let four = |(own, blocks): &mut (Stack, Stack), periods: &[u32]| {
+                let sums: Vec<_> = periods.iter().map(block).collect();
+                blocks.unpack(&sums.iter().map(Vec::as_slice).collect::<Vec<_>>());
+                own.unpack(&packed(table, periods));
+                map(own, blocks, periods.len())
+            };
+            let stacks = || (Stack::new(width), Stack::new(width));
+            let run = periods.par_chunks(4).with_min_len(4).map_init(stacks, four);
+            run.collect::<Result<Vec<_>, _>>().map(|run| results.extend(run.into_iter().flatten()))
+        })?;
+        Ok(results)
+    }
+
     /// Calls `visit` with runs of the periods' packed Gram matrices, in order.
     pub fn for_each_run(
         &self,
         horizon: &Horizon<'_>,
         mut visit: impl FnMut(Vec<&[f64]>) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        self.for_each_table(horizon, 0, |periods, table| visit(packed(table, periods)))
+    }
+
+    /// Calls `visit` with runs of the periods, and a table that has all those within `reach` of them.
+    fn for_each_table(
+        &self,
+        horizon: &Horizon<'_>,
+        reach: u32,
+        mut visit: impl FnMut(&[u32], &Table) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
         let fetch = |periods: &[u32]| {
             horizon.session.ask(PeriodGrams {
@@ -198,18 +237,23 @@ impl Moments {
                 centring: self.centred.centring.clone(),
                 shared: Raw(self.shared.clone()),
                 nested: horizon.setup.population.structure.lasting == [false],
-                periods: (periods[0], periods[periods.len() - 1]),
+                periods: (periods[0].saturating_sub(reach), periods[periods.len() - 1] + reach),
             })
         };
-        let mut visit = |table: &Table| visit(table.iter().map(|(_, packed)| packed).collect());
         let (periods, length) =
             (&horizon.counts.periods, (PERIOD_ENTRIES / triangle(self.design.width)).max(4));
         if periods.len() > length {
-            return periods.chunks(length).try_for_each(|periods| visit(&fetch(periods)?));
+            return periods.chunks(length).try_for_each(|periods| visit(periods, &fetch(periods)?));
         }
         match self.periods.get() {
-            Some(table) => visit(table),
-            None => fetch(periods).and_then(|table| visit(self.periods.get_or_init(|| table))),
+            Some(table) => visit(periods, table),
+            None => {
+                fetch(periods).and_then(|table| visit(periods, self.periods.get_or_init(|| table)))
+            }
         }
     }
+}
+
+fn packed<'a>(table: &'a Table, periods: &[u32]) -> Vec<&'a [f64]> {
+    periods.iter().map(|&period| table.get(period).expect("a period with rows")).collect()
 }

@@ -13,6 +13,8 @@ pub enum Selector {
     Gcv,
     /// The mean squared error of predicting each period from the others.
     CrossValidation,
+    /// The same, leaving out as many periods on each side of it as the horizon is long.
+    BlockCrossValidation,
     /// The number of the largest candidate's coefficients that a cross-validated lasso keeps.
     Lasso,
 }

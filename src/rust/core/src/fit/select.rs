@@ -6,7 +6,7 @@ use super::candidates::{Candidate, families_while};
 use super::equation::Equation;
 use super::horizon::Horizon;
 use super::identified::{Identified, ReducedFit};
-use super::jackknife::{LeftOut, leave_periods_out};
+use super::jackknife::{LeftOut, Validation, leave_blocks_out, leave_periods_out};
 use super::model::Model;
 use super::moments::Moments;
 use super::options::{Detail, Options, Selector};
@@ -72,14 +72,27 @@ impl TermScorer<'_> {
                 (equation, fits.iter().flatten().flat_map(|fit| &fit.models).collect())
             })
             .collect();
-        let mut left_out = leave_periods_out(&groups, false)?.into_iter();
+        let reach = block_reach(horizon);
+        let singly = reach == 0 || has_rivals(options);
+        let left_out = if singly { leave_periods_out(&groups, false)? } else { Vec::new() };
+        let validations = if reach > 0 {
+            leave_blocks_out(&groups, reach)?
+        } else {
+            let alone = |&LeftOut { extra_error, pivotal_periods, .. }: &LeftOut| Validation {
+                extra_error,
+                pivotal: pivotal_periods > 0,
+            };
+            left_out.iter().map(alone).collect()
+        };
+        let (mut left_out, mut validations) = (left_out.into_iter(), validations.into_iter());
         let fits = families
             .iter()
             .flat_map(|(equation, fits)| fits.iter().map(move |fit| (equation, fit)));
         let entry = |((equation, fit), candidate): ((_, &Result<Fitted, Failure>), &Candidate)| {
             let fit = fit.as_ref().map_err(|failure| *failure)?;
             let own: Vec<_> = left_out.by_ref().take(fit.models.len()).collect();
-            Ok(self.entry(equation, fit, &candidate.basis, &own))
+            let validated: Vec<_> = validations.by_ref().take(fit.models.len()).collect();
+            Ok(self.entry(equation, fit, &candidate.basis, &own, &validated))
         };
         Ok(fits.zip(candidates).map(entry).collect())
     }
@@ -122,6 +135,7 @@ impl TermScorer<'_> {
         Fitted { reduced, models }: &Fitted,
         basis: &Basis,
         left_out: &[LeftOut],
+        validations: &[Validation],
     ) -> Entry {
         let options = equation.horizon.options();
         let rival = has_rivals(options).then(|| {
@@ -130,17 +144,24 @@ impl TermScorer<'_> {
             let influence = left_out[0].influence.subcols(first, size).to_owned();
             Rival { basis: basis.clone(), mean: mean[first..first + size].to_vec(), influence }
         });
-        let validated = left_out.last().filter(|_| is_validating(options));
+        let validated = validations.last().filter(|_| is_validating(options));
         Entry {
             criterion: criterion(equation, reduced, validated.map_or(0.0, |last| last.extra_error)),
-            unvalidated: validated.is_some() && left_out[0].pivotal_periods > 0,
+            unvalidated: validated.is_some() && validations[0].pivotal,
             rival,
         }
     }
 }
 
 fn is_validating(options: &Options) -> bool {
-    options.selector == Selector::CrossValidation
+    matches!(options.selector, Selector::CrossValidation | Selector::BlockCrossValidation)
+}
+
+/// How many periods on each side go with the one that is predicted. About half must be left.
+fn block_reach(horizon: &Horizon<'_>) -> u32 {
+    let blocks = horizon.options().selector == Selector::BlockCrossValidation;
+    let most = if blocks { horizon.counts.periods.len() as u32 / 4 } else { 0 };
+    horizon.session.selection().horizon.unsigned_abs().min(most)
 }
 
 fn has_rivals(options: &Options) -> bool {
@@ -156,6 +177,6 @@ fn criterion(equation: &Equation<'_>, reduced: &ReducedFit, extra_error: f64) ->
         Selector::Aic => rows * error.ln() + 2.0 * slopes,
         Selector::Bic => rows * error.ln() + rows.ln() * slopes,
         Selector::Gcv => error / (1.0 - slopes / rows).powi(2),
-        Selector::CrossValidation | Selector::Lasso => error,
+        Selector::CrossValidation | Selector::BlockCrossValidation | Selector::Lasso => error,
     }
 }
