@@ -1,8 +1,8 @@
 # From a clock to periods. The clock's ticks are distinct and rising, and `links` lists the pairs
 # of them that follow one another within a unit (see panel_links()).
 
-# Returns `period`, from 1, for each tick, and the name of the `step`. `time` is what messages
-# need: the column's `name`, and the user's `values` for each tick.
+# Returns `period`, from 1, for each tick, the name of the `step`, and any `note`. `time` is what
+# messages need: the column's `name`, and the user's `values` for each tick.
 clock_periods <- function(clock, links, step, time) {
   count <- length(clock$tick)
   if (count == 1 || identical(step, "consecutive")) {
@@ -20,31 +20,110 @@ clock_periods <- function(clock, links, step, time) {
     named_periods(clock, links, step, time)
   }
   period <- calendar$period - min(calendar$period) + 1
-  check_span(period, time)
-  list(period = as.integer(period), step = calendar$step)
+  # Whatever is stored by period stays in proportion to the data.
+  if (max(period) > min(1e6 + 100 * length(period), .Machine$integer.max)) {
+    widest <- which.max(diff(period))
+    abort_sdlp(
+      c(
+        "The time variable {.var {time$name}} spans {show_count(max(period))} periods but has only
+         {length(period)} values.",
+        x = "It jumps {show_link(list(from = widest, to = widest + 1), 1, time)}.",
+        i = "Correct stray values, or give a longer {.arg time.step} or {.val consecutive}."
+      ),
+      "time",
+      .envir = rlang::env(widest = widest)
+    )
+  }
+  list(period = as.integer(period), step = calendar$step, note = calendar$note)
 }
 
-inferred_periods <- function(clock, links, time) {
-  readings <- if (is.null(clock$day) || clock$unit == "week") {
-    list(clock)
-  } else {
-    date_readings(clock, links)
+# The pairs of ranks (`from`, `to`) that follow one another within a unit, and the `count` of
+# each. A repeated time is a link to itself.
+panel_links <- function(unit, rank) {
+  times <- count_codes(rank)
+  # One spare cell per unit, so that neighbouring cells always belong to the same unit.
+  stride <- times + 1L
+  if ((count_codes(unit) + 1) * stride > .Machine$integer.max) {
+    stride <- as.double(stride)
   }
-  for (reading in readings) {
-    ticks <- regular_step(link_gaps(reading$tick, links), links$count)
-    if (!is.null(ticks)) {
-      return(stepped_periods(reading, ticks, time))
+  cell <- unit * stride + rank
+  if (anyNA(cell) || is.unsorted(cell)) {
+    cell <- cell[order(cell, method = "radix", na.last = NA)]
+  }
+
+  # Most rows are followed by the next rank, so only the others are looked at.
+  breaks <- break_rows(cell)
+  from <- cell[breaks] %% stride
+  to <- from + (cell[breaks + 1L] - cell[breaks])
+  unbroken <- tabulate(rank, times) - tabulate(c(from, cell[length(cell)] %% stride), times)
+  jumps <- vctrs::vec_count(vctrs::data_frame(from = from, to = to)[to <= times, ], sort = "key")
+  adjacent <- which(unbroken > 0)
+  list(
+    from = c(adjacent, jumps$key$from),
+    to = c(adjacent + 1L, jumps$key$to),
+    count = as.double(c(unbroken[adjacent], jumps$count))
+  )
+}
+
+# which(diff(cell) != 1), in blocks so that it needs no further copies of `cell`.
+break_rows <- function(cell, block = 65536L) {
+  last <- length(cell) - 1L
+  starts <- seq.int(1L, by = block, length.out = ceiling(last / block))
+  as.integer(unlist(lapply(starts, function(start) {
+    rows <- start:min(start + block - 1L, last)
+    start - 1L + which(cell[rows + 1L] - cell[rows] != 1L)
+  })))
+}
+
+link_gaps <- function(x, links) {
+  x[links$to] - x[links$from]
+}
+
+show_link <- function(links, link, time) {
+  ends <- show_values(take_rows(time$values, c(links$from[link], links$to[link])))
+  paste("from", ends[1], "to", ends[2])
+}
+
+# The shortest gap is the step if it divides every gap and is not rare: one stray year must not
+# turn five-yearly data into yearly data with holes.
+inferred_periods <- function(clock, links, time) {
+  for (reading in date_readings(clock, links)) {
+    gap <- link_gaps(reading$tick, links)
+    step <- min(gap)
+    even <- step > 0 && all(gap == round(gap)) && all(gap %% step == 0)
+    if (even && sum(links$count[gap == step]) >= sum(links$count) / 4) {
+      return(stepped_periods(reading, step, time))
     }
   }
   abort_irregular(clock, links, time)
 }
 
-# The shortest gap is the step if it divides every gap and is not rare: one stray year must not
-# turn five-yearly data into yearly data with holes.
-regular_step <- function(gap, count) {
-  step <- min(gap)
-  even <- step > 0 && all(gap == round(gap)) && all(gap %% step == 0)
-  if (even && sum(count[gap == step]) >= sum(count) / 4) step
+# The clocks that the times may be regular on, most convincing first.
+date_readings <- function(clock, links) {
+  day <- clock$day
+  if (is.null(day) || clock$unit == "week" || any(link_gaps(day, links) == 0)) {
+    return(list(clock))
+  }
+  month <- bin_days(day, "month")
+  by_month <- new_clock(month, "month")
+  by_day <- if (!skips_weekdays(day, links)) new_clock(day, "day")
+  day_of_month <- as.POSIXlt(.Date(day))$mday
+  month_end <- bin_days(day + 1, "month") > month
+  same_day <- link_gaps(day_of_month, links) == 0 | (month_end[links$from] & month_end[links$to])
+  # A week's slack admits the last business day, or the first Friday, of each month.
+  slack <- abs(link_gaps(day, links) - step_days[["month"]] * link_gaps(month, links))
+  readings <- list(if (all(same_day)) by_month, by_day, if (all(slack <= 7)) by_month)
+  Filter(Negate(is.null), readings)
+}
+
+# Daily data with no weekends: whether Monday follows Friday is for the user to say.
+skips_weekdays <- function(day, links) {
+  if (min(link_gaps(day, links)) != 1) {
+    return(FALSE)
+  }
+  absent <- setdiff(0:6, (day + 3) %% 7) # 0 is Monday
+  span <- max(day) - min(day)
+  (span >= 7 && all(5:6 %in% absent)) || (span >= 28 && length(absent) > 0)
 }
 
 # Periods of `ticks` ticks. Gaps within units are multiples of that, so any origin keeps them;
@@ -60,8 +139,8 @@ stepped_periods <- function(clock, ticks, time) {
   period <- (clock$tick - origin) %/% ticks
   step <- step_name(clock$unit, ticks)
   shifted <- which((clock$tick - clock$tick[1]) %% ticks != 0)
-  if (length(shifted) > 0) {
-    note_sdlp(
+  note <- if (length(shifted) > 0) {
+    new_note(
       c(
         "Units are on staggered calendars in {.var {time$name}}, as",
         "{show_values(take_rows(time$values, c(1, shifted[1])))} show.",
@@ -70,7 +149,7 @@ stepped_periods <- function(clock, ticks, time) {
       "time"
     )
   }
-  list(period = period, step = step)
+  list(period = period, step = step, note = note)
 }
 
 step_name <- function(unit, ticks) {
@@ -126,15 +205,10 @@ named_periods <- function(clock, links, word, time) {
       "time"
     )
   }
-  if (clock$unit == "count") {
-    check_counts(clock, links, word, time)
+  if (clock$unit != "count") {
+    return(list(period = calendar_bins(clock, word), step = word))
   }
-  period <- if (clock$unit == "count") clock$tick else calendar_bins(clock, word)
-  list(period = period, step = word)
-}
-
-# Plain numbers have no calendar, so a named step can only say what they count.
-check_counts <- function(clock, links, word, time) {
+  # Plain numbers have no calendar, so a named step can only say what they count.
   gap <- link_gaps(clock$tick, links)
   if (clock$size != 1 || min(gap) != 1 || any(gap != round(gap))) {
     abort_sdlp(
@@ -147,29 +221,7 @@ check_counts <- function(clock, links, word, time) {
       "time"
     )
   }
-}
-
-# Whatever is stored by period stays in proportion to the data.
-check_span <- function(period, time) {
-  span <- max(period)
-  if (span > min(1e6 + 100 * length(period), .Machine$integer.max)) {
-    widest <- which.max(diff(period))
-    abort_sdlp(
-      c(
-        "The time variable {.var {time$name}} spans {show_count(span)} periods but has only
-         {length(period)} values.",
-        x = "It jumps {show_link(list(from = widest, to = widest + 1), 1, time)}.",
-        i = "Correct stray values, or give a longer {.arg time.step} or {.val consecutive}."
-      ),
-      "time",
-      .envir = rlang::env(widest = widest)
-    )
-  }
-}
-
-show_link <- function(links, link, time) {
-  ends <- show_values(take_rows(time$values, c(links$from[link], links$to[link])))
-  paste("from", ends[1], "to", ends[2])
+  list(period = clock$tick, step = word)
 }
 
 abort_irregular <- function(clock, links, time) {

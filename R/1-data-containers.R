@@ -98,18 +98,3 @@ matrix_columns <- function(data) {
   names(columns) <- colnames(data) %||% sprintf("V%d", seq_along(columns))
   columns
 }
-
-# A name that several columns share is an error only where it is used.
-check_unique_columns <- function(data, used) {
-  names <- names(data$columns)
-  repeated <- intersect(used, names[duplicated(names)])
-  if (length(repeated) > 0) {
-    abort_sdlp(
-      c(
-        "{.arg data} has more than one column named {.var {repeated[1]}}.",
-        i = "Rename or drop all but one."
-      ),
-      c("data", "panel")
-    )
-  }
-}

@@ -5,22 +5,22 @@
 # the `panel` have no say.
 note_groups <- function(codes, variables, panel) {
   doubtful <- Filter(function(x) is_text(x$value) || is.double(x$value), variables)
-  if (length(doubtful) > 0) {
-    rows <- example_rows(if (anyNA(panel$unit)) replace(codes, is.na(panel$unit), NA) else codes)
-    for (variable in doubtful) {
-      note_labels(take_rows(variable$value, rows[!is.na(rows)]), variable$name)
-    }
+  rows <- if (length(doubtful) > 0) {
+    example_rows(if (anyNA(panel$unit)) replace(codes, is.na(panel$unit), NA) else codes)
   }
   shared <- panel$shared_period
-  if (!is.null(shared) && panel$time_name %in% vapply(variables, `[[`, "", "name")) {
-    note_sdlp(
-      c(
-        "{shared} in {.var {panel$time_name}} are one period, but count as two groups. For one",
-        "group per period, give its rows the same {.var {panel$time_name}}."
-      ),
-      "labels"
-    )
-  }
+  c(
+    notes_of(doubtful, function(x) note_labels(take_rows(x$value, rows[!is.na(rows)]), x$name)),
+    if (!is.null(shared) && panel$time_name %in% vapply(variables, `[[`, "", "name")) {
+      new_note(
+        c(
+          "{shared} in {.var {panel$time_name}} are one period, but count as two groups. For one",
+          "group per period, give its rows the same {.var {panel$time_name}}."
+        ),
+        "labels"
+      )
+    }
+  )
 }
 
 note_labels <- function(values, name) {
@@ -31,14 +31,14 @@ note_labels <- function(values, name) {
   labels <- unique(as.character(values))
   labels <- labels[!is.na(labels)]
   folded <- fold_labels(labels)
-  if (!all(nzchar(folded))) {
-    note_sdlp(
+  blank <- if (!all(nzchar(folded))) {
+    new_note(
       "Blank values of {.var {name}} count as one group. Set them to NA if they are missing.",
       "labels"
     )
   }
-  note_twins(labels[nzchar(folded)], folded[nzchar(folded)], name)
-  note_special_labels(labels, folded, name)
+  twins <- note_twins(labels[nzchar(folded)], folded[nzchar(folded)], name)
+  c(blank, twins, note_special_labels(labels, folded, name))
 }
 
 # Labels in one case and one Unicode form, with single plain spaces inside and none outside.
@@ -61,25 +61,25 @@ fold_labels <- function(labels, case = TRUE) {
 }
 
 note_twins <- function(labels, folded, name) {
-  first <- match(folded, folded)
+  bare <- folded
+  marked <- grepl("[\\x01-\\x1f<&*\"']", labels, perl = TRUE, useBytes = TRUE)
+  unmarked <- gsub(markup_pattern, "", labels[marked], perl = TRUE, useBytes = TRUE)
+  bare[marked] <- fold_labels(unmarked)
+  bare <- gsub(punctuation_pattern, "", bare, perl = TRUE)[match(folded, folded)]
+  first <- match(bare, bare, incomparables = "")
   # "New York" is a twin of "NewYork", but "1 11" is none of "11 1".
-  spaced <- which(grepl(" ", folded, fixed = TRUE))
-  joined <- match(gsub(" ", "", folded[spaced], fixed = TRUE), folded)
-  first[spaced[!is.na(joined)]] <- joined[!is.na(joined)]
-  marked <- which(grepl("[\\x01-\\x1f<&*\"']", labels, perl = TRUE, useBytes = TRUE))
-  bare <- match(fold_labels(without_markup(labels[marked])), folded)
-  found <- !is.na(bare) & bare != marked
-  first[marked[found]] <- first[bare[found]]
+  joined <- match(gsub(" ", "", bare, fixed = TRUE), bare, incomparables = "")
+  first <- ifelse(is.na(joined), first, joined)
   twins <- which(first != seq_along(first))
   if (length(twins) == 0) {
-    return(invisible())
+    return(NULL)
   }
   # The same pair is shown in whatever order the labels come, so that the note is given once.
   involved <- c(twins, first[twins])
   involved <- involved[order(enc2utf8(quote_text(labels[involved])), method = "radix")]
   pair <- labels[unique(involved[first[involved] == first[involved[1]]])[1:2]]
   pair <- pair[order(nchar(pair, "bytes"))]
-  note_sdlp(
+  new_note(
     c(
       "{show_twins(pair)} in {.var {name}} differ only by {cause[1]}, and count as two groups.",
       if (length(twins) > 1) "In all, {show_count(length(twins))} labels have such a twin.",
@@ -90,17 +90,21 @@ note_twins <- function(labels, folded, name) {
   )
 }
 
-# Without what copying leaves: tags, colour codes, emphasis, quotes, and a second line or cell.
-without_markup <- function(labels) {
-  markup <- "<[^<>]+>|&nbsp;|\\x1b\\[[0-9;]*m|^[*\"']+|[*\"']+$|(?s)(?<=\\S)[\\t\\r\\n].*"
-  gsub(markup, "", labels, perl = TRUE, useBytes = TRUE)
-}
+# What copying leaves: tags, colour codes, emphasis, quotes, and a second line or cell.
+markup_pattern <- "<[^<>]+>|&nbsp;|\\x1b\\[[0-9;]*m|^[*\"']+|[*\"']+$|(?s)(?<=\\S)[\\t\\r\\n].*"
+
+# Stops after a word, and the dash or space between two, as in "Corp.", "A, Inc" and "Coca-Cola".
+# Marks beside digits, and the signs of ratings such as "A-", tell labels apart.
+punctuation_pattern <- "(?<=\\pL)(?:[-.,;' ]+(?=\\pL)|[.,;']+(?![0-9]))"
 
 # What tells two labels apart, and the remedy.
 twin_cause <- function(pair) {
   same <- function(text) text[1] == text[2]
   bare <- function(text) gsub(" ", "", text, fixed = TRUE, useBytes = TRUE)
-  if (!same(bare(fold_labels(pair)))) {
+  folded <- bare(fold_labels(pair))
+  if (!same(folded) && same(gsub("[-.,;]", "", folded))) {
+    c("punctuation", "spell them alike")
+  } else if (!same(folded)) {
     c("stray marks or text", "spell them alike")
   } else if (!same(bare(fold_labels(pair, case = FALSE)))) {
     c("letter case", "use `toupper()`")
@@ -139,13 +143,13 @@ note_special_labels <- function(labels, folded, name) {
   total <- grepl(total_pattern, folded, perl = TRUE)
   absent <- folded %in% setdiff(missing_markers, c("", "none")) | grepl("^-9{2,}$", folded)
   if (!any(total | absent)) {
-    return(invisible())
+    return(NULL)
   }
   # Among tickers and country codes, ALL is Allstate and NA is Namibia.
   code <- grepl("^[A-Z][A-Z0-9]{0,3}([-.][A-Z])?$", labels, useBytes = TRUE)
   plain <- !code | mean(code) < 0.8
-  if (any(total & plain) && mean(total) <= 0.5) {
-    note_sdlp(
+  totals <- if (any(total & plain) && mean(total) <= 0.5) {
+    new_note(
       c(
         "{quote_text(min(labels[total & plain]))} in {.var {name}} counts as a group like any",
         "other. Drop its rows if they sum up the others."
@@ -153,8 +157,8 @@ note_special_labels <- function(labels, folded, name) {
       "totals"
     )
   }
-  if (any(absent & plain)) {
-    note_sdlp(
+  codes <- if (any(absent & plain)) {
+    new_note(
       c(
         "{quote_text(min(labels[absent & plain]))} in {.var {name}} counts as a group. Set it to",
         "NA if it stands for a missing value."
@@ -162,6 +166,7 @@ note_special_labels <- function(labels, folded, name) {
       "codes"
     )
   }
+  c(totals, codes)
 }
 
 # For a state that would have few values, but for rounding.
@@ -174,19 +179,19 @@ note_rounded <- function(value, name) {
 # Numbers such as 0.3 and 0.1 * 3. Among few values, single precision's error counts as well.
 note_near_values <- function(values, name) {
   if (!is.double(values) || is.object(values)) {
-    return(invisible())
+    return(NULL)
   }
   values <- unique(values)
   values <- sort(values[is.finite(values)])
   if (all(values == round(values))) {
-    return(invisible())
+    return(NULL)
   }
   gap <- diff(values)
   spread <- sum(gap)
   error <- abs(values[-1]) * if (length(values) <= 100) 2e-7 else 1e-14
   near <- which(gap <= pmax(pmin(error, 1e-5 * spread), 1e-15 * abs(values[-1]), 1e-15 * spread))
   if (length(near) > 0) {
-    note_sdlp(
+    new_note(
       c(
         "{sprintf('%.17g', values[near[1] + 0:1])} in {.var {name}} differ only by rounding, and",
         "count as two values. If they are one, use {.fn round}."

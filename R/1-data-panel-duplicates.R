@@ -48,7 +48,12 @@ show_unit <- function(value) {
 # When rows share the very same unit and time.
 same_time_remedy <- function(data, keys, unit, time) {
   cell <- cross_codes(unit, time)
-  if (repeats_are_copies(data, cell)) {
+  twin <- example_rows(cell)[cell]
+  rows <- which(twin != seq_along(twin))
+  differs <- function(column) {
+    !is_key_column(column) || !identical(take_rows(column, rows), take_rows(column, twin[rows]))
+  }
+  if (is.na(Position(differs, data$columns))) {
     return(c(i = "They are exact copies: drop them with {.code unique(data)}."))
   }
   better <- better_index(data, keys, unit, time)
@@ -66,15 +71,6 @@ same_time_remedy <- function(data, keys, unit, time) {
       "If it takes two columns to name a unit, write {.code panel.id = ~ firm^product + time}."
     }
   )
-}
-
-repeats_are_copies <- function(data, cell) {
-  twin <- example_rows(cell)[cell]
-  rows <- which(twin != seq_along(twin))
-  differs <- function(column) {
-    !is_key_column(column) || !identical(take_rows(column, rows), take_rows(column, twin[rows]))
-  }
-  is.na(Position(differs, data$columns))
 }
 
 # An index that differs from the user's in the time or in the unit, and identifies the rows.
@@ -119,6 +115,8 @@ same_period_remedy <- function(keys, clock, links, word, period) {
 
 # Fiscal periods of whole weeks end a few days before or after the calendar's.
 shift_remedy <- function(keys, word, shift, left) {
+  converts <- inherits(keys$time, c("Date", "POSIXt")) ||
+    any(grepl("^[0-9]{4}[-/][0-9]", utils::head(keys$time, 100), useBytes = TRUE))
   date <- call("as.Date", keys$index$time)
   if (shift > 0) {
     date <- call("-", date, shift)
@@ -135,14 +133,9 @@ shift_remedy <- function(keys, word, shift, left) {
     } else {
       "Give each row its {word}: {.code {recode}}."
     },
-    if (!converts_to_date(keys$time)) "That needs {.var {keys$time_name}} as a {.cls Date} first.",
+    if (!converts) "That needs {.var {keys$time_name}} as a {.cls Date} first.",
     if (left > 0) "Combine what still repeats, or keep the first of each: {.code {keep}}.",
     "Then use {.code {panel_id}}."
   )
   rlang::set_names(vapply(bullets, fill_bullet, character(1), .envir = values), "i")
-}
-
-converts_to_date <- function(time) {
-  inherits(time, c("Date", "POSIXt")) ||
-    any(grepl("^[0-9]{4}[-/][0-9]", utils::head(time, 100), useBytes = TRUE))
 }

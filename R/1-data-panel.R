@@ -23,7 +23,12 @@ find_panel <- function(data, panel_id = NULL, time_step = NULL) {
   by_row <- function(x) if (identical(x, seq_along(x))) code else x[code]
   values <- take_rows(keys$time, example_rows(code))
   calendar <- find_calendar(values, keys$time_name, step, function(rank) {
-    distinct_links(unit, by_row(rank), keys, data)
+    rank <- by_row(rank)
+    links <- panel_links(unit, rank)
+    if (any(links$from == links$to)) {
+      abort_duplicates(unit, rank, keys, same_time_remedy(data, keys, unit, rank))
+    }
+    links
   })
   period <- by_row(calendar$period)
   if (anyNA(period)) {
@@ -38,15 +43,16 @@ find_panel <- function(data, panel_id = NULL, time_step = NULL) {
     abort_duplicates(unit, period, keys, remedy, step)
   }
   parts <- Map(function(x, value) list(name = name_of(x), value = value), index$unit, keys$unit)
-  note_groups(unit, parts, NULL)
+  notes <- c(notes, calendar$notes, note_groups(unit, parts, NULL))
 
   rows <- list(unit = unit, period = period, n_units = count_codes(unit), time = keys$time)
-  c(rows, describe_panel(keys, values, calendar), list(notes = c(notes, calendar$notes)))
+  c(rows, describe_panel(keys, values, calendar), list(notes = notes))
 }
 
 # What does not depend on the rows, from the distinct time `values` and their `calendar`.
 describe_panel <- function(keys, values, calendar) {
   links <- calendar$links
+  second <- anyDuplicated(calendar$periods)
   list(
     unit_name = keys$unit_name,
     time_name = keys$time_name,
@@ -57,16 +63,11 @@ describe_panel <- function(keys, values, calendar) {
     steps = sum(links$count),
     gaps = sum(links$count[link_gaps(calendar$periods, links) > 1]),
     spellings = time_spellings(values, calendar$rank),
-    shared_period = shared_period(values, calendar)
+    # Two different times that fall in one period, as a message shows them.
+    shared_period = if (second > 0) {
+      show_values(take_rows(values, match(second - 1:0, calendar$rank)))
+    }
   )
-}
-
-distinct_links <- function(unit, rank, keys, data) {
-  links <- panel_links(unit, rank)
-  if (any(links$from == links$to)) {
-    abort_duplicates(unit, rank, keys, same_time_remedy(data, keys, unit, rank))
-  }
-  links
 }
 
 carried_step <- function(index) {
@@ -125,10 +126,4 @@ respell_times <- function(data, panel) {
   }
   data$columns[[panel$time_name]] <- column
   data
-}
-
-# Two different times that fall in one period, as a message shows them; or NULL.
-shared_period <- function(values, calendar) {
-  second <- anyDuplicated(calendar$periods)
-  if (second > 0) show_values(take_rows(values, match(second - 1:0, calendar$rank)))
 }

@@ -32,11 +32,21 @@
 #' | fiscal years | `"FY1990"`, `"1975-76"`, `"1975/1976"` |
 #' | codes | `19901` and `1990.1` (a quarter), `199003` and `9003` (a month), `19900331`, `"FY99"` |
 #'
-#' A note says how a code was read, since it could also be a plain number.
+#' A note says how a code was read, since it could also be a plain number. Months may lack their
+#' leading zero, as in `20019` before `200110`. Words that every label has are looked past, as in
+#' `"X2001.Q1"` and `"1971 [YR1971]"`.
 #'
 #' Two spellings of one time, such as `"1990-03-31"` and `"1990-03-31 00:00:00"`, are the same
-#' time, also as a fixed effect. Dates such as `"03/04/2001"` are read only if some value shows
-#' whether the day or the month comes first.
+#' time, also as a fixed effect.
+#'
+#' What could be read in two ways is an error, unless `time.step` settles it:
+#'
+#' | Written as | Read if |
+#' |---|---|
+#' | `"03/04/2001"` | only one order of day and month gives dates, or dates one step apart |
+#' | `201913`, `"2019-13"` | the step is `"week"`. Weeks are ISO's, unless week 53 says otherwise |
+#' | `2019045` | the step is `"day"` |
+#' | `32001`, `301`, `"Mar-01"` | the step is `"month"` or `"quarter"` |
 #'
 #' @section The length of a period:
 #' Horizons and lags are counted in periods, and the printed fit says how long one is.
@@ -83,7 +93,7 @@
 #' Ids and groups may be numbers, text or factors. Different labels are different groups, so
 #' `"01"` and `"1"` are two units. Blank text is missing as an id or a time, and a group elsewhere.
 #' A note points out blank groups, and:
-#' * labels that differ only by letter case, spaces or Unicode form;
+#' * labels that differ only by letter case, spaces, punctuation or Unicode form;
 #' * numbers that differ only by rounding, such as `0.3` and `0.1 * 3`;
 #' * labels such as `"Total"` or `"World"`, whose rows may add up the others;
 #' * labels such as `"n/a"`.

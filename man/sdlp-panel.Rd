@@ -42,11 +42,20 @@ error, which shows the first few.
 }
 
 
-A note says how a code was read, since it could also be a plain number.
+A note says how a code was read, since it could also be a plain number. Months may lack their
+leading zero, as in \code{20019} before \code{200110}. Words that every label has are looked past, as in
+\code{"X2001.Q1"} and \code{"1971 [YR1971]"}.
 
 Two spellings of one time, such as \code{"1990-03-31"} and \code{"1990-03-31 00:00:00"}, are the same
-time, also as a fixed effect. Dates such as \code{"03/04/2001"} are read only if some value shows
-whether the day or the month comes first.
+time, also as a fixed effect.
+
+What could be read in two ways is an error, unless \code{time.step} settles it:\tabular{ll}{
+   Written as \tab Read if \cr
+   \code{"03/04/2001"} \tab only one order of day and month gives dates, or dates one step apart \cr
+   \code{201913}, \code{"2019-13"} \tab the step is \code{"week"}. Weeks are ISO's, unless week 53 says otherwise \cr
+   \code{2019045} \tab the step is \code{"day"} \cr
+   \code{32001}, \code{301}, \code{"Mar-01"} \tab the step is \code{"month"} or \code{"quarter"} \cr
+}
 }
 
 \section{The length of a period}{
@@ -102,7 +111,7 @@ Ids and groups may be numbers, text or factors. Different labels are different g
 \code{"01"} and \code{"1"} are two units. Blank text is missing as an id or a time, and a group elsewhere.
 A note points out blank groups, and:
 \itemize{
-\item labels that differ only by letter case, spaces or Unicode form;
+\item labels that differ only by letter case, spaces, punctuation or Unicode form;
 \item numbers that differ only by rounding, such as \code{0.3} and \code{0.1 * 3};
 \item labels such as \code{"Total"} or \code{"World"}, whose rows may add up the others;
 \item labels such as \code{"n/a"}.

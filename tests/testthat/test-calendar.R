@@ -5,9 +5,9 @@ test_that("any calendar, gaps and row order give the periods of integer time", {
     for (name in names(calendars)) {
       calendar <- calendars[[name]]
       rows <- gappy_panel(periods = sample(30:60, 1), drop = stats::runif(1, 0, 0.5))
-      found <- with_notes(panel_of_time(calendar$time(rows$t), id = rows$id), show = FALSE)
+      notes <- shown_notes(panel <- panel_of_time(calendar$time(rows$t), id = rows$id))
       expect_identical(
-        list(period = found$value$period, step = found$value$step, note = length(found$notes) > 0),
+        list(period = panel$period, step = panel$step, note = length(notes) > 0),
         list(period = rows$t, step = calendar$step, note = calendar$note),
         info = paste(name, start)
       )

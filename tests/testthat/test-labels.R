@@ -1,5 +1,6 @@
 data <- example_panel(holes = 0)
 model <- y ~ s(z, J = 4):x + w | id
+show_labels <- function(values, name) raise_notes(note_labels(values, name))
 
 test_that("labels that differ by case, Unicode form or spaces get a note, and stay two", {
   label <- "Soci\u00e9t\u00e9 A"
@@ -19,17 +20,22 @@ test_that("labels that differ by case, Unicode form or spaces get a note, and st
     "stray marks" = c(label, paste0("<b>", label, "</b>&nbsp;")),
     "stray marks" = c(label, paste0("\033[32m", label, "\033[0m")),
     "stray marks" = c(label, paste0(label, "\nsecond line")),
-    "stray marks" = c("**a**", "a")
+    "stray marks" = c("**a**", "a"),
+    "punctuation" = c("Acme Corp", "Acme Corp."),
+    "punctuation" = c("Acme, Inc", "Acme Inc."),
+    "punctuation" = c("U.S.", "US"),
+    "punctuation" = c("Coca-Cola", "Coca Cola"),
+    "punctuation" = c(label, paste0(label, "."))
   )
   for (j in seq_along(twins)) {
-    expect_note(note_labels(c("other", twins[[j]]), "{firm}"), "labels", "{firm}", names(twins)[j])
+    expect_note(show_labels(c("other", twins[[j]]), "{firm}"), "labels", "{firm}", names(twins)[j])
     expect_identical(first_rows(twins[[j]]), 1:2)
   }
   no_break <- "Ohio\u00a0"
   expect_snapshot({
-    writeLines(data_notes(note_labels(c("ohio", "Ohio", "utah", "UTAH"), "state")))
-    writeLines(data_notes(note_labels(c("Ohio", no_break, "Total", "n/a"), "state")))
-    writeLines(data_notes(note_labels(c(0.3, 0.1 * 3, 0.5), "rate")))
+    writeLines(data_notes(show_labels(c("ohio", "Ohio", "utah", "UTAH"), "state")))
+    writeLines(data_notes(show_labels(c("Ohio", no_break, "Total", "n/a"), "state")))
+    writeLines(data_notes(show_labels(c(0.3, 0.1 * 3, 0.5), "rate")))
   })
 })
 
@@ -50,7 +56,7 @@ test_that("totals and markers of missing values are named", {
     expect_note(fit_aloud(model, data, 0), "totals", paste0("\"", total, "\" in `id`"))
   }
   for (marker in c("n/a", "NA", ".", "-999")) {
-    expect_note(note_labels(c("north", "south", marker), "area"), "codes", marker)
+    expect_note(show_labels(c("north", "south", marker), "area"), "codes", marker)
   }
 })
 
@@ -60,12 +66,14 @@ test_that("clean labels, and rows outside the panel, get no note", {
     c("NA", "US", "FR"),
     c("Total System Services", "TotalEnergies", "World Fuel", "Allstate"),
     c("1 11", "11 1", "01", "1"),
+    c("A", "A-", "A+", "C", "C++"),
+    c("1.1", "11", "-1", "1", "v.5", "v5"),
     c("none", "some", "\xe9"),
     1e6 + 1:20 / 10,
     1e15 + 1:3
   )
   for (labels in clean) {
-    expect_silent(note_labels(labels, "name"))
+    expect_silent(show_labels(labels, "name"))
   }
   data$id <- paste("firm", data$id)
   footer <- transform(data[1:2, ], id = c("", "Total"), time = NA)

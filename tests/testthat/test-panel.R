@@ -33,7 +33,7 @@ test_that("ids of any type give the same units", {
     c(0.5, 1, 2, 0.5)
   )
   for (id in ids) {
-    panel <- without_notes(panel_of(data.frame(id = id, t = c(1, 1, 1, 2)), ~ id + t))
+    panel <- suppressMessages(panel_of(data.frame(id = id, t = c(1, 1, 1, 2)), ~ id + t))
     expect_identical(match(panel$unit, panel$unit), c(1L, 2L, 3L, 1L))
     expect_setequal(panel$unit, seq_len(panel$n_units))
   }
