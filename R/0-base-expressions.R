@@ -24,11 +24,14 @@ function_name <- function(call) {
 
 # The function that `call` would run in `env`, or NULL.
 called_function <- function(call, env) {
-  if (is.name(call[[1]])) {
-    get0(name_of(call[[1]]), env, mode = "function")
-  } else {
-    tryCatch(eval(call[[1]], env), error = function(error) NULL)
+  if (!is.name(call[[1]])) {
+    return(tryCatch(eval(call[[1]], env), error = function(error) NULL))
   }
+  found <- get0(name_of(call[[1]]), env, mode = "function")
+  # A package that masks a function of base R to dispatch on its own classes keeps its meaning.
+  home <- if (rlang::is_closure(found)) environmentName(environment(found))
+  extends <- isS4(found) || isTRUE(home %in% c("bit", "bit64", "generics", "zoo"))
+  (if (extends) get0(name_of(call[[1]]), baseenv(), mode = "function")) %||% found
 }
 
 is_special <- function(expr, names) {

@@ -5,27 +5,26 @@
 # of `rows`, the columns' `prototype` and `fingerprint`, the `index`, the distinct `times`, and the
 # `nthreads` that the user asked for.
 
-piece_rows <- function() {
-  rows <- getOption("sdlp.piece_rows", 1e6)
-  check_whole(rows, min = 1, arg = "options(sdlp.piece_rows)")
-}
-
-count_pieces <- function(rows) {
-  check_limit(rows, .Machine$integer.max, "rows")
-  max(1, round(rows / piece_rows()))
-}
-
 new_store <- function(source, columns, index, folder, nthreads) {
   store <- list(folder = folder, index = index, nthreads = worker_threads(nthreads))
-  if (source$kind != "parquet") {
-    exported <- file.path(folder, "exported")
-    on.exit(unlink(exported, recursive = TRUE))
-    source <- export_source(source, columns, exported) %||% source
+  exported <- file.path(folder, "exported")
+  on.exit(unlink(exported, recursive = TRUE))
+  is_arrow <- source$kind == "arrow"
+  if (is_arrow) {
+    source <- export_arrow(source, columns, exported)
   }
-  spill <- if (source$kind == "parquet") spill_files else spill_table
-  chunks <- spill(source, columns, store)
+  source$long <- long_columns(
+    source$object %||% arrow::open_dataset(source$files, arrow::read_schema(source$schema)),
+    intersect(source$wide, columns)
+  )
+  chunks <- if (source$kind == "parquet") {
+    spill_files(source, columns, store)
+  } else {
+    spill_table(source, columns, store, exported)
+  }
   if (length(chunks) == 0) {
-    abort_sdlp("{.arg data} has no rows.", "data")
+    once <- if (is_arrow) "An Arrow stream, as from {.fn to_arrow}, can be read only once."
+    abort_sdlp(c("{.arg data} has no rows.", i = once), "data")
   }
   field <- function(name) lapply(chunks, `[[`, name)
   records <- vctrs::list_unchop(field("records"))
@@ -35,21 +34,37 @@ new_store <- function(source, columns, index, folder, nthreads) {
       pieces = vctrs::vec_split(records, records$piece)$val,
       rows = sum(records$rows[records$keys]),
       prototype = bind_rows(field("prototype")),
-      fingerprint = Reduce(`+`, field("fingerprint")),
+      fingerprint = Reduce(`+`, field("fingerprint")) %% 2^32,
       times = distinct_values(bind_values(field("times"), name_of(index$time)))
     )
   )
 }
 
+# Those of the `wide` columns of a `query` that pass 2^53, where doubles would merge neighbours.
+# They are read as text. Each has the function that then gives its values.
+long_columns <- function(query, wide) {
+  largest <- function(name) {
+    ends <- lapply(c(a = "min", b = "max"), rlang::call2, as.name(name), na.rm = TRUE)
+    ends <- reading_source(NULL, dplyr::collect(dplyr::summarise(query, !!!ends)))
+    max(abs(vapply(ends, function(end) as.double(plain_column(end)), 0)), 0, na.rm = TRUE)
+  }
+  reader <- function(size) {
+    if (size < 2^63 && rlang::is_installed("bit64")) bit64::as.integer64 else identity
+  }
+  sizes <- vapply(wide, largest, 0)
+  lapply(sizes[sizes >= 2^53], reader)
+}
+
 spill_files <- function(source, columns, store) {
   stamps <- file_stamps(source)
-  plan <- parquet_chunks(source, piece_rows())
+  plan <- parquet_chunks(source)
   store$count <- count_pieces(plan$rows)
+  types <- source[intersect(names(source), c("schema", "long", "path"))]
   chunks <- withCallingHandlers(
     map_on_workers(
       Map(list, number = seq_along(plan$chunks), entries = plan$chunks),
       spill_parquet_chunk,
-      list(columns = columns, factors = source$factors, store = store),
+      list(columns = columns, source = types, store = store),
       label = "Regrouping by unit"
     ),
     sdlp_error_file = function(error) check_stamps(source, stamps)
@@ -58,25 +73,31 @@ spill_files <- function(source, columns, store) {
   chunks
 }
 
-spill_parquet_chunk <- function(chunk, columns, factors, store) {
-  rows <- read_parquet_chunk(chunk$entries, columns, factors, count_threads(store$nthreads))
-  spill_chunk(rows, chunk$number, store)
+spill_parquet_chunk <- function(chunk, columns, source, store) {
+  threads <- count_threads(store$nthreads)
+  rlang::local_options(arrow.use_threads = threads > 1)
+  processors <- arrow::cpu_count()
+  arrow::set_cpu_count(min(threads, processors))
+  on.exit(arrow::set_cpu_count(processors))
+  rows <- bind_rows(lapply(chunk$entries, read_row_groups, columns, source))
+  spill_chunk(rows, chunk$number, store, source$long)
 }
 
 # A connection cannot travel, so this process reads it.
-spill_table <- function(source, columns, store) {
-  total <- count_table_rows(source)
-  store$count <- count_pieces(total)
-  bar <- cli::cli_progress_bar("Regrouping by unit", total = total, auto_terminate = FALSE)
+spill_table <- function(source, columns, store, file) {
+  plan <- reading_source(NULL, table_queries(source, columns, file))
+  store$count <- count_pieces(plan$rows)
+  bar <- cli::cli_progress_bar("Regrouping by unit", total = plan$rows, auto_terminate = FALSE)
   read <- 0
-  chunks <- map_table_chunks(source, columns, piece_rows(), function(rows, number) {
+  chunks <- list()
+  lapply(plan$queries, fetch_chunks, source, columns, chunk_rows(plan$rows), function(rows) {
     read <<- read + nrow(rows)
-    cli::cli_progress_update(set = min(read, total), id = bar)
-    spill_chunk(rows, number, store)
+    cli::cli_progress_update(set = min(read, plan$rows), id = bar)
+    chunks <<- c(chunks, list(spill_chunk(rows, length(chunks) + 1, store, source$long)))
   })
-  if (read != total) {
+  if (read != plan$rows) {
     abort_source_changed(
-      "{.arg data} changed while it was being read: it had {show_row_count(total)}, and then
+      "{.arg data} changed while it was being read: it had {show_row_count(plan$rows)}, and then
        {show_count(read)}."
     )
   }
@@ -84,15 +105,21 @@ spill_table <- function(source, columns, store) {
 }
 
 # Each piece gets two records: the columns of the index (its `keys`), and the others.
-spill_chunk <- function(rows, number, store) {
+spill_chunk <- function(rows, number, store, long) {
+  rows[names(long)] <- Map(function(read, text) read(text), long, rows[names(long)])
   # Every record would repeat the levels of a factor of units.
   rows[] <- lapply(rows, function(x) if (nlevels(x) > 10 * limits$controls) as.character(x) else x)
   keys <- index_keys(store$index, frame_data(rows))
-  unit_hash <- Reduce(mix_hashes, lapply(keys$unit, hash_values)) %||% numeric(nrow(rows))
-  piece <- as.integer(unit_hash * store$count) + 1L
-  sizes <- tabulate(piece, store$count)
+  dealt <- from_core(core_deal(
+    lapply(keys$unit, hashable),
+    hashable(keys$time),
+    lapply(rows, hashable),
+    nrow(rows),
+    as.integer(store$count)
+  ))
+  sizes <- tabulate(dealt$piece, store$count)
   pieces <- which(sizes > 0)
-  sorted <- order(piece, method = "radix")
+  sorted <- order(dealt$piece, method = "radix")
   places <- Map(
     function(end, size) sorted[(end - size + 1L):end],
     cumsum(sizes)[pieces],
@@ -113,9 +140,21 @@ spill_chunk <- function(rows, number, store) {
   list(
     records = vctrs::vec_cbind(records, written),
     prototype = vctrs::vec_slice(rows, 0L),
-    fingerprint = fingerprint_rows(rows, mix_hashes(unit_hash, hash_values(keys$time))),
+    fingerprint = matrix(dealt$sums, 2, dimnames = list(NULL, names(rows))),
     times = distinct_values(if (anyNA(unit)) take_rows(keys$time, !is.na(unit)) else keys$time)
   )
+}
+
+# A column as the core hashes it: numbers, or the bytes of text.
+hashable <- function(x) {
+  if (is_text(x)) {
+    text <- enc2utf8(as.character(plain_column(x)))
+    writeBin(replace(text, is.na(text), "\001"), raw(), useBytes = TRUE)
+  } else if (typeof(x) %in% c("integer", "double")) {
+    x
+  } else {
+    as.double(if (is_key_column(x)) plain_column(x) else lengths(x))
+  }
 }
 
 chunk_file <- function(store, number) {
@@ -133,7 +172,7 @@ read_piece <- function(piece, store, only_keys = FALSE) {
   read <- function(keys) {
     records <- vctrs::vec_slice(piece, piece$keys == keys)
     files <- chunk_file(store, records$chunk)
-    tables <- .mapply(read_record, c(list(files), records[c("start", "checksum")]), NULL)
+    tables <- .mapply(read_record, c(list(files), records[c("start", "size", "checksum")]), NULL)
     # The prototype comes first, so that a factor has the same levels in every piece.
     bind_rows(c(list(store$prototype[in_keys == keys]), tables))
   }

@@ -1,5 +1,18 @@
 # Temporary files of rows. Each holds one chunk of a source, as a record for each piece.
 
+count_pieces <- function(rows) {
+  check_limit(rows, .Machine$integer.max, "rows")
+  size <- getOption("sdlp.piece_rows", 1e6)
+  max(1, round(rows / check_whole(size, min = 1, arg = "options(sdlp.piece_rows)")))
+}
+
+# Each chunk writes a record for every piece. Many small pieces therefore get larger chunks, so that
+# a record holds 1,000 rows and the time does not grow with the square of their number.
+chunk_rows <- function(rows) {
+  pieces <- count_pieces(rows)
+  max(1, ceiling(rows / min(pieces, max(8, rows / pieces / 1000))))
+}
+
 # A new folder, which is removed when `frame` exits for any reason.
 local_folder <- function(frame) {
   parent <- getOption("sdlp.tempdir") %||% tempdir(check = TRUE)
@@ -14,47 +27,35 @@ local_folder <- function(frame) {
   folder
 }
 
-# Writes `record(j)`, a list of columns, for each `j` up to `count`. Returns each one's `start` and
-# `checksum`.
+# Writes `record(j)`, a list of columns, for each `j` up to `count`. Returns each one's `start`,
+# `size` and `checksum`.
 write_records <- function(file, count, record) {
-  ends <- numeric(count)
+  size <- numeric(count)
   checksum <- character(count)
-  writing <- function(code) {
-    # R only warns of some writes that fail.
-    failure <- tryCatch(list(code), error = identity, warning = identity)
-    if (inherits(failure, "condition")) abort_unwritten(file, failure) else failure[[1]]
-  }
+  # R only warns of some writes that fail.
+  fail <- function(condition) abort_unwritten(file, condition)
+  writing <- function(code) withCallingHandlers(code, error = fail, warning = fail)
   con <- writing(file(file, "wb", raw = TRUE))
   on.exit(suppressWarnings(close(con)))
   for (j in seq_len(count)) {
-    columns <- record(j)
-    checksum[j] <- checksum_record(columns)
-    writing(serialize(columns, con, xdr = FALSE))
-    ends[j] <- seek(con)
+    bytes <- serialize(record(j), NULL, xdr = FALSE)
+    size[j] <- length(bytes)
+    checksum[j] <- from_core(core_checksum(bytes))
+    writing(writeBin(bytes, con))
   }
   flush(con)
-  if (!isTRUE(file.size(file) == ends[count] && ends[count] > 0)) {
+  if (!isTRUE(file.size(file) == sum(size))) {
     abort_unwritten(file)
   }
-  vctrs::data_frame(start = c(0, ends[-count]), checksum = checksum)
+  vctrs::data_frame(start = cumsum(size) - size, size = size, checksum = checksum)
 }
 
-checksum_record <- function(columns) {
-  from_core(core_checksum(charToRaw(paste(checksum_columns(columns), collapse = ""))))
-}
-
-read_record <- function(file, start, checksum) {
-  read <- function() {
-    con <- file(file, "rb", raw = TRUE)
-    on.exit(close(con))
-    seek(con, start)
-    unserialize(con)
+read_record <- function(file, start, size, checksum) {
+  bytes <- core_read_bytes(file, start, size)$value
+  if (is.null(bytes) || from_core(core_checksum(bytes)) != checksum) {
+    abort_unread(file)
   }
-  columns <- tryCatch(read(), error = identity, warning = identity)
-  if (inherits(columns, "condition") || checksum_record(columns) != checksum) {
-    abort_unread(file, if (inherits(columns, "condition")) columns)
-  }
-  columns
+  unserialize(bytes)
 }
 
 # Tables with the same columns, end to end.
@@ -68,14 +69,14 @@ bind_rows <- function(tables) {
 
 # vctrs drops the attributes of a bare vector, such as Stata's format of a time.
 bind_values <- function(values, name) {
-  # A database's driver gives this for an empty column whose type it cannot tell.
+  # A chunk in which a column is all missing may not know its type.
   typed <- !vapply(values, identical, NA, logical())
   values <- if (any(typed)) values[typed] else values
   bound <- tryCatch(vctrs::list_unchop(values), vctrs_error = function(error) {
     problem <- "{.var {name}} does not have the same type in all of {.arg data}."
     abort_sdlp(problem, c("source", "data"), parent = error)
   })
-  first <- attributes(values[[1]])
+  first <- if (identical(oldClass(values[[1]]), oldClass(bound))) attributes(values[[1]])
   for (lost in setdiff(names(first), c(names(attributes(bound)), "names"))) {
     attr(bound, lost) <- first[[lost]]
   }

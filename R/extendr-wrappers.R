@@ -34,3 +34,7 @@ core_effective_periods <- function(loadings, leverage) .Call(wrap__core_effectiv
 core_sup_t <- function(sets, lag, draws, seed, two_sided, threads) .Call(wrap__core_sup_t, sets, lag, draws, seed, two_sided, threads)
 
 core_processors <- function() .Call(wrap__core_processors)
+
+core_deal <- function(units, time, columns, rows, count) .Call(wrap__core_deal, units, time, columns, rows, count)
+
+core_read_bytes <- function(file, start, size) .Call(wrap__core_read_bytes, file, start, size)

@@ -8,13 +8,23 @@
 #' @section Sources:
 #' | `data` | Needs |
 #' |---|---|
-#' | Paths of Parquet files, of a folder, or a pattern such as `"rows/*.parquet"` | arrow, dplyr |
-#' | An Arrow dataset, table or dplyr query | arrow, dplyr |
-#' | A table or query of dbplyr | DBI, dbplyr, and arrow for DuckDB |
+#' | Paths of Parquet files or of folders, or a pattern such as `"rows/*.parquet"` | arrow, dplyr |
+#' | An Arrow dataset, table, stream or dplyr query | arrow, dplyr |
+#' | A table or query of dbplyr | DBI, dbplyr |
 #'
-#' The rows may be partitioned any way and be in any order. A folder such as `year=2001` gives a
-#' column. Only the columns in use are read. Parquet is read by whole row groups, so write those
-#' with about a million rows or fewer.
+#' The rows of an object are those of `dplyr::collect()`, with its engine's types, time zones and
+#' partitions. The one difference is that whole numbers past 2^53 are not rounded: they are
+#' `integer64`, or text if they pass 2^63.
+#'
+#' For a path, files other than Parquet are passed over, and so are names that start with `.` or
+#' `_`. A column that a file lacks is missing in its rows. A folder such as `year=2001` gives a
+#' column: numbers if each would be written so, logical for `true` and `false`, and otherwise text,
+#' so that `06` stays `"06"`. To choose the types, pass an Arrow dataset with a `partitioning`.
+#'
+#' The rows may be partitioned any way and be in any order. Only the columns in use are read.
+#' Parquet is read by whole row groups, so write those with about a million rows or fewer. A stream
+#' can be read only once, so what reads the source again needs a new one as `data`. A DuckDB that
+#' may not write files holds the columns in use in memory while they are read.
 #'
 #' `panel.id` must be given. `weights`, `subset` and a split must be formulas or names of columns.
 #' Clusters must be named as they are in `panel.id`.
@@ -49,8 +59,9 @@
 #'   million. Its memory grows with this.
 #'
 #' @section After fitting:
-#' The fit keeps the source's paths or connection, and sums that identify its values. It keeps no
-#' rows and no estimated fixed effects. Tables, tests and plots of the response need nothing more.
+#' The fit keeps the source's paths or connection, and an exact hash of each column's values. It
+#' keeps no rows and no estimated fixed effects. Tables, tests and plots of the response need
+#' nothing more.
 #'
 #' [sdlp_aggregate()], [sdlp_placebo()], [sdlp_calibrate()], a change of `vcov` that needs a refit,
 #' and the verdict of [summary()] on a fit without the jackknife read the source again. After

@@ -12,15 +12,25 @@ estimates and errors are those of the same rows in memory, up to rounding.
 \section{Sources}{
 \tabular{ll}{
    \code{data} \tab Needs \cr
-   Paths of Parquet files, of a folder, or a pattern such as \code{"rows/*.parquet"} \tab arrow, dplyr \cr
-   An Arrow dataset, table or dplyr query \tab arrow, dplyr \cr
-   A table or query of dbplyr \tab DBI, dbplyr, and arrow for DuckDB \cr
+   Paths of Parquet files or of folders, or a pattern such as \code{"rows/*.parquet"} \tab arrow, dplyr \cr
+   An Arrow dataset, table, stream or dplyr query \tab arrow, dplyr \cr
+   A table or query of dbplyr \tab DBI, dbplyr \cr
 }
 
 
-The rows may be partitioned any way and be in any order. A folder such as \code{year=2001} gives a
-column. Only the columns in use are read. Parquet is read by whole row groups, so write those
-with about a million rows or fewer.
+The rows of an object are those of \code{dplyr::collect()}, with its engine's types, time zones and
+partitions. The one difference is that whole numbers past 2^53 are not rounded: they are
+\code{integer64}, or text if they pass 2^63.
+
+For a path, files other than Parquet are passed over, and so are names that start with \code{.} or
+\verb{_}. A column that a file lacks is missing in its rows. A folder such as \code{year=2001} gives a
+column: numbers if each would be written so, logical for \code{true} and \code{false}, and otherwise text,
+so that \code{06} stays \code{"06"}. To choose the types, pass an Arrow dataset with a \code{partitioning}.
+
+The rows may be partitioned any way and be in any order. Only the columns in use are read.
+Parquet is read by whole row groups, so write those with about a million rows or fewer. A stream
+can be read only once, so what reads the source again needs a new one as \code{data}. A DuckDB that
+may not write files holds the columns in use in memory while they are read.
 
 \code{panel.id} must be given. \code{weights}, \code{subset} and a split must be formulas or names of columns.
 Clusters must be named as they are in \code{panel.id}.
@@ -66,8 +76,9 @@ million. Its memory grows with this.
 
 \section{After fitting}{
 
-The fit keeps the source's paths or connection, and sums that identify its values. It keeps no
-rows and no estimated fixed effects. Tables, tests and plots of the response need nothing more.
+The fit keeps the source's paths or connection, and an exact hash of each column's values. It
+keeps no rows and no estimated fixed effects. Tables, tests and plots of the response need
+nothing more.
 
 \code{\link[=sdlp_aggregate]{sdlp_aggregate()}}, \code{\link[=sdlp_placebo]{sdlp_placebo()}}, \code{\link[=sdlp_calibrate]{sdlp_calibrate()}}, a change of \code{vcov} that needs a refit,
 and the verdict of \code{\link[=summary]{summary()}} on a fit without the jackknife read the source again. After

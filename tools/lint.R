@@ -23,7 +23,7 @@ for (file in Sys.glob(c("data-raw/studies.R", "data-raw/real-panels-*.R"))) {
     }
   }
 }
-attach(helpers)
+attach(helpers, warn.conflicts = FALSE)
 
 lints <- unlist(lapply(files, lintr::lint), recursive = FALSE)
 for (lint in lints) {

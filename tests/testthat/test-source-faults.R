@@ -86,9 +86,7 @@ test_that("a file that is absent, damaged or unlike the others is named", {
   part <- arrow::read_parquet(second, mmap = FALSE)
   writeBin(bytes[1:1000], second)
   expect_equal(expect_error(quick_fit(files), class = "sdlp_error_file")$file, second)
-  arrow::write_parquet(part[names(part) != "z"], second)
-  expect_equal(expect_error(quick_fit(files), "lacks", class = "sdlp_error_file")$file, second)
-  arrow::write_parquet(transform(part, z = as.character(z)), second)
+  arrow::write_parquet(transform(part, z = paste("about", z)), second)
   expect_error(quick_fit(files), "same type", class = "sdlp_error_source")
   expect_length(list.files(folder), 0)
 })
@@ -126,7 +124,8 @@ test_that("a full disk is named", {
     pack_piece = function(call) {
       file.symlink("/dev/full", file.path(call$folder, call$frame$number))
     },
-    copy_from_arrow = function(call) {
+    export_arrow = function(call) {
+      dir.create(call$folder)
       file.symlink("/dev/full", file.path(call$folder, "part-0.parquet"))
     }
   )
@@ -175,6 +174,20 @@ test_that("an interrupt leaves no temporary file", {
       expect_length(list.files(folder), 0)
     })
   }
+})
+
+test_that("an expired time limit is not blamed on the files", {
+  local_pieces()
+  files <- local_parquet(example_panel())
+  expire <- function(...) {
+    setTimeLimit(cpu = 0.01, transient = TRUE)
+    repeat sum(stats::runif(1e4))
+  }
+  withr::defer(setTimeLimit())
+  lapply(c("path_source", "arrow_rows"), function(name) {
+    local_fault(name, expire)
+    expect_s3_class(expect_error(quick_fit(files), "time limit"), "simpleError")
+  })
 })
 
 test_that("a worker that is lost during the fit gives no partial result", {

@@ -99,3 +99,29 @@ test_that("what needs a value for each row is refused, and works on the rows in 
   )
   expect_error(sdlp_aggregate(expected, data = files), class = "sdlp_error_source")
 })
+
+test_that("the least change is seen, beside a huge value too", {
+  local_pieces()
+  data <- example_panel()
+  data$w[1] <- 1e200
+  fit <- fit_panel(y ~ s(z, J = 4):x + pmin(w, 9), local_parquet(data), 0)
+  data$w[2] <- data$w[2] * (1 + 2^-52)
+  expect_error(sdlp_aggregate(fit, data = local_parquet(data)), "`w`", class = "sdlp_error_changed")
+})
+
+test_that("a fit of a source that was saved in format 2 still knows its rows", {
+  local_pieces(50)
+  saved <- readRDS(test_path("fixtures", "fit-v2-source.rds"))
+  # Its own files are gone, so the same ones are written elsewhere.
+  folder <- local_parquet(saved$rows, "time")
+  old <- saved$fit
+  old$data$files <- paste0(folder, substring(old$data$files, nchar(old$data$path) + 1))
+  old$data$path <- folder
+  expect_equal(sdlp_aggregate(old)[names(saved$aggregate)], saved$aggregate, ignore_attr = TRUE)
+  lapply(c("z", "kind"), function(name) {
+    rows <- saved$rows
+    rows[[name]][1:2] <- rows[[name]][2:1]
+    changed <- local_parquet(rows)
+    expect_error(sdlp_aggregate(old, data = changed), name, class = "sdlp_error_changed")
+  })
+})

@@ -40,10 +40,10 @@ test_that("a database that cannot write Parquet is fetched in chunks", {
   local_mocked_bindings(is_duckdb = function(table) FALSE)
   expect_as_in_memory(y ~ s(z, J = 4):x + region | id, table, data)
 
-  count <- count_table_rows
-  local_mocked_bindings(count_table_rows = function(source) {
+  plan <- table_queries
+  local_mocked_bindings(table_queries = function(...) {
     on.exit(DBI::dbExecute(dbplyr::remote_con(table), "DELETE FROM panel WHERE id = 1"))
-    count(source)
+    plan(...)
   })
   expect_error(fit_panel(y ~ s(z):x, table), "changed while", class = "sdlp_error_changed")
 })

@@ -4,6 +4,7 @@
 
 #![allow(missing_docs, reason = "extendr's macros generate undocumented public items")]
 
+mod chunks;
 mod panel;
 mod read;
 mod run;
@@ -185,6 +186,7 @@ fn core_processors() -> i32 {
 
 extendr_module! {
     mod sdlp;
+    use chunks;
     fn core_fit;
     fn core_draws;
     fn core_layout;
