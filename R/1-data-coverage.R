@@ -1,8 +1,8 @@
 # Notes on how much of the calendar the data fill, and on the columns that a formula uses.
 
-# For the columns of `data` that the formulas or strings in the list `exprs` name. If `data`
-# are a part of the panel, `count(name, values)` gives the rows of the whole that have those values.
-note_columns <- function(exprs, data, panel, count = NULL) {
+# For the columns of `data` that the formulas or strings in the list `exprs` name.
+# `count(name, values)` gives the rows of the whole panel that have those values.
+note_columns <- function(exprs, data, panel, count) {
   exprs <- c(Filter(is.language, exprs), rlang::syms(Filter(rlang::is_string, exprs)))
   handled <- unlist(lapply(exprs, compared_numbers))
   used <- c(unlist(lapply(exprs, all.vars)), panel$unit_name)
@@ -10,9 +10,7 @@ note_columns <- function(exprs, data, panel, count = NULL) {
     column <- plain_column(data$columns[[name]])
     sparse <- sparse_hint(list(list(name = name, value = column)), panel)
     c(
-      note_missing_codes(column, name, handled, function(codes) {
-        if (is.null(count)) sum(column %in% codes) else count(name, codes)
-      }),
+      note_missing_codes(column, name, handled, function(codes) count(name, codes)),
       if (!is.null(sparse)) new_note(sparse, "gaps")
     )
   })
@@ -66,10 +64,10 @@ observed_every <- function(value, panel) {
 }
 
 # Rows lost at the start of each unit are expected, unless they are most of the data. `dropped` is
-# the table of lost rows, and `usable` marks or counts those left.
+# the table of lost rows, and `usable` counts those left.
 note_lost_rows <- function(dropped, usable, panel, horizons) {
   lost <- sum(dropped$rows[dropped$cause == "edge"])
-  rows <- lost + sum(usable)
+  rows <- lost + usable
   # Each unbroken run of a unit's periods loses about as many rows as any other.
   at_gaps <- lost * panel$gaps / (panel$gaps + panel$n_units)
   by_lags <- lost >= rows / 2 || at_gaps >= rows / 4

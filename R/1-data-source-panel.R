@@ -30,7 +30,8 @@ store_panel <- function(store, time_step) {
     examples <- unlist(lapply(found, `[[`, "examples"))
     abort_repeats(sum(links$count[gap == 0]), examples, keys, remedy, step)
   }
-  c(describe_panel(keys, values, calendar), list(n_units = units, period_of = calendar$period))
+  own <- list(n_units = units, period_of = calendar$period, notes = calendar$notes)
+  c(describe_panel(keys, values, calendar), own)
 }
 
 # The links between the `rank`s of the store's times, with examples of any repeats.

@@ -11,26 +11,22 @@
 # - `controls`: the plans, with factor levels and knots (see plan_controls()); and `intercept`.
 # - `effects`: for each set, its levels' `keys` and `code`s. See learn_levels().
 #
-# Learning needs all the rows: evaluate_model(), usable_rows(), learn_blueprint(). Applying needs
-# only whole units: read_model(), then apply_blueprint() for the columns or new_frame() for all that
-# the core takes. Weights, `subset` and splits are arguments of the call, and no part of a
-# blueprint.
+# It is learnt from the training rows, and applies to any whole units: apply_blueprint() gives the
+# columns, and new_frame() all that the core takes. Weights, `subset` and splits are arguments of
+# the call, and no part of a blueprint.
 
 # A design that the `settings` would take past a limit is refused before any column is built.
-learn_blueprint <- function(model, evaluated, usable, settings) {
+learn <- function(model, evaluated, usable, settings) {
   variables <- evaluated$variables
   terms <- lapply(model$terms, learn_term, model, variables, usable, settings$select)
   constant <- model$intercept || length(model$effects) > 0
   controls <- plan_controls(model$controls, variables, usable, constant)
   check_design(terms, length(model$instruments), sum(count_controls(controls)), settings)
+  used <- unique(vapply(model_inputs(model), code_of, ""))
   list(
     model = model[names(model) != "notes"],
-    variables = lapply(
-      variables[unique(vapply(model_inputs(model), code_of, ""))],
-      `[[`,
-      "frozen"
-    ),
-    calendar = evaluated$calendar,
+    variables = lapply(variables[used], `[[`, "frozen"),
+    calendar = evaluated$rows$calendar,
     terms = terms,
     controls = controls,
     intercept = model$intercept && length(model$effects) == 0,
@@ -51,6 +47,16 @@ learn_term <- function(term, model, variables, usable, select) {
     default_J = is.null(term$J) && is.null(term$knots),
     state_control = has_spline_control(inputs, model$controls, variables)
   )
+}
+
+# The blueprint with the instrument as the shock of each instrumented term.
+reduced_form <- function(blueprint) {
+  for (k in which(vapply(blueprint$terms, `[[`, NA, "instrumented"))) {
+    instrument <- blueprint$model$instruments[[1]]
+    blueprint$terms[[k]][c("shock_expr", "shock_name", "instrumented")] <-
+      list(instrument, name_of(instrument), FALSE)
+  }
+  blueprint
 }
 
 # The names of the controls that stand for each varying slope, such as `id[[time]]`.

@@ -55,7 +55,7 @@ extend_calendar <- function(calendar, unit, time) {
     index = named_index(names[1], names[2])
   )
   periods <- tryCatch(
-    without_notes(find_panel(joint, NULL, calendar$time_step))$period,
+    find_panel(joint, NULL, calendar$time_step)$period,
     error = abort_unread_times
   )
   shift <- unique(periods[seq_along(own)] - calendar$periods)

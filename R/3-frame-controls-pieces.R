@@ -45,7 +45,7 @@ build_numbers <- function(plan, variables) {
 
 # The columns are those of `contrasts`, or else indicators of the last levels.
 plan_factor <- function(piece, variables, usable, full) {
-  levels <- as.character(present_categories(variables[[1]], usable))
+  levels <- as.character(present_values(variables[[1]]$value, usable))
   # A factor with one level is a constant, which is then dropped by name like any other.
   full <- full || length(levels) == 1
   contrasts <- if (!full) factor_contrasts(variables[[1]]$value, levels)

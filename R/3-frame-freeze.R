@@ -1,28 +1,27 @@
 # Freezing a variable: writing into its call whatever it learnt from the data, so that it means
 # the same in other rows.
 
-# The `variables` that the expressions `inputs` give, named by their code. Each is also `frozen`.
-learn_variables <- function(inputs, scope, env) {
+# The `variables` that the expressions `inputs` give, named by their code. Each is read as it is in
+# the list `frozen`, or else is checked and frozen here.
+read_variables <- function(inputs, frozen, scope, env) {
   codes <- vapply(inputs, code_of, "")
-  learn <- function(j) {
+  read <- function(j) {
     # Only a control may be a matrix, so another role is the one to check.
-    roles <- names(inputs)[codes == codes[j]]
-    variable <- evaluate_one(inputs[[j]], scope, env, c(setdiff(roles, "control"), "control")[1])
-    if (all(roles == "control")) {
+    role <- c(setdiff(names(inputs)[codes == codes[j]], "control"), "control")[1]
+    known <- frozen[[codes[j]]]
+    if (is.null(known)) {
+      variable <- evaluate_one(inputs[[j]], scope, env, role)
+    } else {
+      variable <- compute_variable(known$expr, known$call, known$columns, scope, env)
+      check_single(variable, role)
+    }
+    if (role == "control") {
       variable$name <- codes[[j]]
     }
-    c(variable, list(frozen = freeze_variable(variable, scope, env)))
+    c(variable, list(frozen = known %||% freeze_variable(variable, scope, env)))
   }
   first <- which(!duplicated(codes))
-  rlang::set_names(lapply(first, learn), codes[first])
-}
-
-# The variables that `frozen` ones give in the rows of `scope`.
-read_variables <- function(frozen, scope, env) {
-  lapply(frozen, function(frozen) {
-    variable <- compute_variable(frozen$expr, frozen$call, frozen$columns, scope, env)
-    c(variable, list(frozen = frozen))
-  })
+  rlang::set_names(lapply(first, read), codes[first])
 }
 
 # The `expr` as written, the `call` to evaluate and the `columns` that it sees. It goes `row_by_row`

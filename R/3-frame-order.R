@@ -29,10 +29,10 @@ calls_only <- function(expr, functions, env) {
 }
 
 # A function that keeps within units, on rows that are in time order, gives the same when the rows
-# are sorted by period and the first unit goes last.
+# are sorted by period and the first unit goes last. Returns any note.
 check_row_order <- function(variable, call, scope, env) {
   if (length(variable$columns) == 0 && identical(move_objects(call, 1, NULL, scope, env), call)) {
-    return(invisible())
+    return(NULL)
   }
   panel <- scope$panel
   survives <- function(rows) {
@@ -59,7 +59,7 @@ check_row_order <- function(variable, call, scope, env) {
     )
   }
   if (panel$gaps > 0 && !survives(order(-panel$period))) {
-    note_sdlp(
+    new_note(
       c(
         "{.code {code_of(variable$expr)}} goes from row to row, and so passes over the gaps in",
         "{.var {panel$time_name}}. {.fn l}, {.fn f} and {.fn d} follow the calendar."

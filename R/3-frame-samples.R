@@ -2,36 +2,59 @@
 
 full_sample <- "Full sample"
 
-# One entry for each fit to make, with its `label` and a function that gives the `picked` rows.
-# The label is NULL without a split.
-pick_samples <- function(arguments, scope) {
-  picked <- evaluate_subset(arguments$subset, scope)
-  note_times_as_numbers(arguments$subset, scope)
-  whole <- function(label) list(label = label, picked = function() picked)
-  given <- intersect(c("split", "fsplit"), names(arguments))
-  if (length(given) == 0) {
-    return(list(whole(NULL)))
+# One entry for each fit to make, with its `label` and the `key` of its rows in the `split`. Without
+# a split both are NULL.
+list_samples <- function(split) {
+  if (is.null(split)) {
+    return(list(list()))
   }
-  if (length(given) == 2) {
-    abort_sdlp("Give {.arg split} or {.arg fsplit}, not both.", "argument")
-  }
-  choices <- split_choices(arguments[[given]])
-  parts <- split_variables(choices$split, scope, given)
-  codes <- group_codes(values_of(parts))
-  codes[!(picked %||% TRUE) | is.na(scope$panel$unit)] <- NA
-  note_groups(codes, parts, scope$panel)
-  rows <- example_rows(codes)
-  rows <- rows[!is.na(rows)]
+  rows <- example_rows(split$codes)
   if (length(rows) == 0) {
-    abort_sdlp("{.arg {given}} is missing in every row in use.", "empty")
+    abort_sdlp("{.arg {split$arg}} is missing in every row in use.", "empty")
   }
-  values <- lapply(values_of(parts), take_rows, rows)
+  values <- lapply(values_of(split$variables), take_rows, rows)
   labels <- do.call(paste, c(lapply(values, value_labels), sep = "_"))
   labels <- make.unique(c(full_sample, labels))[-1]
-  chosen <- intersect(do.call(order, values), which(chosen_samples(labels, choices)))
+  chosen <- intersect(do.call(order, values), which(chosen_samples(labels, split$choices)))
   check_limit(length(chosen), limits$samples, "samples in a split")
-  part <- function(j) list(label = labels[j], picked = function() codes %in% codes[rows[j]])
-  c(if (given == "fsplit") list(whole(full_sample)), lapply(chosen, part))
+  samples <- lapply(chosen, function(j) list(label = labels[j], key = split$keys[j]))
+  c(if (split$arg == "fsplit") list(list(label = full_sample)), samples)
+}
+
+# TRUE at the `evaluated` rows that are in a `sample`, or NULL for all.
+in_sample <- function(evaluated, sample) {
+  split <- evaluated$split
+  if (is.null(sample$key)) {
+    return(evaluated$picked$value)
+  }
+  split$codes %in% which(split$keys == sample$key)
+}
+
+# The `variables` of a split, the `codes` of their values at the rows that are `picked`, and for
+# each code a key that is the same in any rows. NULL without a split.
+evaluate_split <- function(inputs, scope, picked) {
+  arg <- intersect(c("split", "fsplit"), names(inputs))
+  if (length(arg) == 0) {
+    return(NULL)
+  }
+  if (length(arg) == 2) {
+    abort_sdlp("Give {.arg split} or {.arg fsplit}, not both.", "argument")
+  }
+  choices <- split_choices(inputs[[arg]])
+  variables <- split_variables(choices$split, scope, arg)
+  codes <- group_codes(values_of(variables))
+  codes <- compact_codes(replace(codes, !(picked %||% TRUE) | is.na(scope$panel$unit), NA))
+  keys <- value_keys(values_of(variables), example_rows(codes))
+  list(arg = arg, choices = choices, variables = variables, codes = codes, keys = keys)
+}
+
+# Text that tells the combinations of `values` apart at `rows`, in any scope.
+value_keys <- function(values, rows) {
+  text <- function(value) {
+    key <- as_key(take_rows(value, rows))
+    if (is.character(key)) key else sprintf("%.17g", key + 0)
+  }
+  do.call(paste, c(lapply(unname(values), text), sep = "\r"))
 }
 
 # `^` crosses variables, as among fixed effects. Read as arithmetic, `a + b` would merge samples.
@@ -52,7 +75,7 @@ split_variables <- function(split, scope, arg) {
   formula_variables(split, scope, arg, "^")
 }
 
-# TRUE at the rows that `subset` picks, or NULL for all.
+# A variable that is TRUE at the rows that `subset` picks, or NULL for all.
 evaluate_subset <- function(subset, scope) {
   n <- scope$data$n
   if (is.null(subset)) {
@@ -65,11 +88,11 @@ evaluate_subset <- function(subset, scope) {
     if (length(subset) > 0 && (!places || anyDuplicated(subset))) {
       abort_argument("subset", "a condition, or distinct row numbers of `data`", subset)
     }
-    return(replace(logical(n), subset, TRUE))
+    return(list(value = replace(logical(n), subset, TRUE)))
   }
-  picked <- argument_variable(subset, scope, "subset")$value
-  if (!is.logical(picked)) {
-    abort_argument("subset", "a condition such as ~ year > 1990", picked)
+  picked <- argument_variable(subset, scope, "subset")
+  if (!is.logical(picked$value)) {
+    abort_argument("subset", "a condition such as ~ year > 1990", picked$value)
   }
-  !is.na(picked) & picked
+  list(value = !is.na(picked$value) & picked$value, notes = picked$notes)
 }

@@ -1,30 +1,23 @@
 # The rows in which expressions are evaluated.
 
-# The `panel` and its `calendar` are found when they are first needed.
+# Whole units in memory: their `data` (see as_plain_data()), and later their `panel` and `calendar`.
 # `read` collects the names of the columns used. A column among the `checksums`, if those are set,
 # must still match when it is read.
-new_scope <- function(data, panel_id, time_step, threads) {
-  scope <- rlang::env(
-    data = as_plain_data(data),
-    threads = threads,
-    cache = rlang::env(),
-    read = character()
-  )
-  delayedAssign("panel", find_panel(scope$data, panel_id, time_step), assign.env = scope)
-  delayedAssign("calendar", learn_calendar(scope$panel, time_step), assign.env = scope)
+new_scope <- function(data, threads, ...) {
+  rlang::env(data = data, threads = threads, cache = rlang::env(), read = character(), ...)
+}
+
+with_panel <- function(scope, panel, arguments) {
+  scope$panel <- panel
+  scope$calendar <- learn_calendar(panel, arguments$time.step)
   scope
 }
 
 # Some `rows` of a scope, in that order.
 slice_scope <- function(scope, rows) {
-  slice <- rlang::env(
-    data = list(columns = scope$data$columns, n = length(rows)),
-    rows = rows,
-    threads = scope$threads,
-    cache = rlang::env()
-  )
+  data <- list(columns = scope$data$columns, n = length(rows))
+  slice <- new_scope(data, scope$threads, rows = rows, calendar = scope$calendar)
   delayedAssign("panel", lapply(scope$panel[c("unit", "period")], `[`, rows), assign.env = slice)
-  delayedAssign("calendar", scope$calendar, assign.env = slice)
   slice
 }
 

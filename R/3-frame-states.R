@@ -23,13 +23,6 @@ present_values <- function(value, usable) {
   if (length(values) > 10 * limits$controls) values[!is.na(values)] else sort(values)
 }
 
-# The categories of a variable at the `usable` rows.
-present_categories <- function(variable, usable) {
-  values <- present_values(variable$value, usable)
-  note_labels(values, variable$name)
-  values
-}
-
 # Values as they appear in names. as.character() alone would merge ids near 1e15.
 value_labels <- function(values) {
   labels <- as.character(values)
@@ -44,13 +37,12 @@ describe_states <- function(states, sieve, usable) {
     value <- as_state(states[[j]])$value
     described <- list(name = states[[j]]$name, expr = sieve$states[[j]])
     if (is_categorical(value)) {
-      values <- present_categories(states[[j]], usable)
+      values <- present_values(value, usable)
       if (!is.logical(values)) {
         values <- factor(as.character(values), as.character(values))
       }
       return(c(described, list(kind = "categories", values = values)))
     }
-    note_rounded(value, described$name)
     wants_spline <- !is.null(sieve$J) || !is.null(sieve$knots)
     most <- if (wants_spline) min(3, sieve$J) else most_discrete_values
     values <- few_values(value, usable, most)

@@ -2,7 +2,8 @@
 
 summary_functions <- c("mean", "sd", "var", "sum", "min", "max", "scale")
 
-# `expr` with each summary replaced, innermost first. `moments_of(expr)` gives add_moments().
+# `expr` with each summary replaced, innermost first. `moments_of(expr)` gives add_moments(), or
+# NULL to leave the summary as it is.
 freeze_summaries <- function(expr, columns, env, moments_of) {
   if (!is.call(expr) || !any(all.vars(expr) %in% columns) || rlang::is_call(expr, "function")) {
     return(expr)
@@ -12,7 +13,8 @@ freeze_summaries <- function(expr, columns, env, moments_of) {
   if (is.null(summary) || !is.null(nonlocal_part(summary$x, columns, env, labels = FALSE))) {
     return(expr)
   }
-  summary_value(expr, summary$x, summary$settings, moments_of(summary$x))
+  moments <- moments_of(summary$x)
+  if (is.null(moments)) expr else summary_value(expr, summary$x, summary$settings, moments)
 }
 
 # What a `call` sums up (`x`) and its `settings`; NULL unless it is a summary with plain flags.

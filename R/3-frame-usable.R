@@ -4,18 +4,17 @@ population_rows <- function(frame) {
   which(frame$usable & is.finite(frame$outcome))
 }
 
-# The shock dates, and a table of the rows lost: each counts once, under its first cause. Rows
-# that lack only the outcome stay usable, since a horizon may not need it at the shock date.
-# In a `partial` panel every row may be lost, and the table also has each cause's `step`.
-usable_rows <- function(model, evaluated, picked) {
+# The shock dates of a `sample`, and a table of the rows lost: each counts once, at the first `step`
+# that loses it. Rows that lack only the outcome stay usable, since a horizon may not need it at the
+# shock date. A scope that is `partial` may lose every row.
+usable_rows <- function(model, evaluated, sample) {
   outcome <- variables_of(model$outcomes, evaluated$variables)[[1]]
-  usable <- picked %||% rep(TRUE, length(outcome$value))
-  partial <- isTRUE(evaluated$partial)
-  left <- if (partial) Inf else sum(usable)
+  usable <- in_sample(evaluated, sample) %||% rep(TRUE, length(outcome$value))
+  left <- if (isTRUE(evaluated$rows$partial)) Inf else sum(usable)
   if (left == 0) {
     abort_sdlp("{.arg subset} matches no row.", "empty")
   }
-  panel <- evaluated$panel
+  panel <- evaluated$rows$panel
   index <- list(
     name = paste(c(panel$unit_name, panel$time_name), collapse = " or "),
     value = panel$unit
@@ -23,7 +22,7 @@ usable_rows <- function(model, evaluated, picked) {
   variables <- c(
     list(index),
     variables_of(model_inputs(model, c("terms", "instruments", "controls")), evaluated$variables),
-    unname(evaluated$groups)
+    unname(c(evaluated$groups, evaluated$clusters))
   )
   if (!is.null(evaluated$weights)) {
     variables <- c(variables, list(c(evaluated$weights, positive = TRUE)))
@@ -41,13 +40,11 @@ usable_rows <- function(model, evaluated, picked) {
     if (left == 0) {
       abort_emptied(variable, sparse_hint(c(variables, list(outcome)), panel))
     }
-    dropped[[j]] <- count_causes(variable, lost)
-    dropped[[j]]$step <- if (partial) j
+    dropped[[j]] <- vctrs::vec_cbind(count_causes(variable, lost), step = j)
     if (j <= length(variables)) usable[lost] <- FALSE
   }
-  none <- vctrs::data_frame(variable = character(), cause = character(), rows = integer())
-  none$step <- if (partial) integer()
-  list(usable = usable, dropped = vctrs::vec_rbind(none, !!!dropped))
+  none <- vctrs::data_frame(variable = "", cause = "", rows = 0L, step = 0L)[0, ]
+  list(usable = usable, dropped = vctrs::vec_rbind(none, !!!dropped), sample = sample)
 }
 
 unobserved_rows <- function(variable) {

@@ -34,13 +34,17 @@ evaluate_one <- function(expr, scope, env, role) {
     if (isTRUE(scope$data$has_series)) check_no_series_method(call, scope, env)
   }
   variable <- compute_variable(expr, call, visible, scope, env)
-  if (is.matrix(variable$value) && role != "control") {
-    abort_not_single(expr, role)
-  }
+  check_single(variable, role)
   if (!familiar || has_short_vector(call, columns, scope, env)) {
-    check_row_order(variable, call, scope, env)
+    variable$notes <- check_row_order(variable, call, scope, env)
   }
   c(variable, list(call = call))
+}
+
+check_single <- function(variable, role) {
+  if (is.matrix(variable$value) && role != "control") {
+    abort_not_single(variable$expr, role)
+  }
 }
 
 # The `name` and `value` to blame if this text should have been numbers: the column behind any
@@ -78,11 +82,7 @@ abort_variable <- function(expr, scope, env, error) {
     stop(error)
   }
   columns <- scope$data$columns
-  is_object <- function(name) exists(name, env) && !is.function(get(name, env))
-  for (name in Filter(Negate(is_object), setdiff(free_names(expr), names(columns)))) {
-    hint <- column_hint(name, names(columns))
-    abort_sdlp(c("{.var {name}} is not a column of {.arg data}.", hint), c("variable", "formula"))
-  }
+  check_known(expr, scope, env)
   for (name in intersect(all.vars(expr), names(columns))) {
     check_not_text_numbers(plain_column(columns[[name]]), name)
   }
@@ -92,6 +92,15 @@ abort_variable <- function(expr, scope, env, error) {
   # The failed call holds the lag functions' bodies, which would drown the message.
   error$call <- NULL
   abort_sdlp("Cannot compute {.code {code_of(expr)}}.", "variable", parent = error)
+}
+
+check_known <- function(expr, scope, env) {
+  columns <- names(scope$data$columns)
+  is_object <- function(name) exists(name, env) && !is.function(get(name, env))
+  for (name in Filter(Negate(is_object), setdiff(free_names(expr), columns))) {
+    hint <- column_hint(name, columns)
+    abort_sdlp(c("{.var {name}} is not a column of {.arg data}.", hint), c("variable", "formula"))
+  }
 }
 
 column_hint <- function(name, columns) {

@@ -1,37 +1,34 @@
 # From a model and data to the numeric columns of one regression, its *frame*.
 
-# A model's `variables` in all the rows, its fixed effects' `groups`, the `weights`, the `panel` and
-# its `calendar`. The variables are evaluated for the first time, and so are checked and frozen.
-evaluate_model <- function(model, scope, weights) {
-  variables <- learn_variables(model_inputs(model), scope, model$env)
+# What a fit reads in each row beside its model: the arguments `weights`, `subset`, `split` and
+# `fsplit` as they were given, and a list of formulas for `clusters`.
+row_inputs <- function(arguments, settings) {
+  given <- intersect(names(arguments), setdiff(rows_arguments, "panel.id"))
+  c(arguments[given], list(clusters = settings$clusters_by))
+}
+
+# A model in the `rows` of a scope: its `variables` and the `groups` of its fixed effects; and from
+# its `inputs` the `weights`, the rows `picked` by `subset`, the `split` and the `clusters`' groups.
+# Variables that are not yet `frozen` are frozen on these rows.
+evaluate_model <- function(model, scope, inputs, frozen = NULL) {
+  variables <- read_variables(model_inputs(model), scope$task$frozen %||% frozen, scope, model$env)
   lapply(variables_of(flatten(lapply(model$terms, `[[`, "states")), variables), as_state)
   numbers_of(model_shocks(model), variables, "shock")
   numbers_of(model$instruments, variables, "instrument")
   lapply(control_pieces(model$controls), check_piece, variables)
   numbers_of(model$outcomes, variables, "outcome")
-  lapply(model$controls, note_shock_control, model, variables)
-  groups <- group_effects(model, variables)
-  note_set <- function(group, set) {
-    note_groups(group$value, variables_of(set, variables), scope$panel)
+  cluster <- function(formula) {
+    group_effect(formula_variables(formula, scope, "cluster", "^"), name_of(formula[[2]]))
   }
-  Map(note_set, groups, model$effects)
+  picked <- evaluate_subset(inputs$subset, scope)
   list(
+    rows = scope,
     variables = variables,
-    groups = groups,
-    weights = evaluate_weights(weights, scope),
-    panel = scope$panel,
-    calendar = scope$calendar
-  )
-}
-
-# The same, for a model that has its blueprint.
-read_model <- function(blueprint, scope, weights) {
-  variables <- read_variables(blueprint$variables, scope, blueprint$model$env)
-  list(
-    variables = variables,
-    groups = group_effects(blueprint$model, variables),
-    weights = evaluate_weights(weights, scope),
-    panel = scope$panel
+    groups = group_effects(model, variables),
+    weights = evaluate_weights(inputs$weights, scope),
+    picked = picked,
+    split = evaluate_split(inputs, scope, picked$value),
+    clusters = lapply(inputs$clusters, cluster)
   )
 }
 
@@ -59,65 +56,25 @@ apply_blueprint <- function(blueprint, variables, groups) {
   )
 }
 
-# The frame of a `model` with one outcome, on the rows that are `picked` (NULL for all). Its
-# blueprint is learnt from those rows, unless it is given.
-new_frame <- function(model, evaluated, picked, settings, blueprint = NULL) {
-  rows <- usable_rows(model, evaluated, picked)
-  raise_notes(note_lost_rows(rows$dropped, rows$usable, evaluated$panel, settings$horizons))
-  blueprint <- blueprint %||% learn_blueprint(model, evaluated, rows$usable, settings)
+# The frame of the `evaluated` rows, with the shock `dates` of usable_rows(). Codes that must agree
+# between a store's pieces come from the levels in their task.
+new_frame <- function(blueprint, evaluated, dates) {
+  model <- blueprint$model
   variables <- evaluated$variables
-  columns <- apply_blueprint(blueprint, variables, evaluated$groups)
-  panel <- evaluated$panel
+  levels <- evaluated$rows$task$levels
+  coding <- replace(blueprint, "effects", list(levels$effects %||% blueprint$effects))
+  instrumented <- any(vapply(blueprint$terms, `[[`, NA, "instrumented"))
   rest <- list(
     blueprint = blueprint,
-    panel = panel,
+    evaluated = evaluated,
+    rows = evaluated$rows,
+    panel = evaluated$rows$panel,
     outcome = numbers_of(model$outcomes, variables, "outcome")[[1]],
-    instruments = numbers_of(model$instruments, variables, "instrument"),
+    instruments = numbers_of(if (instrumented) model$instruments, variables, "instrument"),
     weights = evaluated$weights$value,
-    labels = list(
-      outcome = name_of(model$outcomes[[1]]),
-      outcome_expr = model$outcomes[[1]],
-      shock = blueprint$terms[[1]]$shock_name,
-      instruments = vapply(model$instruments, name_of, ""),
-      effects = as.character(names(model$effects)),
-      weights = evaluated$weights$name,
-      unit = panel$unit_name,
-      time = panel$time_name,
-      step = panel$step
-    )
+    clusters = lapply(seq_along(evaluated$clusters), function(j) {
+      code_effect(levels$clusters[[j]], evaluated$clusters[[j]])
+    })
   )
-  c(columns, rows, rest)
-}
-
-# A control `w:x` takes part of the response to `x`, which changes what the rest means.
-note_shock_control <- function(control, model, variables) {
-  shock <- is_among(control$variables, model_shocks(model))
-  if (length(shock) != 2 || sum(shock) != 1) {
-    return(invisible())
-  }
-  other <- control$pieces[!shock][[1]][[1]]
-  numbers <- !is_factor_control(piece_variables(other, variables)[[1]]$value)
-  if (other$kind == "plain" && (numbers || !control$all_levels[!shock])) {
-    note_sdlp(
-      c(
-        "With the control {.code {term_label(control)}}, the response to {.code {x}} is that at",
-        if (numbers) "{.code {other$name} = 0}." else "the base level of {.code {other$name}}.",
-        "For its mean over {.code {other$name}}, write",
-        "{.code s({other$name}{if (numbers) ', J = 2' else ''}):{x}}."
-      ),
-      "interaction",
-      .envir = rlang::env(x = code_of(control$variables[shock][[1]]))
-    )
-  }
-}
-
-# The frame with the instrument as the shock of each instrumented term.
-reduced_form <- function(frame) {
-  for (k in which(vapply(frame$terms, `[[`, NA, "instrumented"))) {
-    frame$terms[[k]]$shock <- frame$instruments[[1]]
-    frame$terms[[k]]$shock_name <- frame$labels$instruments[1]
-    frame$terms[[k]]$instrumented <- FALSE
-  }
-  frame$instruments <- list()
-  frame
+  c(apply_blueprint(coding, variables, evaluated$groups), dates, rest)
 }

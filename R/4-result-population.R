@@ -4,11 +4,10 @@
 # discrete values has its own coefficient, and needs only one.
 fewest_in_cell <- 5
 
-# For one `term` of a frame.
-new_population <- function(frame, term, quantiles) {
+# For one `term` of a frame, whose population has so many `rows`.
+new_population <- function(frame, term, quantiles, rows) {
   population <- list(quantiles = quantiles)
   if (length(term$states) > 1) {
-    rows <- frame$shards$population %||% length(population_rows(frame))
     bins <- max(2, min(12, floor((rows / 20)^(1 / length(term$states)))))
     population$breaks <- Map(
       function(state, quantiles) {
@@ -18,7 +17,7 @@ new_population <- function(frame, term, quantiles) {
       term$states,
       quantiles
     )
-    counts <- vctrs::list_unchop(over_pieces(frame, count_cells, term$label, population))
+    counts <- vctrs::list_unchop(map_frames(frame, count_cells, term$label, population))
     counts <- list(key = sort(unique(counts$key)), count = rowsum(counts$count, counts$key)[, 1])
     fewest <- if (all(vapply(term$states, is_discrete, NA))) 1 else fewest_in_cell
     population$cells <- counts$key[counts$count >= min(fewest, max(counts$count))]

@@ -1,11 +1,12 @@
 # From a frame and the core's results to a fit.
 
-new_fit <- function(frame, settings, reference, threads) {
-  references <- encode_references(reference, frame$terms)
+# The one place where a fit is put together, from the core's `output`. The `record` has what the
+# fit keeps of its call (see `record_fields`), and the `findings` are the notes on its rows.
+new_sdlp <- function(output, frame, shards, settings, record, findings = NULL) {
+  references <- encode_references(record$arguments$reference, frame$terms)
   lag <- settings$lag %||% if (settings$vcov == "jackknife") jackknife_lag(frame)
   inference <- new_inference(settings$vcov, lag)
   settings$lag <- NULL
-  output <- fit_frame(frame, settings, threads)
   results <- fitted_results(as_results(output$horizons, settings, inference), settings, frame)
   fitted_term <- function(k) {
     term <- frame$terms[[k]]
@@ -14,31 +15,59 @@ new_fit <- function(frame, settings, reference, threads) {
       term[c("label", "states", "shock_name", "shock_expr")],
       term[c("instrumented", "J", "default_J")],
       list(
-        population = new_population(frame, term, output$quantiles[[k]]),
+        population = new_population(frame, term, output$quantiles[[k]], shards$population),
         reference = references[[k]] %||% if (absorbed) "mean",
         checks = shock_statistics(output$shocks[[k]])
       )
     )
   }
-  fit <- structure(
-    list(
-      version = format_version,
-      settings = settings,
-      inference = inference,
-      blueprint = frame$blueprint,
-      labels = frame$labels[names(frame$labels) != "shock"],
-      terms = lapply(seq_along(frame$terms), fitted_term),
-      controls = c(if (frame$intercept) "(Intercept)", names(frame$controls)),
-      horizons = results,
-      dropped = frame$dropped
-    ),
-    class = "sdlp"
+  fit <- list(
+    version = format_version,
+    settings = settings,
+    inference = inference,
+    blueprint = kept_blueprint(frame$blueprint, record, !is.null(results[[1]]$effects)),
+    labels = frame_labels(frame, record$formula),
+    terms = lapply(seq_along(frame$terms), fitted_term),
+    controls = c(if (frame$intercept) "(Intercept)", names(frame$controls)),
+    horizons = results,
+    dropped = shards$dropped
   )
+  fit[record_fields] <- lapply(record_fields, function(field) record[[field]])
+  class(fit) <- "sdlp"
   lapply(each_view(fit), check_reference)
   check_inference(fit)
-  raise_notes(fit_notes(fit, frame))
+  fit$notes <- c(character(), findings, fit_notes(fit, frame))
+  fit$notes <- fit$notes[!duplicated(fit$notes)]
   lapply(each_view(fit), warn_weak)
   fit
+}
+
+record_fields <- c("call", "formula", "stepwise", "arguments", "sample", "data", "checksums")
+
+# The blueprint without the caller's environment, and with levels only `with_effects` to go by them.
+kept_blueprint <- function(blueprint, record, with_effects) {
+  blueprint$model$env <- environment(record$formula)
+  blueprint$calendar$index$env <- environment(record$arguments$panel.id) %||% globalenv()
+  if (!with_effects) {
+    blueprint$effects <- lapply(blueprint$effects, lapply, vctrs::vec_slice, 0L)
+  }
+  blueprint
+}
+
+frame_labels <- function(frame, formula) {
+  model <- frame$blueprint$model
+  labels <- list(
+    outcome = name_of(model$outcomes[[1]]),
+    outcome_expr = model$outcomes[[1]],
+    instruments = vapply(model$instruments, name_of, ""),
+    effects = as.character(names(model$effects)),
+    weights = frame$evaluated$weights$name,
+    unit = frame$panel$unit_name,
+    time = frame$panel$time_name,
+    step = frame$panel$step
+  )
+  labels$variables <- column_labels(frame$rows$given, formula)
+  labels
 }
 
 check_inference <- function(fit) {

@@ -1,20 +1,13 @@
 # Fitting in the Rust core.
-#
-# The core takes a frame's columns, or else `frame$shards`: the `layout` of shards that are in
-# files, and a function to `carry` its requests to them.
 
 # A fit keeps the population's quantiles at 0, 0.001, ..., 1.
 quantile_steps <- 1000L
 
 # Fits every horizon of `settings`. Returns for each term its states' `quantiles` in the population
 # and its `shocks` by period, and each of the `horizons`' results or `failure`.
-fit_frame <- function(frame, settings, threads, keep_rows = FALSE) {
-  # R's collector cannot see the core's memory, so it is told to make room first.
-  if (length(frame$outcome) > 2e6) {
-    gc(FALSE)
-  }
+fit_shards <- function(shards, settings, threads, detail = shards$detail) {
   progress <- NULL
-  if (rlang::is_interactive() && is.null(frame$shards)) {
+  if (rlang::is_interactive() && shards$portable) {
     bar <- cli::cli_progress_bar(
       "Fitting horizons",
       total = length(settings$horizons),
@@ -23,39 +16,22 @@ fit_frame <- function(frame, settings, threads, keep_rows = FALSE) {
     # An interrupt in the middle of an update would leave cli's bar in a broken state.
     progress <- function(done) suspendInterrupts(cli::cli_progress_update(set = done, id = bar))
   }
-  # Effects by unit would make a fit from files as large as a column of them.
-  detail <- if (keep_rows) {
-    "rows"
-  } else if (is.null(frame$shards)) {
-    "effects"
-  } else {
-    "inference"
-  }
-  options <- core_options(frame, settings, detail)
-  output <- from_core(core_fit(core_panel(frame), options, threads, progress))
-  output$quantiles <- lapply(state_positions(frame$terms), function(j) output$quantiles[j])
-  output$horizons <- lapply(output$horizons, in_frame_terms, frame)
+  options <- core_options(shards, settings, detail)
+  output <- from_core(core_fit(shards$panel, options, threads, progress))
+  output$quantiles <- lapply(state_positions(shards$terms), function(j) output$quantiles[j])
+  output$horizons <- lapply(output$horizons, in_frame_terms, shards)
   output
 }
 
-# The `horizons` of fit_frame() for each column of `signs`, which has a row per calendar position.
-# `flips` has lists parallel to the frame's terms (`shocks`), `instruments` and `controls`. Each
-# entry is NULL, or the `values` that the column takes where the sign `lag` periods earlier is
-# negative.
-fit_draws <- function(frame, settings, flips, signs, threads) {
-  options <- core_options(frame, settings, if (isTRUE(settings$brief)) "brief" else "inference")
+# The `horizons` of fit_shards() for each column of `signs`, which has a row per calendar position.
+fit_draws <- function(shards, settings, signs, threads) {
+  options <- core_options(shards, settings, if (isTRUE(settings$brief)) "brief" else "inference")
   storage.mode(signs) <- "double"
-  draws <- from_core(core_draws(core_panel(frame, flips), options, signs, threads))
-  lapply(draws, lapply, in_frame_terms, frame)
+  draws <- from_core(core_draws(shards$panel, options, signs, threads))
+  lapply(draws, lapply, in_frame_terms, shards)
 }
 
-core_panel <- function(frame, flips = NULL) {
-  shards <- frame$shards
-  data <- if (is.null(shards)) core_data(frame, flips)
-  list(data = data, layout = shards$layout, carry = shards$carry)
-}
-
-# Terms that share a state or a shock share its column.
+# Terms that share a state or a shock share its column. `flips` are from find_flips().
 core_data <- function(frame, flips = NULL) {
   terms <- frame$terms
   positions <- state_positions(terms)
@@ -85,7 +61,7 @@ core_data <- function(frame, flips = NULL) {
     effects = frame$effects,
     weights = frame$weights,
     flips = c(
-      core_flips(c(flips$shocks[first], flips$instruments), control = FALSE),
+      core_flips(flips$shocks[first], control = FALSE),
       core_flips(flips$controls, control = TRUE)
     )
   )
@@ -105,7 +81,7 @@ core_flips <- function(flips, control) {
   })
 }
 
-core_options <- function(frame, settings, detail) {
+core_options <- function(shards, settings, detail) {
   jackknife <- settings$vcov == "jackknife"
   # Rows are fetched under any covariance, for the J that the fit's own chose among.
   widen <- settings$widen %||% jackknife && settings$select != "lasso"
@@ -116,7 +92,7 @@ core_options <- function(frame, settings, detail) {
     settings[c("horizons", "outcome", "select", "intermediate")],
     list(
       multiplier = isTRUE(settings$multiplier),
-      ranges = lapply(frame$terms, range),
+      ranges = lapply(shards$terms, range),
       jackknife = jackknife,
       clusters = isTRUE(settings$clusters),
       detail = detail,
@@ -126,12 +102,12 @@ core_options <- function(frame, settings, detail) {
 }
 
 # The core counts the intercept among the controls, and lists only the rows that it used.
-in_frame_terms <- function(result, frame) {
+in_frame_terms <- function(result, shards) {
   if (!is.null(result$culprit)) {
-    result$culprit <- result$culprit - frame$intercept
+    result$culprit <- result$culprit - shards$intercept
   }
   if (!is.null(result$rows)) {
-    missing <- rep(NA_real_, length(frame$outcome))
+    missing <- rep(NA_real_, length(shards$panel$data$outcome))
     spread <- function(values) if (!is.null(values)) replace(missing, result$rows$source, values)
     result$rows <- lapply(result$rows[names(result$rows) != "source"], spread)
   }

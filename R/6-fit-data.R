@@ -1,24 +1,40 @@
 # The data that a fit keeps, and whether they are still those that it was made from.
 
-# Checksums of the `columns` that the fit read, of the `vectors` among its arguments, which may be
+# The checksums by which a fit knows its rows again.
+identify_rows <- function(rows, arguments) {
+  UseMethod("identify_rows")
+}
+
+# Those of the `columns` that the fit read, of the `vectors` among its arguments, which may be
 # columns too, and of the `others`, which later calls may use as weights. After setDT(), any data
-# frame can be edited in place.
-fit_checksums <- function(scope, arguments, most_cells = 2e7) {
+# frame can be edited in place. They are kept for the next fit of the same call.
+#' @export
+identify_rows.sdlp_memory <- function(rows, arguments) {
   # A name in `subset` that was no column must not become one.
   named <- unlist(lapply(arguments[rows_arguments], function(value) {
     all.vars(if (is.language(value)) value)
   }))
-  used <- unique(c(scope$read, index_columns(scope$panel$index), named))
-  others <- Filter(is.atomic, scope$data$columns[!names(scope$data$columns) %in% used])
-  # Text takes about ten times as long.
-  costs <- sort(scope$data$n * ifelse(vapply(others, is.character, NA), 10, 1))
-  others <- as.character(names(costs)[cumsum(costs) <= most_cells])
-  list(
-    columns = checksum_columns(pick_columns(scope$data, used)),
-    vectors = checksum_columns(vector_arguments(arguments)),
-    others = checksum_columns(pick_columns(scope$data, others))
-  )
+  used <- unique(c(rows$read, index_columns(rows$panel$index), named))
+  if (!isTRUE(arguments$lean) && !identical(used, names(rows$identity$columns))) {
+    others <- Filter(is.atomic, rows$data$columns[!names(rows$data$columns) %in% used])
+    # Text takes about ten times as long.
+    costs <- sort(rows$data$n * ifelse(vapply(others, is.character, NA), 10, 1))
+    others <- as.character(names(costs)[cumsum(costs) <= most_checked_cells])
+    rows$identity <- list(
+      columns = checksum_columns(pick_columns(rows$data, used)),
+      vectors = checksum_columns(vector_arguments(arguments)),
+      others = checksum_columns(pick_columns(rows$data, others))
+    )
+  }
+  rows$identity
 }
+
+#' @export
+identify_rows.sdlp_stored <- function(rows, arguments) {
+  rows$store["fingerprint"]
+}
+
+most_checked_cells <- 2e7
 
 # The arguments that have a value for each row, or row numbers.
 vector_arguments <- function(arguments) {
@@ -60,14 +76,56 @@ fit_data <- function(fit, data) {
   fit$data
 }
 
-fit_scope <- function(fit, data) {
-  arguments <- fit$arguments
-  threads <- count_threads(arguments$nthreads)
-  scope <- new_scope(fit_data(fit, data), arguments$panel.id, arguments$time.step, threads)
-  if (is.null(data)) {
-    scope$checksums <- fit$checksums$others
-    # A column that was added since must not change the guess of the unit and the time.
-    scope$data$index <- fit$blueprint$calendar$index %||% scope$data$index
+# The rows of a fit, or of `data`, with its `model`, opened for that and the `inputs`. They must be
+# in memory, unless the caller can work piece by piece and says `until` which frame exits it needs
+# the files.
+fit_rows <- function(fit, data, until = NULL, inputs = list()) {
+  rows <- as_rows(fit_data(fit, data), fit$arguments$nthreads)
+  if (is.null(until)) {
+    all_rows(rows)
   }
-  scope
+  own <- if (is.null(data)) fit$blueprint$model
+  rows$model <- own %||% parse_formula(fit$formula, names(rows$data$columns))
+  reopen_panel(rows, fit, is.null(data), inputs, until)
+}
+
+# open_panel() for rows that should be the fit's, and are if they are its `own`.
+reopen_panel <- function(rows, fit, own, inputs, until) {
+  UseMethod("reopen_panel")
+}
+
+#' @export
+reopen_panel.sdlp_memory <- function(rows, fit, own, inputs, until) {
+  if (own) {
+    rows$checksums <- fit$checksums$others
+    # A column that was added since must not change the guess of the unit and the time.
+    rows$data$index <- fit$blueprint$calendar$index %||% rows$data$index
+  }
+  open_panel(rows, list(rows$model), inputs, fit$arguments, until)
+}
+
+# The fingerprint `confirmed` that they are, so no result need be computed again to show it.
+#' @export
+reopen_panel.sdlp_stored <- function(rows, fit, own, inputs, until) {
+  if (is.null(fit$checksums$fingerprint)) {
+    abort_not_in_memory()
+  }
+  rows <- open_panel(rows, list(rows$model), inputs, fit$arguments, until)
+  changed <- changed_fingerprints(fit$checksums$fingerprint, rows$store)
+  if (length(changed) > 0) {
+    abort_source_changed(c(
+      "The source does not hold the values that the fit was made from, in {.var {changed}}.",
+      i = "Fit again with {.fn update}, or pass the rows as they were as {.arg data}."
+    ))
+  }
+  rows$confirmed <- TRUE
+  rows
+}
+
+is_from_source <- function(fit) {
+  !is.null(fit$checksums$fingerprint)
+}
+
+fit_scope <- function(fit, data) {
+  fit_rows(fit, data)
 }

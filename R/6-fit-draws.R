@@ -1,38 +1,51 @@
 # Fitting a model again and again, with random signs on its shock.
 #
-# A *trial* holds what that needs: the `fit`'s settings and `frame`, the `name` and `series` of the
-# shock that changes sign, the `terms` on it, and the `flips` that the core applies to the frame.
-# Where no flips can express the change, each draw evaluates the formula again from its `recipe`.
+# A *trial* holds what that needs: the `fit`'s settings and `frame`, the `series` that changes sign
+# with its `name` and `sums`, and the `terms` on it. Its `shards` have flips (see find_flips()).
+# Where no flips can express the change it has none, and each draw evaluates the formula again.
 
 # The trials for the shocks of a fit's `terms`. The other shocks keep their signs. An instrumented
-# term gives way to its reduced form, and the instrument changes sign. A source's files last
-# `until` that frame exits.
+# term gives way to its reduced form, and the instrument changes sign. Any files last `until` that
+# frame exits.
 new_trials <- function(fit, terms, data, until = parent.frame()) {
-  rebuilt <- rebuild_frame(fit, data, until)
-  scope <- rebuilt$scope
-  env <- rebuilt$model$env
-  frame <- rebuilt$frame
-  if (is.null(frame$pieces)) {
-    # This stops if the data are not the fit's.
-    horizon_rows(fit, frame, fit$horizons[1])
+  frame <- rebuild_frame(fit, data, until)$frame
+  if (!isTRUE(frame$rows$confirmed)) {
+    refit_horizons(fit, frame, fit$horizons[1], "brief")
   }
+  model <- frame$blueprint$model
   fit$settings$multiplier <- FALSE
-  shock_of <- function(term) {
-    if (term$instrumented) only_instrument(fit, rebuilt$model) else term$shock_expr
-  }
-  signed <- lapply(lapply(fit$terms, shock_of), signed_expression, scope, env)
+  shock_of <- function(term) if (term$instrumented) only_instrument(fit, model) else term$shock_expr
+  signed <- lapply(lapply(fit$terms, shock_of), signed_expression, frame$rows, model$env)
+  dates <- frame[c("usable", "dropped", "sample")]
+  frame <- new_frame(reduced_form(frame$blueprint), frame$evaluated, dates)
   lapply(unique(signed[terms]), function(expr) {
-    name <- name_of(expr)
-    trial <- list(
-      fit = fit[c("settings", "inference")],
-      frame = reduced_form(frame),
-      name = name,
-      series = as_numbers(evaluate_one(expr, scope, env, "shock"), "shock")$value,
-      terms = which(is_among(signed, list(expr))),
-      recipe = list(formula = with_column(fit$formula, expr), scope = scope)
+    series <- new_series(expr, frame)
+    sums <- do.call(rbind, map_frames(frame, series_sums, series))
+    list(
+      fit = fit[c("settings", "inference", "formula")],
+      frame = frame,
+      series = series,
+      name = series$name,
+      sums = rowsum(sums, as.integer(rownames(sums))),
+      terms = which(is_among(signed, list(expr)))
     )
-    if (is.null(frame$pieces)) trial else source_trial(trial, expr, find_flips(trial), until)
   })
+}
+
+# The trial with its `shards`, whose files last `until` that frame exits, if it has flips.
+with_shards <- function(trial, until) {
+  frame <- trial$frame
+  patterns <- cbind(-1, draw_signs(max(frame$panel$period, na.rm = TRUE), 3, 0))
+  frame$flips <- find_flips(frame, trial$series, patterns, trial$fit$settings)
+  if (is.null(frame$flips)) {
+    all_rows(frame$rows, abort_no_flips(trial$name))
+    return(trial)
+  }
+  warn_unsigned_lags(frame, trial$series)
+  lags <- lapply(flatten(frame$flips), `[[`, "lag")
+  trial$shards <- as_shards(frame, until, flipped_data, trial$series, patterns[, 1:2], lags)
+  trial$frame <- trial$fit$formula <- NULL
+  trial
 }
 
 only_instrument <- function(fit, model) {
@@ -50,108 +63,17 @@ only_instrument <- function(fit, model) {
   instruments[[1]]
 }
 
-# The formula with a call `expr` among its regressors read from a column of that name.
-with_column <- function(formula, expr) {
-  column <- as.name(name_of(expr))
-  formula[[3]] <- replace_expression(formula[[3]], expr, column)
-  # With instruments the formula reads as `(outcome ~ regressors) ~ instruments`.
-  if (rlang::is_call(formula[[2]], "~")) {
-    formula[[2]][[3]] <- replace_expression(formula[[2]][[3]], expr, column)
-  }
-  formula
-}
-
-# The trial's frame under one vector of `signs`. The outcome, the weights and the choice of shock
-# dates stay as observed.
-signed_frame <- function(trial, signs) {
-  frame <- trial$frame
-  scope <- rlang::env_clone(trial$recipe$scope)
-  scope$data$columns[[trial$name]] <- trial$series * signs[frame$panel$period]
-  signed <- suppressWarnings(without_notes({
-    model <- parse_formula(trial$recipe$formula, names(scope$data$columns))
-    new_frame(model, evaluate_model(model, scope, NULL), frame$usable, trial$fit$settings)
-  }))
-  signed[c("outcome", "weights")] <- list(frame$outcome, frame$weights)
-  reduced_form(signed)
-}
-
-# How the shocks and controls change with the signs, in the form that fit_draws() takes; or NULL if
-# something else changes, or a column follows more than one period's sign. This is read off the
-# values under a few patterns of signs, so it holds for any function in the formula.
-find_flips <- function(trial) {
-  if (is_only_shock(trial)) {
-    flips <- vector("list", length(trial$frame$terms))
-    flips[trial$terms] <- list(list(lag = 0L, values = -trial$series))
-    controls <- vector("list", length(trial$frame$controls))
-    return(list(shocks = flips, instruments = list(), controls = controls))
-  }
-  periods <- max(trial$frame$panel$period, na.rm = TRUE)
-  frame <- signed_frame(trial, rep(1, periods))
-  patterns <- cbind(-1, draw_signs(periods, 3, 0))
-  rows <- which(frame$usable)
-  columns <- function(frame) c(lapply(frame$terms, `[[`, "shock"), unname(frame$controls))
-  rest <- function(frame) {
-    list(lapply(frame$terms, `[[`, "points"), unname(frame$effects), frame$usable)
-  }
-  probes <- lapply(seq_len(ncol(patterns)), function(j) {
-    signed <- signed_frame(trial, patterns[, j])
-    if (identical(rest(signed), rest(frame))) columns(signed)
-  })
-  real <- columns(frame)
-  if (any(lengths(probes) != length(real))) {
-    return(NULL)
-  }
-  find_flip <- function(j) {
-    seen <- lapply(probes, `[[`, j)
-    if (!all(vapply(seen, identical, NA, real[[j]]))) {
-      list(lag = find_lag(real[[j]], seen, frame$panel$period, patterns, rows), values = seen[[1]])
-    }
-  }
-  flips <- lapply(seq_along(real), find_flip)
-  if (!anyNA(unlist(lapply(flips, `[[`, "lag")))) {
-    shocks <- seq_along(frame$terms)
-    list(shocks = flips[shocks], instruments = list(), controls = flips[-shocks])
-  }
-}
-
-# Whether the series is a column that the model reads only as a shock, just as it stands.
-is_only_shock <- function(trial) {
-  blueprint <- trial$frame$blueprint
-  inputs <- model_inputs(blueprint$model, c("terms", "instruments", "controls", "effects"))
-  reads <- function(input) trial$name %in% blueprint$variables[[code_of(input)]]$columns
-  readers <- Filter(reads, inputs)
-  length(readers) > 0 && all(names(readers) == "shock" & vapply(readers, is.name, NA))
-}
-
-# The lag whose sign says whether a column is `real` or negated, in every pattern `seen`; or NA.
-find_lag <- function(real, seen, period, patterns, rows) {
-  explains <- function(lag, rows) {
-    dates <- period[rows] - lag
-    dates[dates < 1 | dates > nrow(patterns)] <- NA
-    for (j in seq_along(seen)[-1]) {
-      negated <- patterns[dates, j] %in% -1
-      expected <- replace(real[rows], negated, seen[[1]][rows][negated])
-      if (!identical(expected, seen[[j]][rows])) {
-        return(FALSE)
-      }
-    }
-    TRUE
-  }
-  # One row of each period rules out most lags cheaply.
-  changed <- rows[which(real[rows] != seen[[1]][rows])]
-  few <- changed[!duplicated(period[changed])]
-  lags <- c(0L, rbind(seq_len(nrow(patterns) - 1), -seq_len(nrow(patterns) - 1)))
-  Find(function(lag) explains(lag, few) && explains(lag, rows), lags, nomatch = NA)
-}
-
 # For each column of `signs`, the results of every horizon. All draws come through here.
 draw_results <- function(trial, signs, threads) {
   settings <- trial$fit$settings
-  outputs <- if (is.null(trial$flips)) {
-    refit <- function(j) fit_frame(signed_frame(trial, signs[, j]), settings, threads)$horizons
+  outputs <- if (is.null(trial$shards)) {
+    refit <- function(j) {
+      frame <- signed_frame(trial$frame, trial$series, signs[, j], settings)
+      fit_shards(as_shards(frame), settings, threads)$horizons
+    }
     lapply(seq_len(ncol(signs)), refit)
   } else {
-    fit_draws(trial$frame, settings, trial$flips, signs, threads)
+    fit_draws(trial$shards, settings, signs, threads)
   }
   lapply(outputs, as_results, settings, trial$fit$inference)
 }
@@ -159,17 +81,10 @@ draw_results <- function(trial, signs, threads) {
 # A list of `reduce(results, ...)` for each draw, made on the user's plan.
 map_draws <- function(trial, request, reduce, ...) {
   signs <- draw_signs(max(trial$frame$panel$period, na.rm = TRUE), request$draws, request$seed)
-  if (!is.null(trial$frame$shards)) {
+  trial <- with_shards(trial, environment())
+  if (isFALSE(trial$shards$portable)) {
     # The workers share the files, and each pass over those serves many draws.
     return(reduce_draws(asplit(signs, 2), trial, request$nthreads, reduce, list(...)))
-  }
-  trial$flips <- find_flips(trial)
-  needs <- NULL
-  if (is.null(trial$flips)) {
-    needs <- worker_needs(list(trial$recipe$formula))
-  } else {
-    warn_unsigned_lags(trial)
-    trial$recipe <- NULL
   }
   threads <- worker_threads(request$nthreads)
   map_on_workers(
@@ -178,7 +93,7 @@ map_draws <- function(trial, request, reduce, ...) {
     list(trial = trial, nthreads = threads, reduce = reduce, args = list(...)),
     label = "Drawing signs",
     batch = TRUE,
-    needs = needs
+    needs = if (is.null(trial$shards)) worker_needs(list(trial$fit$formula))
   )
 }
 

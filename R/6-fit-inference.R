@@ -15,17 +15,13 @@ change_inference <- function(fit, vcov, lag, data) {
     fit$arguments$lag <- lag
   }
   stored <- is_stored(fit, settings)
-  made <- with_notes(
-    if (stored) reuse_results(fit, settings) else refit_results(fit, settings, data),
-    show = FALSE
-  )
-  changed <- made$value
+  changed <- if (stored) reuse_results(fit, settings) else refit_results(fit, settings, data)
   same <- identical(changed$horizons, fit$horizons) && settings$vcov == inference_method(fit)
   if (same) {
     return(fit)
   }
   dependent <- c("lag", "covariance", if (!stored) c("knots", "largest", "periods", "pivotal"))
-  changed$notes <- renew_notes(fit, made$notes, dependent)
+  changed$notes <- renew_notes(fit, changed$notes, dependent)
   if (is_calibrated(fit)) {
     warn_sdlp(
       c(
@@ -50,9 +46,7 @@ is_stored <- function(fit, settings) {
 # The fit's notes, with those of some `kinds` taken from `notes`. What is new is shown.
 renew_notes <- function(fit, notes, kinds) {
   notes <- notes[names(notes) %in% kinds]
-  for (j in which(!notes %in% fit$notes & shows_notes(fit))) {
-    note_sdlp("{notes[[j]]}", names(notes)[j])
-  }
+  raise_notes(notes[!notes %in% fit$notes & shows_notes(fit)])
   c(fit$notes[!names(fit$notes) %in% kinds], notes)
 }
 
@@ -73,7 +67,7 @@ changed_settings <- function(fit, vcov, lag, data) {
   settings[c("vcov", "lag", "covariance")] <- list(request$type, request$lag, request)
   settings$select <- fit$arguments$select %||% if (request$type == "jackknife") "cv" else "aic"
   names <- list(unit_name = fit$labels$unit, time_name = fit$labels$time)
-  resolve_vcov(settings, without_notes(fit_scope(fit, data)), names)
+  resolve_vcov(settings, fit_rows(fit, data), names)
 }
 
 reuse_results <- function(fit, settings) {
@@ -81,7 +75,7 @@ reuse_results <- function(fit, settings) {
   fit$inference <- new_inference(settings$vcov, settings$lag)
   fit$horizons <- lapply(fit$horizons, with_lag, fit$inference)
   check_inference(fit)
-  raise_notes(note_covariance(fit))
+  fit$notes <- c(character(), note_covariance(fit))
   fit
 }
 
@@ -96,36 +90,18 @@ refit_results <- function(fit, settings, data) {
       "lean"
     )
   }
-  frame <- local_shards(rebuild_frame(fit, data, environment())$frame, environment())
-  threads <- count_threads(fit$arguments$nthreads)
-  again <- suppressWarnings(
-    new_fit(frame, settings, fit$arguments$reference, threads),
-    classes = "sdlp_warning_horizon"
-  )
-  if (!is_same_regression(again, fit)) {
-    abort_other_data()
-  }
-  renewed <- c("settings", "inference", "horizons")
+  frame <- rebuild_frame(fit, data, environment(), settings = settings)$frame
+  again <- suppressWarnings(refit_frame(fit, frame, settings), classes = "sdlp_warning_horizon")
+  # Near impact, the linear model depends on every column, and not on the choice of J.
+  shared <- intersect(fit_horizons(again), fit_horizons(fit))
+  nearest <- function(fit) fit$horizons[fit_horizons(fit) %in% shared[which.min(abs(shared))]]
+  check_reproduced(fit, term_quantiles(again), nearest(again), nearest(fit), "linear")
+  renewed <- c("settings", "inference", "horizons", "notes")
   replace(fit, renewed, again[renewed])
 }
 
-# The linear model depends on every column, and on neither the covariance nor the choice of J.
-is_same_regression <- function(again, fit) {
-  shared <- intersect(fit_horizons(again), fit_horizons(fit))
-  if (length(shared) == 0) {
-    return(FALSE)
-  }
-  results <- lapply(list(again, fit), pick_horizon, shared[which.min(abs(shared))])
-  linear <- results[[2]]$linear
-  # The constant depends on where the states are centred, which differs between formats.
-  slopes <- if (length(linear$coefficients) > 1) -1 else TRUE
-  errors <- if (!is.null(linear)) sqrt(colSums(linear$influence^2))
-  quantiles <- function(fit) flatten(lapply(fit$terms, function(term) term$population$quantiles))
-  results[[1]]$nobs == results[[2]]$nobs &&
-    is_near(
-      results[[1]]$linear$coefficients[slopes],
-      linear$coefficients[slopes],
-      errors[slopes]
-    ) &&
-    all(unlist(Map(is_same_quantiles, quantiles(again), quantiles(fit))))
+# A new fit of the `frame`, with the record of an old one.
+refit_frame <- function(fit, frame, settings) {
+  shards <- as_shards(frame, environment())
+  new_sdlp(fit_shards(shards, settings, frame$rows$threads), frame, shards, settings, fit)
 }

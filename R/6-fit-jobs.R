@@ -1,90 +1,81 @@
-# A call makes one fit for each stepwise formula, outcome and sample. Each is a job.
+# A call makes one fit for each stepwise formula, outcome and sample. Each is a *job*.
 
-# Returns the `fits`, and the `keys` that tell them apart.
-make_fits <- function(formula, scope, settings, arguments) {
-  steps <- expand_stepwise(formula)
-  fit_step <- function(j) {
-    step_jobs(steps$formulas[[j]], vctrs::vec_slice(steps$keys, j), scope, settings, arguments)
+# What the jobs of a call share: its `arguments` and `settings`, a function to `show` each of their
+# notes once, and one that gives what a fit keeps as a `record` of the call.
+new_request <- function(call, formula, arguments, settings, rows, shows) {
+  columns <- names(rows$data$columns)
+  # The fits share what is `seen`, so that an object is copied once.
+  seen <- rlang::env()
+  shared <- list(
+    call = without_values(call),
+    arguments = lapply(arguments, detach_formula, columns, seen),
+    stepwise = if (has_call(formula, stepwise_functions)) detach_formula(formula, columns, seen),
+    data = if (!isTRUE(arguments$lean)) rows$given
+  )
+  record <- function(formula, model, sample) {
+    formula <- detach_formula(with_parts(formula, outcome = model$outcomes[[1]]), columns, seen)
+    checksums <- identify_rows(rows, arguments)
+    c(shared, list(formula = formula, sample = sample$label, checksums = checksums))
   }
-  jobs <- flatten(lapply(seq_along(steps$formulas), fit_step))
-  fits <- lapply(jobs, `[[`, "fit")
-  failed <- vapply(fits, inherits, NA, "sdlp_error")
-  report_failures(fits[failed], all(failed))
-  list(fits = fits[!failed], keys = stack_rows(jobs[!failed], function(job) job$keys))
+  shown <- NULL
+  show <- function(notes, job = NULL) {
+    if (shows && length(notes) > 0) {
+      notes[] <- paste0(job, if (!is.null(job)) ": ", notes)
+      raise_notes(notes[!notes %in% shown])
+      shown <<- c(shown, notes)
+    }
+  }
+  list(arguments = arguments, settings = settings, record = record, show = show)
 }
 
-# The `fit` and `keys` of each job of one formula. What they share is evaluated once.
-step_jobs <- function(formula, step_keys, scope, settings, arguments) {
-  shared <- with_notes(show = TRUE, {
-    model <- parse_formula(formula, names(scope$data$columns))
-    scope <- model_scope(scope, model, formula, arguments)
-    evaluated <- evaluate_in_scope(model, scope, arguments$weights)
-    settings <- resolve_vcov(settings, scope)
-    samples <- pick_samples(arguments, scope)
-    exprs <- c(formula, arguments[rows_arguments])
-    on_columns <- note_columns(exprs, scope$data, scope$panel, value_counter(scope))
-    raise_notes(c(model$notes, scope$panel$notes, on_columns))
-  })
-  # The cache holds a number per row, and no further lag is needed.
-  rm(list = ls(scope$cache), envir = scope$cache)
-
-  fit_job <- function(sample, outcome) {
+# The `keys` and the `fit` that `make(model, sample, job)` gives, for each outcome and each of the
+# `samples`. Among several, a `job` has a name, and its `fit` may be the error that it met.
+run_jobs <- function(model, samples, keys, make) {
+  run <- function(sample, outcome) {
     keys <- vctrs::data_frame(
       outcome = if (length(model$outcomes) > 1) name_of(outcome),
       sample = sample$label,
-      step_keys,
+      keys,
       .size = 1
     )
-    made <- within_job(toString(unlist(keys)), optional = !is.null(sample$label), {
-      single <- replace(model, "outcomes", list(list(outcome)))
-      frame <- sample_frame(single, evaluated, sample, settings, scope)
-      frame <- local_shards(frame, environment(), horizons = settings$horizons)
-      new_fit(frame, settings, arguments$reference, scope$threads)
-    })
-    if (inherits(made, "sdlp_error")) {
-      return(list(fit = made))
-    }
-    extra <- list(
-      formula = with_parts(formula, outcome = outcome),
-      sample = sample$label,
-      notes = c(shared$notes, made$notes)
-    )
-    list(fit = replace(made$value, names(extra), extra), keys = keys)
+    single <- replace(model, "outcomes", list(list(outcome)))
+    job <- if (length(keys) > 0) toString(unlist(keys))
+    fit <- if (is.null(job)) make(single, sample, job) else spared(job, make(single, sample, job))
+    list(keys = keys, fit = fit)
   }
   jobs <- expand.grid(sample = seq_along(samples), outcome = seq_along(model$outcomes))
-  Map(fit_job, samples[jobs$sample], model$outcomes[jobs$outcome])
+  Map(run, samples[jobs$sample], model$outcomes[jobs$outcome])
 }
 
-# Runs one fit of several, and names the `job` in its notes and warnings. If the job is
-# `optional`, a lack of data is returned as a value, so that it costs no other fit.
-within_job <- function(job, optional, code) {
-  if (!nzchar(job)) {
-    return(with_notes(code, show = TRUE))
-  }
-  spare <- function(error) if (optional) replace(error, "job", job) else stop(error)
-  made <- tryCatch(
-    withCallingHandlers(with_notes(code, show = FALSE), sdlp_warning = name_warning(job)),
-    sdlp_error_empty = spare,
-    sdlp_error_estimation = spare
+# Names the `job` in the warnings of `code`, and returns its error as a value, so that it costs no
+# other fit. A fault of the files, the workers or the package is not the job's own.
+spared <- function(job, code) {
+  faults <- paste0("sdlp_error_", c("file", "disk", "changed", "worker", "internal"))
+  rlang::try_fetch(
+    withCallingHandlers(code, sdlp_warning = name_warning(job)),
+    sdlp_error = function(error) {
+      if (inherits(error, faults)) rlang::zap() else replace(error, "job", job)
+    }
   )
-  for (j in seq_along(made$notes)) {
-    note_sdlp("{job}: {made$notes[[j]]}", names(made$notes)[j])
-  }
-  made
 }
 
-# Failed jobs cost one warning for each cause, or an error if `all` have failed.
-report_failures <- function(errors, all) {
-  if (all) {
-    stop(errors[[1]])
+# The one fit of the `jobs`, or all that could be made. Those that failed cost one warning for each
+# cause, or an error if none is left.
+collect_jobs <- function(jobs) {
+  fits <- lapply(jobs, `[[`, "fit")
+  failed <- vapply(fits, inherits, NA, "sdlp_error")
+  if (all(failed)) {
+    stop(fits[[1]])
   }
-  jobs <- vapply(errors, `[[`, "", "job")
-  causes <- vapply(errors, function(error) rlang::cnd_header(error)[[1]], "")
+  names <- vapply(fits[failed], `[[`, "", "job")
+  causes <- vapply(fits[failed], function(error) rlang::cnd_header(error)[[1]], "")
   for (cause in unique(causes)) {
     warn_sdlp(
       c("There is no fit for {.val {lost}}.", x = "{cause}"),
       "sample",
-      .envir = rlang::env(lost = jobs[causes == cause])
+      .envir = rlang::env(lost = names[causes == cause])
     )
   }
+  keys <- stack_rows(jobs[!failed], function(job) job$keys)
+  if (ncol(keys) == 0) fits[[1]] else new_multi(fits[!failed], keys)
 }

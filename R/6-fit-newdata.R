@@ -2,11 +2,11 @@
 
 # The panel is found, on the fit's calendar, only if a lead or a lag asks for it.
 newdata_scope <- function(fit, calendar, newdata) {
-  scope <- tryCatch(
-    new_scope(newdata, NULL, NULL, count_threads(fit$arguments$nthreads)),
+  data <- tryCatch(
+    as_plain_data(newdata),
     sdlp_error = function(error) abort_argument("newdata", "a data frame with rows", newdata)
   )
-  scope$calendar <- calendar
+  scope <- new_scope(data, count_threads(fit$arguments$nthreads), calendar = calendar)
   find <- function() {
     index <- calendar$index
     objects <- Filter(
@@ -48,7 +48,7 @@ new_variables <- function(fit, blueprint, inputs, newdata, hint) {
       "newdata"
     )
   }
-  read_variables(frozen, scope, blueprint$model$env)
+  read_variables(inputs, frozen, scope, blueprint$model$env)
 }
 
 # The values of the states of the term in place `term`, at new rows.
@@ -56,7 +56,8 @@ new_states <- function(fit, newdata, data, term = 1) {
   blueprint <- fit$blueprint %||% bare_blueprint(fit, term) %||% fit_blueprint(fit, data)
   states <- blueprint$terms[[term]]$states
   hint <- "{.fn sdlp_irf} takes the states' values directly."
-  variables <- new_variables(fit, blueprint, lapply(states, `[[`, "expr"), newdata, hint)
+  inputs <- rlang::set_names(lapply(states, `[[`, "expr"), "state")
+  variables <- new_variables(fit, blueprint, inputs, newdata, hint)
   encode_states(states, variables, function(value, state) value)
 }
 

@@ -206,7 +206,7 @@ note_covariance <- function(fit) {
 # period, the jackknife has its own note.
 note_lone_values <- function(fit, frame) {
   notes_of(which(vapply(fit$states, is_discrete, NA)), function(j) {
-    seen <- vctrs::vec_unique(vctrs::list_unchop(over_pieces(frame, shocked_values, fit$focus, j)))
+    seen <- vctrs::vec_unique(vctrs::list_unchop(map_frames(frame, shocked_values, fit$focus, j)))
     lone_at <- function(result) {
       periods <- vctrs::vec_count(seen$code[seen$period %in% result$periods], sort = "key")
       lone <- periods$key[periods$count == 1 & periods$key %in% result$margins[[j]]$knots]

@@ -1,35 +1,28 @@
 # Going back to a fit's rows, for what the stored results cannot tell.
 
 # The `model`, `scope` and `frame` of a fit. Its own data are coded by its blueprint. Other `data`
-# get a blueprint of their own, as do those of a fit in format 1.
-#
-# A source is refused, unless the caller can work piece by piece and says `until` which frame exits
-# it needs them. The `extra` arguments of the caller may read further columns.
-rebuild_frame <- function(fit, data = NULL, until = NULL, extra = NULL) {
-  without_notes({
-    outside <- !is.null(until) && is_source(data %||% fit$data)
-    scope <- if (outside) reread_source(fit, data, until, extra) else fit_scope(fit, data)
-    blueprint <- if (is.null(data) && !outside) fit$blueprint
-    model <- blueprint$model %||% parse_formula(fit$formula, names(scope$data$columns))
-    sample <- Find(
-      function(sample) identical(sample$label, fit$sample),
-      pick_samples(fit$arguments, scope)
-    )
-    if (is.null(sample)) {
-      abort_sdlp("{.arg data} has no rows of the sample {.val {fit$sample}}.", "data")
-    }
-    evaluated <- if (is.null(blueprint)) {
-      evaluate_in_scope(model, scope, fit$arguments$weights)
-    } else {
-      read_model(blueprint, scope, fit$arguments$weights)
-    }
-    frame <- sample_frame(model, evaluated, sample, fit$settings, scope, blueprint)
-    # A fit in format 1 has no checksums, so its own data must give its results again.
-    if (is.null(data) && is.null(fit$blueprint)) {
-      refit_horizons(fit, frame, fit$horizons[1])
-    }
-    list(model = model, scope = scope, frame = frame)
-  })
+# get a blueprint of their own, as do those of a fit in format 1. `until` is as in fit_rows(). The
+# caller may have other `settings`, and `extra` arguments that read further columns.
+rebuild_frame <- function(fit, data = NULL, until = NULL, extra = NULL, settings = fit$settings) {
+  inputs <- row_inputs(fit$arguments, settings)
+  rows <- fit_rows(fit, data, until, c(inputs, extra))
+  model <- rows$model
+  blueprint <- if (is.null(data)) fit$blueprint
+  training <- training_rows(rows, model, inputs)
+  evaluated <- evaluate_model(model, training, inputs, blueprint$variables)
+  is_own <- function(sample) identical(sample$label, fit$sample)
+  sample <- Find(is_own, list_samples(evaluated$split))
+  if (is.null(sample)) {
+    abort_sdlp("{.arg data} has no rows of the sample {.val {fit$sample}}.", "data")
+  }
+  dates <- usable_rows(model, evaluated, sample)
+  blueprint <- blueprint %||% learn(model, evaluated, dates$usable, settings)
+  frame <- new_frame(blueprint, evaluated, dates)
+  # A fit in format 1 has no checksums, so its own data must give its results again.
+  if (is.null(data) && is.null(fit$blueprint)) {
+    refit_horizons(fit, frame, fit$horizons[1])
+  }
+  list(model = model, scope = frame$rows, frame = frame)
 }
 
 # A fit in format 1 has no blueprint, and learns it again from the rows that it was made from.
@@ -38,42 +31,50 @@ fit_blueprint <- function(fit, data = NULL) {
 }
 
 # The core's output for some of a fit's `results`, from a `frame` that must give them again.
-refit_horizons <- function(fit, frame, results, keep_rows = FALSE) {
+refit_horizons <- function(fit, frame, results, detail = "effects") {
   settings <- fit$settings
   settings$horizons <- vapply(results, `[[`, 0L, "horizon")
   # The covariance does not change the estimates, apart from the jackknife's wider range of J.
   settings$widen <- settings$vcov == "jackknife" &&
     any(vapply(fit$terms, `[[`, NA, "default_J"))
   settings[c("vcov", "clusters")] <- list("hac", FALSE)
-  threads <- count_threads(fit$arguments$nthreads)
-  again <- fit_frame(frame, settings, threads, keep_rows)$horizons
-  if (!all(mapply(is_same_result, again, results))) {
-    abort_other_data()
-  }
-  again
+  output <- fit_shards(as_shards(frame), settings, frame$rows$threads, detail)
+  check_reproduced(fit, output$quantiles, output$horizons, results, "sieve")
+  output$horizons
 }
 
-# A state in other units has the same coefficients, so the knots are compared too.
-is_same_result <- function(again, result) {
-  near <- function(found, expected, size) {
-    length(found) == length(expected) && all(abs(found - expected) <= 1e-6 * size, na.rm = TRUE)
+# Whether rows are the fit's, in any order, shows in what they give: the states' `quantiles`, and
+# results `again` whose `model` is that of the fit's `results`. A state in other units has the same
+# coefficients, but not the same quantiles.
+check_reproduced <- function(fit, quantiles, again, results, model) {
+  reproduced <- length(results) > 0 &&
+    length(again) == length(results) &&
+    all(mapply(is_same_result, again, results, model)) &&
+    all(unlist(Map(is_same_quantiles, flatten(quantiles), flatten(term_quantiles(fit)))))
+  if (!reproduced) {
+    abort_other_data()
   }
-  knots <- function(result) lapply(flatten(lapply(result$terms, `[[`, "margins")), `[[`, "knots")
-  same_knots <- function(found, expected) near(found, expected, diff(range(expected)))
-  coefficients <- result$sieve$coefficients
+}
+
+is_same_result <- function(again, result, model = "sieve") {
+  expected <- as.double(result[[model]]$coefficients)
+  # The line's constant depends on where the states are centred, which differs between formats.
+  kept <- if (model == "linear" && length(expected) > 1) -1 else TRUE
   # A large coefficient must not hide a change in the others, and a zero needs room for rounding.
-  sizes <- abs(coefficients)
-  sizes <- sizes + stats::median(sizes, na.rm = TRUE) + 1e-4 * max(sizes, na.rm = TRUE)
+  scale <- stats::median(abs(expected), na.rm = TRUE) + 1e-4 * max(abs(expected), 0, na.rm = TRUE)
   isTRUE(again$nobs == result$nobs) &&
-    near(again$sieve$coefficients, coefficients, sizes) &&
-    all(unlist(Map(same_knots, knots(again), knots(result))))
+    is_near(as.double(again[[model]]$coefficients)[kept], expected[kept], scale)
+}
+
+term_quantiles <- function(fit) {
+  lapply(fit$terms, function(term) term$population$quantiles)
 }
 
 # For each of `results`, vectors aligned with the data: the `outcome`, the `residual`, the part
 # of the fit due to `later` shocks, and the linear model's partialled-out `interaction`. They are
 # NA at the rows that the horizon does not use.
 horizon_rows <- function(fit, frame, results) {
-  lapply(refit_horizons(fit, frame, results, keep_rows = TRUE), function(again) {
+  lapply(refit_horizons(fit, frame, results, "rows"), function(again) {
     lapply(again$rows, function(values) replace(values, is.nan(values), NA))
   })
 }

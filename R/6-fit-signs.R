@@ -59,19 +59,17 @@ is_common <- function(values, panel) {
 }
 
 # For each period of the `frame`'s shock dates, the number of rows with the `series`, its sum, and
-# how many have each sign. A frame with shards has these for all its pieces.
-series_sums <- function(series, frame) {
-  if (!is.null(frame$shards)) {
-    return(frame$shards$series)
-  }
+# how many have each sign.
+series_sums <- function(frame, series) {
+  series <- series_values(frame, series)
   rows <- which(frame$usable & is.finite(series))
   x <- series[rows]
   sums <- cbind(rows = x^0, sum = x, positive = x > 0, negative = x < 0)
   rowsum(sums, frame$panel$period[rows])
 }
 
-has_both_signs <- function(series, frame) {
-  all(colSums(series_sums(series, frame))[c("positive", "negative")] > 0)
+has_both_signs <- function(trial) {
+  all(colSums(trial$sums)[c("positive", "negative")] > 0)
 }
 
 one_sign_problem <- function(name) {
@@ -83,16 +81,17 @@ one_sign_problem <- function(name) {
   )
 }
 
-warn_signs <- function(name, series, frame) {
-  sums <- series_sums(series, frame)
+warn_signs <- function(trial) {
+  sums <- trial$sums
+  frame <- trial$frame
   shock <- shock_statistics(
     list(period = as.integer(rownames(sums)), mean = sums[, 2] / sums[, 1], within = 0)
   )
   if (stands_out(shock$mean / shock$sd, shock)) {
     warn_sdlp(
       c(
-        "{.var {name}} has mean {signif(shock$mean, 3)}, far from zero, so its signs are not coin
-         tosses and the draws can mislead.",
+        "{.var {trial$name}} has mean {signif(shock$mean, 3)}, far from zero, so its signs are not
+         coin tosses and the draws can mislead.",
         i = "Demean it."
       ),
       "signs"
@@ -100,12 +99,12 @@ warn_signs <- function(name, series, frame) {
   }
   if (
     stands_out(shock$autocorrelation, shock) &&
-      !has_lag_among(frame$controls, series, frame$panel, frame$usable)
+      !has_lag_among(frame$controls, series_values(frame, trial$series), frame$panel, frame$usable)
   ) {
     warn_sdlp(
       c(
-        "{.var {name}} is autocorrelated ({round(shock$autocorrelation, 2)}), so its signs are not
-         independent and the draws can mislead.",
+        "{.var {trial$name}} is autocorrelated ({round(shock$autocorrelation, 2)}), so its signs are
+         not independent and the draws can mislead.",
         i = "Use its innovation, or control for its lags."
       ),
       "signs"
@@ -114,14 +113,14 @@ warn_signs <- function(name, series, frame) {
 }
 
 # A lag of the shock that is stored as a column, or is spelt another way, does not follow its signs.
-warn_unsigned_lags <- function(trial) {
-  frame <- trial$frame
-  unchanged <- frame$controls[vapply(trial$flips$controls, is.null, NA)]
-  if (length(unchanged) > 0 && has_lag_among(unchanged, trial$series, frame$panel, frame$usable)) {
+warn_unsigned_lags <- function(frame, series) {
+  values <- series_values(frame, series)
+  unchanged <- frame$controls[vapply(frame$flips$controls, is.null, NA)]
+  if (length(unchanged) > 0 && has_lag_among(unchanged, values, frame$panel, frame$usable)) {
     warn_sdlp(
       c(
-        "A control equals a lag of {.var {trial$name}}, but keeps its signs in the draws.",
-        i = "Write it as {.code l({trial$name})}, so that it changes sign with the shock."
+        "A control equals a lag of {.var {series$name}}, but keeps its signs in the draws.",
+        i = "Write it as {.code l({series$name})}, so that it changes sign with the shock."
       ),
       "signs"
     )

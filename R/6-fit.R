@@ -164,24 +164,43 @@ sdlp <- function(
   settings <- new_settings(horizons, outcome, select, vcov, lag, intermediate, multiplier)
   check_flag(lean)
   check_flag(notes)
-  data <- open_data(data)
-  arguments$panel.id <- panel.id <- panel.id %||% fixest_panel_id(data)
-  columns <- names(data_outline(data)$columns)
-  formula <- plain_formula(formula, columns)
-  scope <- data_scope(data, formula, arguments, environment())
 
-  made <- with_notes(make_fits(formula, scope, settings, arguments), notes)$value
-  record <- list(
-    call = without_values(call),
-    arguments = lapply(arguments, detach_formula, columns),
-    stepwise = if (has_call(formula, stepwise_functions)) detach_formula(formula, columns),
-    data = if (!lean) data,
-    checksums = scope$store["fingerprint"] %||% if (!lean) fit_checksums(scope, arguments)
-  )
-  seen <- rlang::env()
-  fits <- lapply(made$fits, function(fit) {
-    fit$labels$variables <- column_labels(data, fit$formula)
-    detach_fit(replace(fit, names(record), record), columns, seen)
+  rows <- as_rows(data, nthreads)
+  columns <- names(rows$data$columns)
+  arguments$panel.id <- panel.id %||% fixest_panel_id(data)
+  formula <- plain_formula(formula, columns)
+  steps <- expand_stepwise(formula)
+  models <- lapply(steps$formulas, parse_formula, columns)
+  rows <- open_panel(rows, models, row_inputs(arguments, settings), arguments, environment())
+
+  request <- new_request(call, formula, arguments, settings, rows, notes)
+  request$show(rows$panel$notes)
+  keys <- vctrs::vec_chop(steps$keys)
+  collect_jobs(flatten(Map(fit_model, models, steps$formulas, keys, list(rows), list(request))))
+}
+
+# The jobs of one formula, for each outcome and sample. What they share is evaluated once.
+fit_model <- function(model, formula, keys, rows, request) {
+  inputs <- row_inputs(request$arguments, request$settings)
+  evaluated <- evaluate_model(model, training_rows(rows, model, inputs), inputs)
+  settings <- resolve_vcov(request$settings, evaluated$rows)
+  shared <- diagnose_model(model, formula, inputs, evaluated)
+  request$show(shared)
+  # The cache holds a number per row, and no further lag is needed.
+  rm(list = ls(evaluated$rows$cache), envir = evaluated$rows$cache)
+
+  run_jobs(model, list_samples(evaluated$split), keys, function(model, sample, job) {
+    dates <- usable_rows(model, evaluated, sample)
+    blueprint <- learn(model, evaluated, dates$usable, settings)
+    frame <- new_frame(blueprint, evaluated, dates)
+    shards <- as_shards(frame, environment())
+    findings <- diagnose(frame, shards, settings)
+    request$show(findings, job)
+
+    output <- fit_shards(shards, settings, rows$threads)
+    record <- request$record(formula, model, sample)
+    fit <- new_sdlp(output, frame, shards, settings, record, c(rows$panel$notes, shared, findings))
+    request$show(fit$notes[!fit$notes %in% c(rows$panel$notes, shared)], job)
+    fit
   })
-  if (ncol(made$keys) == 0) fits[[1]] else new_multi(fits, made$keys)
 }

@@ -33,11 +33,11 @@ period_times <- function(time, rows) {
 source_population <- function(views, weights, data, until) {
   fit <- views[[1]]
   frame <- rebuild_frame(fit, data, until, if (!is.null(weights)) list(weights = weights))$frame
-  store <- frame$pieces$store
+  store <- frame$rows$store
   weights <- detach_formula(weights, names(store$prototype))
-  frame$pieces$recipe$needs <- worker_needs(c(fit$formula, frame$pieces$recipe$arguments, weights))
   terms <- vapply(views, `[[`, 0, "focus")
-  written <- Filter(length, over_pieces(frame, write_population, terms, weights, store$folder))
+  written <- map_frames(frame, write_population, terms, weights, store$folder, needs = weights)
+  written <- Filter(length, written)
   if (length(written) == 0) {
     abort_no_weights()
   }
@@ -49,7 +49,7 @@ source_population <- function(views, weights, data, until) {
 }
 
 write_population <- function(frame, terms, weights, folder) {
-  weights <- without_notes(evaluate_weights(weights, frame$scope))$value
+  weights <- evaluate_weights(weights, frame$rows)$value
   weights <- weights %||% rep(1, length(frame$outcome))
   rows <- weighted_rows(frame, weights)
   if (length(rows) == 0) {

@@ -106,7 +106,7 @@ calibrate_fit <- function(fit, request, data) {
 
 # The trials whose shocks take both signs, each with any warning on those signs.
 usable_trials <- function(trials) {
-  usable <- vapply(trials, function(trial) has_both_signs(trial$series, trial$frame), NA)
+  usable <- vapply(trials, has_both_signs, NA)
   if (!any(usable)) {
     abort_sdlp(one_sign_problem(trials[[1]]$name), "signs")
   }
@@ -114,7 +114,7 @@ usable_trials <- function(trials) {
     warn_sdlp(c(one_sign_problem(trial$name)[1], i = "Its terms are not calibrated."), "signs")
   }
   for (trial in trials[usable]) {
-    warn_signs(trial$name, trial$series, trial$frame)
+    warn_signs(trial)
   }
   trials[usable]
 }

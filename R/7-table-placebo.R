@@ -72,8 +72,7 @@ checked_view <- function(fit, trial) {
   fit$inference["critical"] <- list(NULL)
   if (any(vapply(fit$terms, `[[`, NA, "instrumented"))) {
     settings <- c(trial$fit$settings, list(lag = fit$inference$lag))
-    threads <- count_threads(fit$arguments$nthreads)
-    fit <- without_notes(new_fit(trial$frame, settings, fit$arguments$reference, threads))
+    fit <- refit_frame(fit, trial$frame, settings)
   }
   term_view(fit, focus)
 }

@@ -49,7 +49,8 @@ predict_outcome <- function(fit, result, newdata, data) {
 # A fit from a source keeps no effects and no probe, which only the simplest models can do without.
 lacks_effects <- function(fit, result) {
   absorbed <- vapply(result$terms, `[[`, NA, "absorbed")
-  is_from_source(fit) && (length(fit$labels$effects) > 0 || any(absorbed, !result$kept_controls))
+  is.null(result$effects) &&
+    (length(fit$labels$effects) > 0 || any(absorbed, !result$kept_controls))
 }
 
 # A term with no state still needs a point for each of its `count` rows.

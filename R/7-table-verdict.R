@@ -9,8 +9,9 @@ verdict_fit <- function(fit, data) {
       "Give them as `data`."
     ))
   }
+  fit$arguments$notes <- FALSE
   tryCatch(
-    suppressWarnings(without_notes(with_inference(fit, "jackknife", data = data)), "sdlp_warning"),
+    suppressWarnings(with_inference(fit, "jackknife", data = data), "sdlp_warning"),
     sdlp_error = function(error) {
       if (!is.null(data) && inherits(error, "sdlp_error_data")) {
         stop(error)

@@ -19,9 +19,8 @@ test_that("a blueprint codes any whole units as it coded them among all the rows
     for (units in list(7, c(30, 2, 14))) {
       rows <- rev(which(data$id %in% units))
       scope <- newdata_scope(fit, blueprint$calendar, data[rows, ])
-      evaluated <- read_model(blueprint, scope, NULL)
-      evaluated$panel <- replace(whole$panel, c("unit", "period"), scope$panel)
-      shard <- without_notes(new_frame(blueprint$model, evaluated, NULL, fit$settings, blueprint))
+      evaluated <- evaluate_model(blueprint$model, scope, list(), blueprint$variables)
+      shard <- new_frame(blueprint, evaluated, usable_rows(blueprint$model, evaluated, NULL))
       expect_equal(frame_columns(shard), frame_columns(whole, rows), tolerance = 1e-12)
     }
   }

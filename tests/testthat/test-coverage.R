@@ -34,7 +34,8 @@ test_that("the shipped data get no note on their labels, codes or calendar", {
     notes <- note_columns(
       as.list(names(plain$columns)),
       plain,
-      find_panel(plain, shipped[[2]])
+      find_panel(plain, shipped[[2]]),
+      function(name, values) 0
     )
     expect_length(notes, 0)
   }

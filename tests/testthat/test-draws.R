@@ -1,9 +1,7 @@
 data <- example_panel(units = 20, periods = 30)
 
 first_trial <- function(fit, term = 1) {
-  trial <- new_trials(fit, term, NULL)[[1]]
-  trial$flips <- find_flips(trial)
-  trial
+  with_shards(new_trials(fit, term, NULL)[[1]], environment())
 }
 
 expect_brute_force <- function(
@@ -14,7 +12,7 @@ expect_brute_force <- function(
   like = fit
 ) {
   trial <- first_trial(fit, term)
-  testthat::expect_identical(!is.null(trial$flips), flips)
+  testthat::expect_identical(!is.null(trial$shards), flips)
   draws <- draw_results(trial, draw_signs(30, 2, 1), 1L)
   numbers <- function(result) {
     lapply(result[model_names], function(estimate) estimate[c("coefficients", "influence")])
@@ -39,8 +37,11 @@ test_that("draws equal refits on data with flipped signs", {
 test_that("the shock changes sign in its leads and lags, and in functions of it", {
   expect_brute_force(fit_panel(y ~ s(z):x + l(x, 1:3) + f(x) + l(y) | id, data))
   expect_brute_force(fit_panel(y ~ s(z):pmax(x, 0) + pmin(x, 0) + I(x^2) + w:l(x, 2), data))
-  flips <- first_trial(fit_panel(y ~ s(z):x + l(x, 2) + f(x) + w + abs(x), data))$flips
-  expect_equal(lapply(flips$controls, `[[`, "lag"), list(2, -1, NULL, NULL))
+  trial <- first_trial(fit_panel(y ~ s(z):x + l(x, 2) + f(x) + w + abs(x), data))
+  flips <- trial$shards$panel$data$flips
+  controls <- Filter(function(flip) flip$control, flips)
+  expect_equal(vapply(controls, `[[`, 0L, "position"), 1:2)
+  expect_equal(vapply(controls, `[[`, 0L, "lag"), c(2, -1))
 })
 
 test_that("later shocks change sign too", {

@@ -29,7 +29,29 @@ test_that("samples with too little data cost one warning, or an error if none is
     fit_panel(formula, data[data$time < 3, ], 0, split = ~time),
     class = "sdlp_error_estimation"
   )
-  expect_refusal(fit_panel(c(y, NA * w) ~ s(z):x, data), "empty", "`NA * w`")
+  expect_refusal(fit_panel(c(NA * y, NA * w) ~ s(z):x, data), "empty", "`NA * y`")
+})
+
+test_that("an outcome or a stepwise model that cannot be fitted costs no other", {
+  data$rare <- ifelse(data$time == 5, data$id, NA)
+  cases <- list(
+    "no rows" = list(c(y, NA * w) ~ s(z, J = 4):x, "NA * w"),
+    "one period" = list(c(rare, y) ~ s(z, J = 4):x, "rare"),
+    "empty control" = list(y ~ s(z, J = 4):x + sw0(I(NA * w)), "I(NA * w)"),
+    "absent level" = list(y ~ s(z, J = 4):x + sw0(i(region, ref = "e")), "is not a value"),
+    "absorbed" = list(y ~ s(z, J = 4):x | sw0(id^time), "id^time")
+  )
+  alone <- fit_panel(y ~ s(z, J = 4):x, data, 0)
+  for (case in names(cases)) {
+    warning <- expect_warning(
+      fits <- fit_panel(cases[[case]][[1]], data, 0),
+      class = "sdlp_warning_sample"
+    )
+    expect_match(conditionMessage(warning), cases[[case]][[2]], fixed = TRUE)
+    expect_equal(length(fits), 1)
+    expect_same_fit(fits[[1]], alone)
+  }
+  expect_refusal(fit_panel(c(y, absent) ~ s(z):x, data), "variable", "`absent`")
 })
 
 test_that("a lean fit keeps no rows, even through do.call()", {

@@ -1,36 +1,36 @@
-# Learning a blueprint from a store. One pass over the pieces finds *witnesses*: units that show
-# each category, each value of a discrete state, each period and each extreme. With one whole piece
-# they make the *pilot*, a panel in memory from which the usual code learns what it would from all
-# the rows. The same pass lists the levels of the fixed effects.
+# Finding a store's training rows. One pass over the pieces finds *examples*: units that show each
+# category, each value of a discrete state, each period and each extreme. With one whole piece they
+# make a panel in memory, from which the usual code learns what it would from all the rows. The same
+# pass lists the levels of the fixed effects and the clusters.
 
 # Each level of a set that several pieces share has its sums sent in every pass.
 most_shared_levels <- 2e6
 
-# The pilot's scope, with the `store`, the `recipe` and the `effects`' levels.
-pilot_scope <- function(store, recipe) {
+# The scope of the training rows. Its task also has the `levels` of the `effects` and `clusters`,
+# and the position of the `local` set of effects, which is nested in the units and needs none.
+survey_store <- function(store, task) {
   base <- which.max(vapply(store$pieces, function(piece) sum(piece$rows), 0))
-  local <- nested_set(recipe$model$effects, store$index)
+  local <- nested_set(task$model$effects, store$index)
   found <- fold_on_workers(
     store$pieces[c(base, seq_along(store$pieces)[-base])],
     survey_piece,
-    list(store = travelling(store), recipe = recipe, local = local),
+    list(store = travelling(store), task = task, local = local),
     add_survey,
     label = "Finding levels",
-    needs = recipe$needs
+    needs = task_needs(task)
   )
-  scope <- rows_scope(
-    bind_rows(c(list(read_piece(store$pieces[[base]], store)), found$rows)),
-    store
-  )
+  effects <- seq_along(found$sets) <= length(task$model$effects)
   if (local == 0) {
     nested <- function(set) if (set$nested && set$count == NROW(set$keys)) set$count else 0
-    counts <- vapply(found$effects, nested, 0)
+    counts <- vapply(found$sets[effects], nested, 0)
     local <- if (any(counts > 0)) which.max(counts) else 0L
   }
   level_table <- function(set) if (NROW(set$keys) > 0) learn_levels(list(keys = as.list(set$keys)))
-  scope$effects <- replace(lapply(found$effects, level_table), local, list(NULL))
-  rlang::env_bind(scope, store = store, recipe = recipe, local = as.integer(local))
-  scope
+  levels <- replace(lapply(found$sets, level_table), local, list(NULL))
+  task$levels <- list(effects = levels[effects], clusters = levels[!effects])
+  task$local <- as.integer(local)
+  data <- bind_rows(c(list(read_piece(store$pieces[[base]], store)), found$rows))
+  stored_scope(data, store, task = task)
 }
 
 # The position of the finest set that crosses the unit with anything else, or 0.
@@ -39,21 +39,21 @@ nested_set <- function(sets, index) {
   if (length(index$unit) > 0 && any(holds)) unname(which.max(holds * lengths(sets))) else 0L
 }
 
-survey_piece <- function(piece, store, recipe, local) {
+survey_piece <- function(piece, store, task, local) {
   rows <- read_piece(piece, store)
-  seen <- evaluate_piece(rows, store, recipe)
-  evaluated <- seen$evaluated
-  unit <- evaluated$panel$unit
-  usable <- usable_rows(recipe$model, evaluated, seen$picked)$usable
-  probes <- list(period = value_probe(list(evaluated$panel$period), seq_along(unit)))
+  evaluated <- evaluate_piece(rows, store, task)
+  split <- evaluated$split
+  unit <- evaluated$rows$panel$unit
+  usable <- usable_rows(task$model, evaluated, NULL)$usable
+  probes <- list(period = value_probe(list(evaluated$rows$panel$period), seq_along(unit)))
   samples <- list(all = which(usable))
-  if (!is.null(seen$split)) {
-    probes$split <- value_probe(seen$split, which((seen$picked %||% TRUE) & !is.na(unit)))
-    samples <- c(samples, split(samples$all, sample_keys(seen$split)[samples$all]))
-    names(samples)[-1] <- paste("sample", names(samples)[-1])
+  if (!is.null(split)) {
+    probes$split <- list(keys = split$keys, rows = example_rows(split$codes), most = Inf)
+    parts <- vctrs::vec_split(samples$all, split$codes[samples$all])
+    samples[paste("sample", split$keys[parts$key], recycle0 = TRUE)] <- parts$val
   }
   for (name in names(samples)) {
-    own <- sample_probes(recipe$model, evaluated, samples[[name]], piece$piece[1])
+    own <- sample_probes(task$model, evaluated, samples[[name]], piece$piece[1])
     probes[paste(name, seq_along(own))] <- own
   }
   # The extremes of the columns are where a code for a missing value would be.
@@ -63,20 +63,21 @@ survey_piece <- function(piece, store, recipe, local) {
   # Labels that differ only in case or spacing get a note.
   labels <- Filter(
     is_text,
-    values_of(variables_of(flatten(recipe$model$effects), evaluated$variables))
+    values_of(variables_of(flatten(task$model$effects), evaluated$variables))
   )
   for (j in seq_along(labels)) {
     probes[[paste("labels", j)]] <- value_probe(labels[j], which(!is.na(unit)), 2000)
   }
   probes <- lapply(probes, function(probe) c(probe, list(units = unit[probe$rows])))
-  witnesses <- tabulate(unlist(lapply(probes, `[[`, "units")), count_codes(unit)) > 0
-  kept <- which(witnesses[unit])
+  examples <- tabulate(unlist(lapply(probes, `[[`, "units")), count_codes(unit)) > 0
+  kept <- which(examples[unit])
   survey_set <- function(group, j) if (j != local) survey_effect(group, unit, local == 0)
+  groups <- c(evaluated$groups, evaluated$clusters)
   list(
     probes = probes,
     rows = vctrs::vec_slice(rows, kept),
     unit = unit[kept],
-    effects = Map(survey_set, evaluated$groups, seq_along(evaluated$groups))
+    sets = Map(survey_set, groups, seq_along(groups))
   )
 }
 
@@ -132,7 +133,7 @@ sample_probes <- function(model, evaluated, rows, piece) {
     list(keys = paste(piece, some, recycle0 = TRUE), rows = some, most = 2000)
   }
   c(
-    list(value_probe(list(evaluated$panel$period), rows)),
+    list(value_probe(list(evaluated$rows$panel$period), rows)),
     lapply(values(model$outcomes), some_rows),
     lapply(values(flatten(lapply(model$terms, `[[`, "states"))), state),
     flatten(lapply(control_pieces(model$controls), control))
@@ -152,7 +153,7 @@ survey_effect <- function(group, unit, may_be_local) {
   )
 }
 
-# Keeps the witnesses that show something new. The first piece is in the pilot whole.
+# Keeps the examples that show something new. The first piece is kept whole.
 add_survey <- function(total, piece) {
   units <- NULL
   probes <- total$probes %||% list()
@@ -177,7 +178,7 @@ add_survey <- function(total, piece) {
   list(
     probes = probes,
     rows = c(total$rows, if (!first) list(vctrs::vec_slice(piece$rows, piece$unit %in% units))),
-    effects = if (first) piece$effects else Map(add_effect, total$effects, piece$effects)
+    sets = if (first) piece$sets else Map(add_effect, total$sets, piece$sets)
   )
 }
 

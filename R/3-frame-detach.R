@@ -1,13 +1,5 @@
 # Keeping the caller's frame and data out of the formulas and the call that a fit stores.
 
-# The fits of one call share what is `seen`, so that an object is copied once.
-detach_fit <- function(fit, columns, seen = rlang::env()) {
-  fit$formula <- detach_formula(fit$formula, columns, seen)
-  fit$blueprint$model$env <- environment(fit$formula)
-  fit$blueprint$calendar$index$env <- environment(fit$arguments$panel.id) %||% globalenv()
-  fit
-}
-
 # A formula whose environment holds only the objects that it names. A fit then neither drags its
 # caller's frame into a saved file nor changes when those objects do.
 detach_formula <- function(formula, columns, seen = rlang::env()) {

@@ -1,0 +1,129 @@
+# Evaluating a model on a store's pieces, each of which holds whole units.
+
+stored_index <- function(panel_id, rows) {
+  columns <- names(rows$data$columns)
+  if (is.null(panel_id)) {
+    abort_sdlp(
+      c(
+        "A panel that is not in memory needs {.arg panel.id}.",
+        i = "Name the unit and the time, as in {.code panel.id = ~ id + time}."
+      ),
+      c("panel", "source")
+    )
+  }
+  index <- parse_panel_id(detach_formula(panel_id, columns), columns)
+  for (key in Filter(is.call, c(index$unit, index$time))) {
+    check_known(key, rows, index$env)
+    check_local(key, columns, index$env)
+  }
+  index_keys(index, rows$data)
+  index
+}
+
+# The columns that the `index`, the `models` and their `inputs` read.
+stored_columns_used <- function(rows, index, models, inputs) {
+  columns <- names(rows$data$columns)
+  of_model <- function(model) {
+    # Summaries are computed later; any number does for the check.
+    freeze_inputs(model, columns, function(expr) add_moments(list(value_moments(0:1))))
+    lapply(model_inputs(model), check_known, rows, model$env)
+    lapply(model_inputs(model), all.vars)
+  }
+  given <- c(inputs[names(inputs) != "clusters"], cluster = inputs$clusters)
+  of_inputs <- Map(argument_columns, given, sub("[0-9]+$", "", names(given)), list(rows))
+  named <- unlist(c(index_columns(index), of_inputs, lapply(models, of_model)))
+  used <- intersect(columns, named)
+  check_unique_columns(rows$data, used)
+  used
+}
+
+argument_columns <- function(value, arg, rows) {
+  if (rlang::is_string(value)) {
+    value <- rlang::new_formula(NULL, as.name(value), baseenv())
+  }
+  if (!rlang::is_formula(value)) {
+    abort_sdlp(
+      c(
+        "{.arg {arg}} must be a formula or a column's name for a panel that is not in memory.",
+        i = "Its rows have no fixed order that a vector could follow."
+      ),
+      c("argument", "source")
+    )
+  }
+  if (arg %in% c("split", "fsplit")) {
+    value <- split_choices(value)$split
+  }
+  for (part in bare_operands(rlang::f_rhs(value), if (!arg %in% c("weights", "subset")) "^")) {
+    check_local(part, names(rows$data$columns), environment(value))
+    check_known(part, rows, environment(value))
+  }
+  all.vars(value)
+}
+
+# What a worker needs to evaluate a piece: the `model`, its `frozen` variables, the `moments` behind
+# their summaries, and the `inputs`. Their environments hold only the objects that they name.
+new_task <- function(model, inputs, store) {
+  columns <- names(store$prototype)
+  code <- as.call(c(quote(list), unname(model_inputs(model))))
+  formula <- detach_formula(rlang::new_formula(NULL, code, model$env), columns)
+  model$env <- environment(formula)
+  inputs <- rapply(inputs, detach_formula, "formula", how = "replace", columns = columns)
+  task <- list(model = model, inputs = inputs, formulas = c(formula, unlist(inputs)))
+  moments_of <- function(expr) {
+    args <- list(work = scope_moments, args = list(expr, model$env))
+    task$moments[[code_of(expr)]] <<- task$moments[[code_of(expr)]] %||%
+      add_moments(map_pieces(store, work_on_scope, args, "Summing up a variable", task_needs(task)))
+  }
+  frozen <- freeze_inputs(model, columns, moments_of)
+  c(task, list(frozen = frozen))
+}
+
+task_needs <- function(task, formulas = NULL) {
+  worker_needs(c(task$formulas, formulas))
+}
+
+# The frozen variables of a model, which must all be local to a piece.
+freeze_inputs <- function(model, columns, moments_of) {
+  inputs <- model_inputs(model)
+  codes <- vapply(inputs, code_of, "")
+  freeze <- function(expr, role) {
+    call <- freeze_summaries(single_variable(expr, model$env, role), columns, model$env, moments_of)
+    check_local(call, columns, model$env, expr)
+    new_frozen(expr, call, intersect(all.vars(call), columns))
+  }
+  first <- !duplicated(codes)
+  rlang::set_names(Map(freeze, inputs[first], names(inputs)[first]), codes[first])
+}
+
+scope_moments <- function(scope, expr, env) {
+  variable <- suppressWarnings(compute_variable(expr, expr, names(scope$data$columns), scope, env))
+  if (is.matrix(variable$value) || is.object(variable$value)) {
+    abort_not_local(expr, "Only plain numbers can be summed up piece by piece.")
+  }
+  value_moments(as_numbers(variable, "variable")$value)
+}
+
+# A scope for a data frame of some whole units of a store.
+stored_scope <- function(data, store, ...) {
+  scope <- new_scope(frame_data(data), count_threads(store$nthreads), store = store, ...)
+  with_panel(scope, piece_panel(scope$data, store), store)
+}
+
+# Warnings come from the training rows alone, and so only once.
+evaluate_piece <- function(data, store, task) {
+  scope <- stored_scope(data, store, task = task, partial = TRUE)
+  suppressWarnings(evaluate_model(task$model, scope, task$inputs))
+}
+
+work_on_scope <- function(piece, store, work, args) {
+  do.call(work, c(list(stored_scope(read_piece(piece, store), store)), args), quote = TRUE)
+}
+
+# The piece's frame also has its `number`.
+work_on_frame <- function(piece, store, task, sample, work, args) {
+  evaluated <- evaluate_piece(read_piece(piece, store), store, task)
+  frame <- new_frame(task$blueprint, evaluated, usable_rows(task$model, evaluated, sample))
+  frame$number <- piece$piece[1]
+  work_with <- function(...) work(frame, ...)
+  do.call(work_with, args, quote = TRUE)
+}
