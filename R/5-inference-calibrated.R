@@ -1,9 +1,10 @@
 # Critical values and p-values from a fit's own placebo draws.
 #
 # A *calibration* has the number of `draws`, their `seed`, and an entry for each of the fit's
-# `terms` (NULL if it has no draws) with the `shock` whose signs were drawn and its `horizons`. Each
-# of those has the grouped draws of its `models`, and the `signal`: the real fit's largest
-# t-statistic for no effect. The statistics are plain t-statistics, with no degrees of freedom.
+# `terms` (NULL if it has no draws) with the `shock` whose signs were drawn, their `block`, and its
+# `horizons`. Each of those has the grouped draws of its `models`, and the `signal`: the real fit's
+# largest t-statistic for no effect. The statistics are plain t-statistics, with no degrees of
+# freedom.
 #
 # A real effect stays in the outcome, where the draws see it as noise that comes from the few
 # largest shocks. Their t-statistics then run low. So no critical value may fall below the usual
@@ -20,7 +21,8 @@ new_calibration <- function(draws, seed, terms) {
 
 #' @export
 source_label.sdlp_calibrated <- function(source) {
-  shocks <- unique(unlist(lapply(source$terms, `[[`, "shock")))
+  drawn <- Filter(Negate(is.null), source$terms)
+  shocks <- unique(vapply(drawn, function(term) signs_label(term$shock, term$block), ""))
   sprintf("from %d draws of the signs of %s", source$draws, paste(shocks, collapse = " and of "))
 }
 
@@ -64,6 +66,15 @@ uniform_p.sdlp_calibrated <- function(source, parts, functional, statistic, simu
 }
 
 # nolint end
+
+signs_label <- function(shock, block) {
+  paste0(shock, if (isTRUE(block > 1)) sprintf(" in runs of %d periods", block))
+}
+
+# No p-value of a calibrated fit can be lower. NULL for any other fit.
+smallest_p <- function(fit) {
+  if (is_calibrated(fit)) 1 / (fit$inference$critical$draws + 1)
+}
 
 largest_signal <- function(parts) {
   members <- flatten(lapply(parts, part_members))

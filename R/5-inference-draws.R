@@ -75,12 +75,12 @@ unpack_single <- function(packed) {
   packed$scale * readBin(packed$bytes, "double", length(packed$bytes) / 4, size = 4)
 }
 
-# The `estimate` of a functional, and with `errors` its `std.error`, with a row for each quantity
-# and a column for each draw.
+# The `estimate` of a functional and its `std.error`, with a row for each quantity and a column for
+# each draw.
 #
 # The covariance between a joint part's members is not kept. There the draws are studentised by the
 # sum of the members' errors, rescaled so that in the real fit that sum is the standard error.
-draw_estimates <- function(part, functional, errors = TRUE) {
+draw_estimates <- function(part, functional) {
   members <- part_members(part)
   drawn <- lapply(members, function(member) drawn_term(member)$models[[member$model]])
   groups <- vctrs::new_data_frame(rlang::set_names(lapply(drawn, `[[`, "group"), seq_along(drawn)))
@@ -97,15 +97,11 @@ draw_estimates <- function(part, functional, errors = TRUE) {
     loadings <- functional(redrawn[[1]])
     rows <- seq_len(min(nrow(loadings), nrow(real)))
     loadings <- loadings[rows, , drop = FALSE]
-    if (!errors) {
-      estimate[rows, draws] <- loadings %*% do.call(rbind, lapply(own, `[[`, "coefficients"))
-      next
-    }
     values <- Map(group_estimates, own, split_columns(loadings, own))
     estimate[rows, draws] <- Reduce(`+`, lapply(values, `[[`, "estimate"))
     error[rows, draws] <- Reduce(`+`, lapply(values, `[[`, "std.error"))
   }
-  if (errors && length(members) > 1) {
+  if (length(members) > 1) {
     real_error <- function(part, loadings) estimate_loadings(part, loadings)$std.error
     total <- Reduce(`+`, Map(real_error, members, split_columns(real, members)))
     error <- error * ifelse(total > 0, real_error(part, real) / total, 1)
@@ -155,14 +151,10 @@ group_estimates <- function(group, loadings) {
 draw_maxima <- function(parts, functional, two_sided = TRUE) {
   largest <- function(part) {
     t <- t_statistics(draw_estimates(part, functional))
-    column_maxima(if (two_sided) abs(t) else t)
+    maxima <- apply(if (two_sided) abs(t) else t, 2, max, -Inf, na.rm = TRUE)
+    replace(maxima, colSums(!is.na(t)) == 0, NA)
   }
   do.call(pmax, lapply(parts, largest))
-}
-
-column_maxima <- function(values) {
-  maxima <- apply(values, 2, max, -Inf, na.rm = TRUE)
-  replace(maxima, colSums(!is.na(values)) == 0, NA)
 }
 
 # The value that one more exchangeable draw exceeds with probability at most 1 - `level`.

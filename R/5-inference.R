@@ -1,8 +1,9 @@
 # How a fit's uncertainty is measured.
 #
 # An *inference* is plain data: the `method` of its covariance, its `lag` (NULL for the paper's
-# rule, a number, or "horizon"), and the source of its `critical` values (NULL for the normal and t
-# distributions). Each method has a file, with a list of
+# rule, a number, or "horizon") with the `reason` for one that was chosen from the data, and the
+# source of its `critical` values (NULL for the normal and t distributions). Each method has a file,
+# with a list of
 # - `description` and `label(lag)`: its name in a sentence and in a table's cell;
 # - `df(part, loadings)`: the degrees of freedom of each row;
 # - `root(result, model)`, if the influence by period is not its covariance's root: an `influence`
@@ -10,8 +11,8 @@
 # - `joins_horizons`: whether it knows the covariance between horizons;
 # - `small_sample`: whether it holds up with few periods.
 
-new_inference <- function(method, lag) {
-  list(method = method, lag = lag, critical = NULL)
+new_inference <- function(method, lag, reason = NULL) {
+  list(method = method, lag = lag, reason = reason, critical = NULL)
 }
 
 inference_method <- function(fit) {

@@ -39,6 +39,7 @@ describe_fit <- function(fit) {
     Sample = describe_sample(fit),
     Basis = by_term(describe_basis),
     Errors = covariance_method(fit$inference)$description,
+    Lag = describe_lag(fit$inference),
     `Critical values` = source_label(fit$inference$critical)
   )
 }
@@ -48,6 +49,13 @@ list_names <- function(names, width = 300) {
   shown <- max(1, sum(cumsum(nchar(names, "width") + 2) <= width))
   rest <- length(names) - shown
   toString(c(names[seq_len(shown)], if (rest > 0) paste("and", show_count(rest), "more")))
+}
+
+describe_lag <- function(inference) {
+  if (!is.null(inference$reason)) {
+    lag <- if (inference$lag == "horizon") "the horizon" else inference$lag
+    paste0(lag, ", as ", inference$reason)
+  }
 }
 
 describe_response <- function(fit) {

@@ -80,7 +80,8 @@ draw_results <- function(trial, signs, threads) {
 
 # A list of `reduce(results, ...)` for each draw, made on the user's plan.
 map_draws <- function(trial, request, reduce, ...) {
-  signs <- draw_signs(max(trial$frame$panel$period, na.rm = TRUE), request$draws, request$seed)
+  periods <- max(trial$frame$panel$period, na.rm = TRUE)
+  signs <- draw_signs(periods, request$draws, request$seed, trial$block)
   trial <- with_shards(trial, environment())
   if (isFALSE(trial$shards$portable)) {
     # The workers share the files, and each pass over those serves many draws.

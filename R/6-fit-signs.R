@@ -1,55 +1,123 @@
 # Which series gets random signs, and whether that makes sense.
 
-# A matrix of -1 and 1, with a row for each period. More draws only add columns.
-draw_signs <- function(periods, draws, seed) {
-  seeded(seed, matrix(2 * (stats::runif(periods * draws) < 0.5) - 1, periods))
+# A matrix of -1 and 1, with a row for each period. Each run of `block` periods has one sign, and
+# the runs of a draw start at random. More draws only add columns.
+draw_signs <- function(periods, draws, seed, block = 1) {
+  uniforms <- seeded(seed, matrix(stats::runif(periods * draws), periods))
+  # Runs longer than one period leave the last number free to set their start.
+  starts <- floor(block * uniforms[periods, ])
+  runs <- (outer(seq_len(periods) - 1, starts, `+`) %/% block) + 1
+  matrix(2 * (uniforms[cbind(c(runs), c(col(runs)))] < 0.5) - 1, periods)
 }
 
-check_draws <- function(draws) {
+# The `block` that was asked for, or else 1 for a shock that passes the check for serial
+# correlation. For any other it is Carlstein's (1986) length for a first-order autoregression.
+choose_block <- function(block, shock, name) {
+  # Five runs give 32 patterns of signs.
+  longest <- max(1L, shock$periods %/% 5L)
+  if (is.null(block)) {
+    r <- min(abs(shock$autocorrelation), 1)
+    best <- ceiling((4 * r^2 * shock$periods / (1 - r^2)^2)^(1 / 3))
+    return(if (is_serial(shock)) as.integer(min(best, longest)) else 1L)
+  }
+  if (block > longest) {
+    expected <- sprintf("at most %d, so that the shock has five runs", longest)
+    abort_argument("block", expected, as.double(block))
+  }
+  if (block == 1 && is_serial(shock)) {
+    warn_sdlp(
+      c(
+        "{.var {name}} is autocorrelated ({round(shock$autocorrelation, 2)}), so its signs are not
+         independent and the draws can mislead.",
+        i = "Leave {.arg block} out, to give runs of periods one sign."
+      ),
+      "signs"
+    )
+  }
+  block
+}
+
+# The arguments that sdlp_placebo() and sdlp_calibrate() share.
+new_draws_request <- function(draws, seed, block) {
   draws <- check_whole(draws, min = 19)
   check_limit(draws, 1e5, "draws")
-  draws
+  block <- if (!is.null(block)) check_whole(block, min = 1)
+  list(draws = draws, seed = check_whole(seed), block = block)
 }
 
-# The expression whose sign changes, for a shock written as `expr`. It is the column behind
-# `pmax(l(x), 0)` or `x * exposure`. A shock that is made by differencing, centring or a logarithm
-# changes sign as a whole.
+# The expression whose sign changes, for a shock written as `expr`. That is the column behind
+# `pmax(l(x), 0)` or `x * exposure`, unless a function on the way out makes the shock from it, as in
+# `d(log(price))`. Functions are told apart by what they do, so the user's own are no exception.
 signed_expression <- function(expr, scope, env) {
+  evaluate <- function(expr, input = NULL) {
+    scope <- rlang::env_clone(scope)
+    scope$data$columns$.sdlp_input <- input
+    as.vector(evaluate_one(expr, scope, env, "shock")$value)
+  }
   used <- intersect(all.vars(expr), names(scope$data$columns))
-  column <- function(name) plain_column(scope$data$columns[[name]])
-  used <- Filter(function(name) is.numeric(column(name)), used)
-  if (length(used) > 1) {
-    used <- Filter(function(name) is_common(column(name), scope$panel), used)
+  values <- Filter(is.numeric, lapply(scope$data$columns[used], plain_column))
+  for (like_shock in list(function(x) is_common(x, scope$panel), is_two_signed)) {
+    values <- if (length(values) > 1) Filter(like_shock, values) else values
   }
-  if (length(used) == 1 && all(called_around(expr, used) %in% keeping_zero)) {
-    return(as.name(used))
+  steps <- enclosing_calls(expr, if (length(values) > 0) names(values) else used)
+  series <- steps[[1]]
+  for (j in seq_along(steps)[-1]) {
+    as_function_of <- function(input) {
+      function(x) evaluate(with_input(steps[[j]], input), x)
+    }
+    x <- evaluate(series)
+    follows <- function() {
+      takes_negative(as_function_of(series), x) &&
+        !sets_zero(as_function_of(steps[[j - 1]]), evaluate(steps[[j - 1]]))
+    }
+    if (!is_two_signed(x) || !tryCatch(suppressWarnings(follows()), sdlp_error = \(error) FALSE)) {
+      series <- steps[[j]]
+    }
   }
-  scaled <- rlang::is_call(expr, c("*", "/"), n = 2) &&
-    (is.numeric(expr[[3]]) || is.numeric(expr[[2]]) && rlang::is_call(expr, "*"))
-  wrapped <- scaled || is_special(expr, c("(", "I", "pmax", "pmin", "l", "f")) && length(expr) > 1
-  if (!wrapped) {
-    return(expr)
-  }
-  inner <- if (is_special(expr, c("l", "f"))) {
-    match_lag(expr)[["x"]]
-  } else {
-    Find(Negate(is.numeric), as.list(expr)[-1], nomatch = expr[[2]])
-  }
-  signed_expression(inner, scope, env)
+  without_parentheses(series)
 }
 
-# Functions that leave a shock's zero where it is.
-keeping_zero <- c(
-  c("(", "I", "l", "f", "pmax", "pmin", "abs", "sign", "ifelse", "as.numeric", "as.double"),
-  c("*", "/", "^", "<", ">", "<=", ">=", "==", "!=", "negation")
-)
-
-# The functions that `expr` applies to the variable `name`.
-called_around <- function(expr, name) {
-  if (is.call(expr) && name %in% all.vars(expr)) {
-    own <- if (rlang::is_call(expr, "-", n = 1)) "negation" else function_name(expr)
-    c(own, unlist(lapply(as.list(expr)[-1], called_around, name)))
+# The parts of `expr` through which all its uses of the `columns` pass, from the inside out.
+enclosing_calls <- function(expr, columns) {
+  encloses <- function(part) {
+    any(columns %in% all.vars(part)) &&
+      !any(columns %in% all.vars(with_input(expr, part)))
   }
+  parts <- unique(c(calls_in(expr), list(expr), rlang::syms(columns)))
+  parts <- Filter(encloses, parts)
+  if (length(parts) == 0) list(expr) else parts[order(lengths(lapply(parts, all.names)))]
+}
+
+with_input <- function(expr, part) {
+  if (identical(expr, part)) {
+    return(quote(.sdlp_input))
+  }
+  if (is.call(expr) && any(all.vars(part) %in% all.vars(expr))) {
+    expr <- map_arguments(expr, with_input, part)
+  }
+  expr
+}
+
+takes_negative <- function(f, x) {
+  negated <- f(-x)
+  !is.double(negated) || !any(is.nan(negated) & !is.na(f(x)))
+}
+
+# Whether `f` gives the series `x` a new zero, as differencing and centring do. Such an `f` turns a
+# shift of `x` into a shift of its own, and either ignores that or does not map zero to zero.
+sets_zero <- function(f, x) {
+  real <- f(x)
+  if (!is.numeric(x) || !is.numeric(real)) {
+    return(FALSE)
+  }
+  known <- is.finite(real)
+  is_nil <- function(values) isTRUE(all(abs(values) <= 1e-8 * max(abs(real[known]))))
+  shift <- (f(x + max(abs(x[is.finite(x)]))) - real)[known]
+  is_nil(shift - shift[1]) && (is_nil(shift) || !is_nil(f(0 * x)[known]))
+}
+
+is_two_signed <- function(values) {
+  is.numeric(values) && any(values > 0, na.rm = TRUE) && any(values < 0, na.rm = TRUE)
 }
 
 is_common <- function(values, panel) {
@@ -81,9 +149,9 @@ one_sign_problem <- function(name) {
   )
 }
 
-warn_signs <- function(trial) {
+# The trial with the `block` of its signs, and any warning on them.
+with_block <- function(trial, block) {
   sums <- trial$sums
-  frame <- trial$frame
   shock <- shock_statistics(
     list(period = as.integer(rownames(sums)), mean = sums[, 2] / sums[, 1], within = 0)
   )
@@ -97,19 +165,7 @@ warn_signs <- function(trial) {
       "signs"
     )
   }
-  if (
-    stands_out(shock$autocorrelation, shock) &&
-      !has_lag_among(frame$controls, series_values(frame, trial$series), frame$panel, frame$usable)
-  ) {
-    warn_sdlp(
-      c(
-        "{.var {trial$name}} is autocorrelated ({round(shock$autocorrelation, 2)}), so its signs are
-         not independent and the draws can mislead.",
-        i = "Use its innovation, or control for its lags."
-      ),
-      "signs"
-    )
-  }
+  c(trial, list(block = choose_block(block, shock, trial$name)))
 }
 
 # A lag of the shock that is stored as a column, or is spelt another way, does not follow its signs.

@@ -116,11 +116,7 @@ irf_table <- function(fit, results, model, request) {
     unscaled <- estimate_functional(part, response(request$points), nrow(states))
     scale_estimates(unscaled, request$shock)
   })
-  critical <- if (has_spline_band(reported$parts, request)) {
-    spline_bands(fit, reported, request)
-  } else {
-    band_values(fit, reported$parts, response, request)
-  }
+  critical <- band_values(fit, reported$parts, response, request)
   stack_rows(seq_along(request$level), function(k) {
     stack_rows(seq_along(estimates), function(j) {
       vctrs::data_frame(

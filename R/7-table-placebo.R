@@ -1,7 +1,7 @@
 #' Check a fit against shocks that have no effect
 #'
-#' Gives the shock a random sign in each period and fits the model again, many times. Such a shock
-#' keeps its sizes and dates, and has no effect on anything, so whatever a draw finds is false. The
+#' Gives the shock random signs and fits the model again, many times. Such a shock keeps its sizes,
+#' dates and serial pattern, and has no effect on anything, so whatever a draw finds is false. The
 #' result shows how often the fit's method finds something on your panel, and how the real shock
 #' compares. It is this package's method and not the paper's.
 #'
@@ -30,7 +30,7 @@
 #'       draws', over `draws + 1`. It is valid even where the rates are too high.}
 #'   }
 #'   `print()` adds a reading of the table, and `plot()` gives a ggplot.
-#' @seealso [sdlp_calibrate()], which mends the bands.
+#' @seealso [sdlp_calibrate()], which takes critical values from such draws.
 #' @export
 #' @examples
 #' fit <- sdlp(
@@ -43,17 +43,23 @@
 #' placebo <- sdlp_placebo(fit, draws = 39)
 #' placebo
 #' plot(placebo)
-sdlp_placebo <- function(fit, draws = 199, seed = 1, level = 0.95, term = NULL, data = NULL, ...) {
+sdlp_placebo <- function(
+  fit,
+  draws = 199,
+  seed = 1,
+  level = 0.95,
+  term = NULL,
+  data = NULL,
+  block = NULL,
+  ...
+) {
   check_no_dots(...)
-  request <- list(
-    draws = check_draws(draws),
-    seed = check_whole(seed),
-    level = check_levels(level, several = FALSE)
-  )
+  request <- new_draws_request(draws, seed, block)
+  request$level <- check_levels(level, several = FALSE)
   shocks <- character()
   table <- tabulate_fits(fit, term = term, function(fit) {
-    trial <- usable_trials(new_trials(fit, fit$focus, data))[[1]]
-    shocks <<- union(shocks, trial$name)
+    trial <- usable_trials(new_trials(fit, fit$focus, data), request$block)[[1]]
+    shocks <<- union(shocks, signs_label(trial$name, trial$block))
     placebo_table(checked_view(fit, trial), trial, c(request, nthreads = fit$arguments$nthreads))
   })
   first <- each_fit(fit)[[1]]
@@ -61,7 +67,8 @@ sdlp_placebo <- function(fit, draws = 199, seed = 1, level = 0.95, term = NULL, 
     shocks = shocks,
     reduced = any(vapply(first$terms, `[[`, NA, "instrumented")),
     calibrated = is_calibrated(first),
-    vcov = inference_method(first)
+    vcov = inference_method(first),
+    small_sample = covariance_method(first$inference)$small_sample
   )
   structure(table, class = c("sdlp_placebo", "data.frame"), placebo = c(request, about))
 }
@@ -81,7 +88,7 @@ placebo_table <- function(fit, trial, request) {
   light <- fit[setdiff(names(fit), c("data", "call", "formula", "arguments"))]
   grid <- band_grid(fit, default_range)
   draws <- map_draws(trial, request, judge_draw, light, grid, request$level)
-  term <- calibrate_term(fit, trial$name, lapply(draws, `[[`, "reduced"), 1, "sieve")
+  term <- calibrate_term(fit, trial, lapply(draws, `[[`, "reduced"), 1, "sieve")
   terms <- replace(vector("list", length(fit$terms)), fit$focus, list(term))
   fit$inference$critical <- new_calibration(request$draws, request$seed, terms)
   tests <- sdlp_test(fit, "zero", term = fit$focus)

@@ -20,10 +20,11 @@ test_rows <- function(fit, parts, functional, hypothesis, two_sided, request) {
   )
 }
 
-# A functional that is zero under the null hypothesis, or for monotonicity at most zero.
-restrictions <- function(fit, hypothesis, grid) {
+# A functional that is zero under the null hypothesis, or for monotonicity at most zero. Where only
+# differences are identified, a `calibrated` fit tests those that its band shows, so the two agree.
+restrictions <- function(fit, hypothesis, grid, calibrated = is_calibrated(fit)) {
   if (hypothesis == "zero" && is_absorbed(fit)) {
-    hypothesis <- "constant"
+    hypothesis <- if (calibrated) "reported" else "constant"
   }
   function(part) {
     grid <- slice_points(grid, in_support(fit, part$margins, grid))
@@ -34,6 +35,7 @@ restrictions <- function(fit, hypothesis, grid) {
     switch(
       hypothesis,
       zero = basis,
+      reported = less_reference(fit, part, basis),
       constant = deviations(basis, grid, part$regimes),
       linear = deviations(basis, grid, part$regimes, linear_basis(part, grid, 0)),
       increasing = -rises(fit, part, grid, basis),

@@ -60,8 +60,10 @@ placebo_reading <- function(x, about) {
     "The calibration corrects for that."
   } else if (about$reduced) {
     "Rely on p.value."
+  } else if (isTRUE(about$small_sample)) {
+    "sdlp_calibrate() would correct for that."
   } else {
-    "Use sdlp_calibrate()."
+    "Use vcov = \"jackknife\"."
   }
   if (isTRUE(rate > nominal + slack) || worst > nominal + 2 * slack) {
     paste("On these data the method finds what is not there too often.", advice)

@@ -4,7 +4,7 @@
 \alias{sdlp_calibrate}
 \title{Calibrate a fit's bands and tests on its own data}
 \usage{
-sdlp_calibrate(fit, draws = 199, seed = 1, data = NULL, ...)
+sdlp_calibrate(fit, draws = 199, seed = 1, data = NULL, block = NULL, ...)
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=sdlp]{sdlp()}}, or several.}
@@ -16,6 +16,9 @@ whole number.}
 
 \item{data}{The fit's data, if it is lean.}
 
+\item{block}{The number of periods in a row that share a sign. The default keeps the shock's
+serial pattern.}
+
 \item{...}{Must be empty.}
 }
 \value{
@@ -23,26 +26,32 @@ The fit, with the draws' coefficients and their covariances. It prints and plots
 fit does, and says that it is calibrated.
 }
 \description{
-Gives the shock a random sign in each period, fits the model again, and repeats. The result is
-the same fit, whose intervals, bands, contrasts, tests, plots and summary take their critical
-values from those draws, in place of the normal or t distribution. It is this package's method
-and not the paper's. \code{vignette("inference")} measures its coverage on real panels.
+Gives the shock random signs, fits the model again, and repeats. The result is the same fit,
+whose intervals, bands, contrasts, tests, plots and summary take their critical values from those
+draws, in place of the normal or t distribution. It is an option of this package, and not the
+paper's method. \code{vcov = "jackknife"} needs no calibration; \code{vignette("inference")} measures both.
 }
 \section{The draws}{
 
 A draw keeps the outcome as observed, and the shock's sizes and dates. The shock changes sign
 wherever it appears on the right of the formula: in \code{pmax(x, 0)}, in its lags among the controls,
 and in the later shocks of \code{intermediate}. The whole fit is repeated, the choice of J included.
-A shock that the formula makes, such as \code{d(log(price))}, changes sign as a whole. In a fit with
-several shocks, each has its own draws, in which the others stay as they are. Write a lag as
-\code{l()} of the shock: one that is stored as a column keeps its signs, and gives a warning.
+That holds for any function, your own included. But a shock that the formula makes by
+differencing, centring or a logarithm, such as \code{d(log(price))}, changes sign as a whole. In a fit
+with several shocks, each has its own draws, in which the others stay as they are. Write a lag as
+\code{l()} of the shock: one that is stored as a column keeps its signs.
 
-The p-value for no effect is exact if the shock has no effect and its signs are independent coin
-tosses, given its sizes. Everything else is approximate, and rests on the statistics being
-studentised. That includes a skewed shock, for which the errors of each period must instead be
-about as likely to have either sign. A shock that is far from mean zero, or is autocorrelated
-with no lag of it among the controls, gets a warning. One with a single sign, such as a 0/1
-event, is refused.
+Each run of \code{block} periods gets one sign, and each draw starts its runs at a random period. A
+shock that passes the check for serial correlation (see \link{sdlp-method}) gets a sign for each
+period. One with autocorrelation \eqn{r} over \eqn{T} periods gets Carlstein's (1986) length,
+\eqn{(2r / (1 - r^2))^{2/3} T^{1/3}}{(2 r / (1 - r^2))^(2/3) T^(1/3)} rounded up, which keeps
+most of its pattern. No run is longer than \eqn{T / 5}. The fit's \code{lag} plays no part in this.
+
+With \code{block = 1}, the p-value for no effect is exact if the shock has no effect and its signs are
+independent coin tosses, given its sizes. Everything else is approximate, and rests on the
+statistics being studentised. That includes a skewed shock, for which the errors of each run must
+instead be about as likely to have either sign. A shock that is far from mean zero gets a
+warning. One with a single sign, such as a 0/1 event, is refused.
 
 Draws run on your \code{\link[future:plan]{future::plan()}}, give the same result on any plan, and leave R's random
 numbers alone.
@@ -52,20 +61,14 @@ numbers alone.
 
 Estimates and standard errors stay as they are.
 \itemize{
-\item \strong{Tests, contrasts and pointwise intervals} compare the t-statistic, or its largest value,
-with the draws'. No p-value is below \code{1 / (draws + 1)}. A strong effect makes the draws'
-statistics too small. So a critical value is never below the smaller of two floors: the usual
-value for a t distribution with the effective periods as its degrees of freedom, and 0.7 times
-the fit's largest t-statistic for no effect.
-\item \strong{The band of a spline} must also allow for detail that the spline misses. Its half-width is
-\code{c * scale + change + 0.3 * mean(change)}. \code{scale} is the mean of the standard error and the
-draws' root mean square estimate. \code{change} is how far the estimate moves within \code{1.2 / J} of
-the state's distribution, on either side, and its mean is over the band's states. \code{c} is the
-value with which \code{c * scale + change} holds zero in the share \code{level} of the draws. So the band
-is wider where the curve is steep, and can hold zero although \code{\link[=sdlp_test]{sdlp_test()}} rejects, or more
-rarely the reverse. It keeps to the floor above, and is no narrower than the pointwise
-interval. As the largest t-statistic rises from 8 to 16, it passes over to a plain multiple of
-the standard error. These constants were set by simulation, and not derived.
+\item \strong{Tests, intervals and bands} compare the t-statistic, or its largest value, with the draws'.
+A band is that critical value times the standard error, so it leaves zero exactly when
+\code{\link[=sdlp_test]{sdlp_test()}} rejects \code{"zero"}, unless you gave a \code{reference} that the test ignores. No p-value
+is below \code{1 / (draws + 1)}.
+\item \strong{A floor.} A strong effect makes the draws' statistics too small. So a critical value is
+never below the smaller of two numbers: the usual value for a t distribution with the effective
+periods as its degrees of freedom, and 0.7 times the fit's largest t-statistic for no effect.
+The 0.7 was set by simulation, and not derived.
 \item \strong{Coefficients} mean something else in each draw's basis, so their intervals do not change.
 Nor does the test that terms on two different shocks are equal, which warns of that.
 }
@@ -89,6 +92,10 @@ fit <- sdlp(
 calibrated <- sdlp_calibrate(fit, draws = 99)
 sdlp_test(calibrated)
 plot(calibrated, shock = 0.1)
+}
+\references{
+Carlstein, E. (1986). The Use of Subseries Values for Estimating the Variance of a
+General Statistic from a Stationary Sequence. \emph{The Annals of Statistics}, 14(3), 1171-1179.
 }
 \seealso{
 \code{\link[=sdlp_placebo]{sdlp_placebo()}}, which shows whether a fit needs this.

@@ -14,6 +14,7 @@ sdlp_placebo(
   level = 0.95,
   term = NULL,
   data = NULL,
+  block = NULL,
   ...
 )
 
@@ -38,6 +39,9 @@ whole number.}
 
 \item{data}{The fit's data, if it is lean.}
 
+\item{block}{The number of periods in a row that share a sign. The default keeps the shock's
+serial pattern.}
+
 \item{...}{Must be empty.}
 
 \item{x, object}{A result of \code{sdlp_placebo()}.}
@@ -57,8 +61,8 @@ draws', over \code{draws + 1}. It is valid even where the rates are too high.}
 \code{print()} adds a reading of the table, and \code{plot()} gives a ggplot.
 }
 \description{
-Gives the shock a random sign in each period and fits the model again, many times. Such a shock
-keeps its sizes and dates, and has no effect on anything, so whatever a draw finds is false. The
+Gives the shock random signs and fits the model again, many times. Such a shock keeps its sizes,
+dates and serial pattern, and has no effect on anything, so whatever a draw finds is false. The
 result shows how often the fit's method finds something on your panel, and how the real shock
 compares. It is this package's method and not the paper's.
 }
@@ -75,16 +79,22 @@ For a calibrated fit, the rates are those that it had before calibration.
 A draw keeps the outcome as observed, and the shock's sizes and dates. The shock changes sign
 wherever it appears on the right of the formula: in \code{pmax(x, 0)}, in its lags among the controls,
 and in the later shocks of \code{intermediate}. The whole fit is repeated, the choice of J included.
-A shock that the formula makes, such as \code{d(log(price))}, changes sign as a whole. In a fit with
-several shocks, each has its own draws, in which the others stay as they are. Write a lag as
-\code{l()} of the shock: one that is stored as a column keeps its signs, and gives a warning.
+That holds for any function, your own included. But a shock that the formula makes by
+differencing, centring or a logarithm, such as \code{d(log(price))}, changes sign as a whole. In a fit
+with several shocks, each has its own draws, in which the others stay as they are. Write a lag as
+\code{l()} of the shock: one that is stored as a column keeps its signs.
 
-The p-value for no effect is exact if the shock has no effect and its signs are independent coin
-tosses, given its sizes. Everything else is approximate, and rests on the statistics being
-studentised. That includes a skewed shock, for which the errors of each period must instead be
-about as likely to have either sign. A shock that is far from mean zero, or is autocorrelated
-with no lag of it among the controls, gets a warning. One with a single sign, such as a 0/1
-event, is refused.
+Each run of \code{block} periods gets one sign, and each draw starts its runs at a random period. A
+shock that passes the check for serial correlation (see \link{sdlp-method}) gets a sign for each
+period. One with autocorrelation \eqn{r} over \eqn{T} periods gets Carlstein's (1986) length,
+\eqn{(2r / (1 - r^2))^{2/3} T^{1/3}}{(2 r / (1 - r^2))^(2/3) T^(1/3)} rounded up, which keeps
+most of its pattern. No run is longer than \eqn{T / 5}. The fit's \code{lag} plays no part in this.
+
+With \code{block = 1}, the p-value for no effect is exact if the shock has no effect and its signs are
+independent coin tosses, given its sizes. Everything else is approximate, and rests on the
+statistics being studentised. That includes a skewed shock, for which the errors of each run must
+instead be about as likely to have either sign. A shock that is far from mean zero gets a
+warning. One with a single sign, such as a 0/1 event, is refused.
 
 Draws run on your \code{\link[future:plan]{future::plan()}}, give the same result on any plan, and leave R's random
 numbers alone.
@@ -103,5 +113,5 @@ placebo
 plot(placebo)
 }
 \seealso{
-\code{\link[=sdlp_calibrate]{sdlp_calibrate()}}, which mends the bands.
+\code{\link[=sdlp_calibrate]{sdlp_calibrate()}}, which takes critical values from such draws.
 }

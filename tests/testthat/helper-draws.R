@@ -1,6 +1,6 @@
 # The `data` as each draw sees them, with random signs on one `column`.
-signed_panels <- function(data, draws, column = "x", seed = 1) {
-  signs <- draw_signs(max(data$time), draws, seed)
+signed_panels <- function(data, draws, column = "x", seed = 1, block = 1) {
+  signs <- draw_signs(max(data$time), draws, seed, block)
   lapply(seq_len(draws), function(j) replace(data, column, data[[column]] * signs[data$time, j]))
 }
 

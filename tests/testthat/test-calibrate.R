@@ -57,26 +57,34 @@ test_that("an average over horizons is studentised by the mean of their errors",
   expect_equal(average$conf.high - average$estimate, max(draws) * mean(errors), tolerance = 1e-5)
 })
 
-test_that("the band of a spline follows its formula", {
-  view <- term_view(fit)
-  grid <- band_grid(view, c(0.05, 0.95))[[1]]
-  ranks <- stats::approx(view$population$quantiles[[1]], 0:1000 / 1000, grid)$y
-  curve <- function(fit) {
-    at <- function(states) sdlp_irf(fit, at = states, horizons = 0, draws = 100)
-    moved <- function(direction) {
-      shifted <- ranks + direction * 1.2 / sdlp_diagnostics(fit)$J[1]
-      abs(at(tabled_quantiles(view, pmin(pmax(shifted, 0.05), 0.95)))$estimate - at(grid)$estimate)
+test_that("a band is the refits' critical value times the standard error", {
+  largest <- function(fit) sdlp_test(fit, "zero", horizons = 0, draws = 100)$statistic
+  band <- sdlp_irf(without_floors(calibrated), horizons = 0)
+  critical <- max(by_fit(refits, largest))
+  expect_equal(band$band.high, band$estimate + critical * band$std.error, tolerance = 1e-5)
+})
+
+test_that("a band leaves zero exactly when the test of no effect rejects", {
+  models <- c(unit = y ~ s(z, J = 4:6):x + l(y) | id, period = y ~ s(z, J = 4:6):x | time)
+  cases <- expand.grid(model = names(models), size = c(0, 0.15, 0.4), stringsAsFactors = FALSE)
+  rejected <- NULL
+  for (case in split(cases, ~ model + size)) {
+    data$y <- data$y + case$size * data$x * data$z
+    fit <- sdlp_calibrate(fit_panel(models[[case$model]], data, 0:1, vcov = "jackknife"), 19)
+    grid <- band_grid(term_view(fit), c(0.05, 0.95))[[1]]
+    p <- sdlp_test(fit, "zero")$p.value
+    for (level in c(0.5, 0.8, 0.95)) {
+      leaves <- function(uniform) {
+        band <- sdlp_irf(fit, at = grid, level = level, uniform = uniform)
+        as.vector(with(band, tapply(band.low > 0 | band.high < 0, horizon, any)))
+      }
+      rejects <- p <= 1 - level + 1e-9
+      found <- c(leaves("state"), any(leaves("both")))
+      expect_identical(found, rejects, info = toString(c(case, level)))
+      rejected <- c(rejected, rejects)
     }
-    cbind(at(grid), change = pmax(moved(-1), moved(1)))
   }
-  curves <- lapply(c(list(fit), refits), curve)
-  spread <- sqrt(rowMeans(by_fit(curves, function(curve) curve$estimate^2)))
-  excess <- function(curve) with(curve, max((abs(estimate) - change) / (std.error + spread)))
-  critical <- max(by_fit(curves[-1], excess))
-  band <- sdlp_irf(without_floors(calibrated), at = grid, horizons = 0)
-  allowance <- with(curves[[1]], change + 0.3 * mean(change))
-  expected <- with(curves[[1]], estimate + critical * (std.error + spread) + allowance)
-  expect_equal(band$band.high, pmax(expected, band$conf.high), tolerance = 0.005)
+  expect_setequal(rejected, c(TRUE, FALSE))
 })
 
 test_that("a clear effect keeps the band above its floor", {
@@ -210,13 +218,13 @@ test_that("the result depends on the seed, and not on R's stream or the plan", {
 })
 
 test_that("a shock whose signs are not coin tosses gets a warning or an error", {
-  calibrate <- function(values, formula = y ~ s(z, J = 4):x) {
-    sdlp_calibrate(fit_panel(formula, transform(data, x = values[time]), 0), 19)
+  calibrate <- function(values, ...) {
+    sdlp_calibrate(fit_panel(y ~ s(z, J = 4):x, transform(data, x = values[time]), 0), 19, ...)
   }
   wave <- sin(1:40 / 3)
   expect_snapshot(invisible(calibrate(rep(c(3, 2, -1, 1), 10))))
-  expect_snapshot(invisible(calibrate(wave)))
-  expect_no_warning(calibrate(wave, y ~ s(z, J = 4):x + l(x)))
+  expect_snapshot(invisible(calibrate(wave, block = 1)))
+  expect_no_warning(calibrate(wave))
   expect_snapshot(cat(conditionMessage(rlang::catch_cnd(calibrate(1:40 %% 3 == 0), "error"))))
 })
 

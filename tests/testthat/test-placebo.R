@@ -27,7 +27,8 @@ test_that("draws that repeat the real signs count against the real shock", {
   data$y <- data$y + 50 * data$x
   same <- abs(colSums(draw_signs(40, 39, 1)[1:3, ])) == 3
   fit <- suppressWarnings(fit_panel(y ~ s(z, J = 4):x, data, 0))
-  expect_equal(suppressWarnings(sdlp_placebo(fit, 39))$p.value, (1 + sum(same)) / 40)
+  placebo <- suppressWarnings(sdlp_placebo(fit, 39, block = 1))
+  expect_equal(placebo$p.value, (1 + sum(same)) / 40)
 })
 
 test_that("an instrumented fit is checked on its reduced form", {

@@ -26,10 +26,22 @@ test_that("a shock far from mean zero gets a note, until the remedy is applied",
   expect_silent(fit_aloud(y ~ s(z, J = 4):I(x - mean(x)), shifted, 0))
 })
 
-test_that("an autocorrelated shock gets a note, until its lags are controls", {
+test_that("an autocorrelated shock gets a note with the term to add, until that is there", {
   smooth <- transform(data, x = x + ahead(data, x, -1))[data$time > 1, ]
-  expect_note(fit_aloud(model, smooth, 0), "shock", "`x` is autocorrelated", "control for its lags")
-  expect_silent(fit_aloud(y ~ s(z, J = 4):x + l(x), smooth, 0))
+  smooth <- transform(smooth, x1 = ahead(smooth, x, -1), z1 = ahead(smooth, z, -1), q = x)
+  notes <- function(formula) {
+    grep("autocorrelated", fit_panel(formula, smooth, 0)$notes, value = TRUE)
+  }
+  expect_note(fit_aloud(model, smooth, 0), "shock", "`x` is autocorrelated", "`s(l(z)):l(x)`")
+  expect_match(notes(y ~ s(z, J = 4):x + l(x)), "`s(l(z)):l(x)`", fixed = TRUE)
+  expect_match(notes(y ~ s(l(z), J = 4):x), "`s(l(z, 2)):l(x)`", fixed = TRUE)
+  expect_match(notes(y ~ s(1):x), "`l(x)`", fixed = TRUE)
+  expect_match(notes(y ~ s(z, J = 4):I(x + w) | I(x + w) ~ q), "`s(l(z)):l(q)`", fixed = TRUE)
+  expect_length(notes(y ~ s(z, J = 4):x + s(w, J = 4):l(x)), 2)
+  expect_length(notes(y ~ s(z, J = 4):x + s(l(z), J = 4):l(x)), 0)
+  expect_length(notes(y ~ s(z, J = 4):x + s(z1, J = 4):x1), 0)
+  expect_length(notes(y ~ s(z, J = 4):I(x + w) + s(l(z), J = 4):l(q) | I(x + w) ~ q), 0)
+  expect_length(notes(y ~ s(1):x + l(x)), 0)
 })
 
 test_that("a shock that varies within a period gets a note", {
@@ -49,7 +61,7 @@ test_that("the shock's lags are recognised in a wide panel that is sorted by tim
     wide <- sdlp_simulate(units, 38, shocks = wave, seed = 1)
     wide <- wide[order(wide$time), ]
     noted <- function(formula) any(grepl("autocorrelated", fit_panel(formula, wide, 0)$notes))
-    expect_false(noted(y ~ s(z, J = 4):x + l(x)))
-    expect_true(noted(y ~ s(z, J = 4):x + time))
+    expect_false(noted(y ~ s(1):x + l(x)))
+    expect_true(noted(y ~ s(1):x + time))
   }
 })
