@@ -35,7 +35,7 @@ read_column <- function(scope, name) {
 
 # Evaluates `call` with these `columns` in sight. Each is fetched only if the call asks for it,
 # which `get(name)` does without naming it. Returns the `value`, the `columns` that were asked for,
-# and the rows at the `edge` of a lead or lag.
+# the `notes` on its comparisons, and the rows at the `edge` of a lead or lag.
 evaluate_call <- function(call, columns, scope, env, lags = new_lags(scope)) {
   # Whole numbers are read as integers, whose products R turns into NA beyond 2^31.
   overflow <- gettext("NAs produced by integer overflow", domain = "R")
@@ -54,16 +54,18 @@ evaluate_call <- function(call, columns, scope, env, lags = new_lags(scope)) {
 
 evaluate_masked <- function(call, columns, scope, env, lags, convert) {
   asked <- character()
-  # The comparisons stand behind the columns, so that they hide none.
-  mask <- new.env(parent = list2env(strict_comparisons, parent = env))
+  notes <- NULL
+  mask <- new.env(parent = env)
   fetch <- function(name) {
     asked <<- c(asked, name)
     convert(read_column(scope, name))
   }
   offer <- function(name) delayedAssign(name, fetch(name), assign.env = mask)
   lapply(columns[nzchar(columns)], offer)
-  value <- eval(bind_specials(bind_comparisons(bind_get(call), env), lags), mask)
-  list(value = value, columns = asked, edge = if (!is.null(lags$edge)) lags$edge())
+  doubt <- function(code) notes <<- c(notes, note_comparison(code))
+  call <- bind_comparisons(bind_get(call), env, columns, scope$calendar, doubt)
+  value <- eval(bind_specials(call, lags), mask)
+  list(value = value, columns = asked, notes = notes, edge = if (!is.null(lags$edge)) lags$edge())
 }
 
 # Handed to sapply(), get() would look where sapply() stands, and so past the columns.

@@ -36,7 +36,7 @@ evaluate_one <- function(expr, scope, env, role) {
   variable <- compute_variable(expr, call, visible, scope, env)
   check_single(variable, role)
   if (!familiar || has_short_vector(call, columns, scope, env)) {
-    variable$notes <- check_row_order(variable, call, scope, env)
+    variable$notes <- c(variable$notes, check_row_order(variable, call, scope, env))
   }
   c(variable, list(call = call))
 }

@@ -70,15 +70,20 @@
 #' firm's rows. The error shows how to shift the dates.
 #'
 #' @section Comparing times:
-#' In `subset` and in the formula, `<`, `<=`, `>`, `>=`, `==`, `!=` and `%in%` compare times as
-#' times, not by their spelling. If one side is a longer period, the other is placed in it:
-#' `date <= 2005` keeps all of 2005, and `month == "1995Q1"` keeps three months. To pick several
-#' values use `%in%`: `year == c(2008, 2009)` is an error. `between()`, `%between%`, `%notin%` and
-#' `match()` follow the same rules. Text is read in the time zone of the column.
+#' In `subset` and in the formula, `<`, `<=`, `>`, `>=`, `==`, `!=` and `%in%` compare the panel's
+#' time by the calendar, not by its spelling. So they do any column whose class says that it holds
+#' times, such as a `Date`. If one side is a longer period, the other is placed in it:
+#' `date <= 2005` keeps all of 2005, and `month == "1995Q1"` keeps three months. `between()`,
+#' `%between%`, `%notin%` and `match()` follow the same rules, but the body of your own function
+#' does not. Text is read in the time zone of the column, and `date >= 2008-09-15` as if the date
+#' had quotes. To pick several values use `%in%`: `year == c(2008, 2009)` is an error.
 #'
-#' Decimal years, zoo's times and codes with a year of two digits are compared with a number as
-#' numbers: `time <= 2005` then ends with the first period of 2005, and in `subset` gets a note.
-#' For a whole year compare with text, as in `time <= "2005Q4"`.
+#' Beside decimal years, zoo's times and codes with a year of two digits, a year is a number:
+#' `time <= 2005` then ends with the first period of 2005, and gets a note. For a whole year compare
+#' with text, as in `time <= "2005Q4"`.
+#'
+#' Other columns of numbers or text are compared as R compares them. If they read as times, and the
+#' calendar would give other rows, numbers get a note and putting text in order is an error.
 #'
 #' @section Numbers:
 #' Integer, logical, `integer64`, one-column matrix and labelled columns are read as numbers.

@@ -1,10 +1,14 @@
-# Sixty months from January 1998, and a condition on them as `subset` would evaluate it.
+# Sixty months from January 1998, and a condition on them as `subset` would evaluate it, at
+# some `rows`. The column `when` is the panel's time, unless `time` names another.
 month <- 12 * 1998 + 0:59
 year <- month %/% 12
 part <- month %% 12 + 1
-holds <- function(condition, when) {
-  condition <- bind_comparisons(substitute(condition), parent.frame())
-  eval(condition, c(list(when = when), strict_comparisons), parent.frame())
+holds <- function(condition, when, time = "when", step = NULL, rows = seq_along(when)) {
+  times <- take_rows(when, which(!duplicated(when) & !is.na(when)))
+  calendar <- list(index = named_index(NULL, time), times = times, time_step = step)
+  doubt <- function(code) raise_notes(note_comparison(code))
+  condition <- bind_comparisons(substitute(condition), parent.frame(), "when", calendar, doubt)
+  eval(condition, list(when = take_rows(when, rows)), parent.frame())
 }
 
 written_months <- list(
@@ -83,7 +87,7 @@ test_that("factors of years, and zoo's months, are compared as times", {
   skip_if_not_installed("zoo")
   when <- zoo::as.yearmon(month / 12)
   expect_identical(holds(when <= as.Date("2000-02-15"), when), month <= 12 * 2000 + 1)
-  expect_identical(holds(when <= 2000, when), month <= 12 * 2000)
+  expect_identical(expect_note(holds(when <= 2000, when), "comparison"), month <= 12 * 2000)
 })
 
 test_that("zoo's times are matched by year or by value, and compared with text as periods", {
@@ -160,9 +164,73 @@ test_that("a subset that compares times as numbers gets a note where the calenda
     expect_false(noted(time, ~ time <= "2003Q4"))
   }
   expect_true(noted(decimal, ~ !time %in% 2003:2004))
-  expect_true(noted(short, ~ time >= 303))
   expect_false(noted(decimal, ~ time >= 2003 & time < 2006 & time != 2004.25))
   expect_false(noted(100 * year + 3 * quarter, ~ time <= 2003))
   expect_false(noted(data$time + 1970, ~ time <= 2003))
   expect_false(noted(data$time, ~ 30 > time & time > id / 10))
+})
+
+test_that("a time that is written as the column writes it is read with the column", {
+  after <- month >= 12 * 2000 + 2
+  expect_identical(holds(when >= 3, 100 * (year %% 100) + part), after)
+  expect_identical(holds(when >= 20003, as.numeric(paste0(year, part))), after)
+  expect_identical(holds(when >= 200003, as.numeric(paste0(year, part))), after)
+  expect_identical(holds(when >= "3/1/2000", paste0(part, "/1/", year), step = "month"), after)
+  expect_identical(holds(when >= "X2000.M3", paste0("X", year, ".M", part)), after)
+  expect_identical(holds(when >= "2000M3", paste0("X", year, ".M", part)), after)
+  weeks <- as.integer(format(as.Date("2019-10-07") + 7 * 0:29, "%G%V"))
+  expect_identical(holds(when >= 2020, weeks, step = "week"), weeks > 202000)
+})
+
+test_that("one row is compared as it is among all the rows", {
+  short <- 100 * (year %% 100) + part
+  written <- list(paste0("X", year, ".M", part), paste0(part, "/1/", year), short)
+  for (when in written) {
+    alone <- function(row) holds(when > "2000-02", when, step = "month", rows = row)
+    expect_identical(vapply(21:30, alone, NA), month[21:30] > 12 * 2000 + 1, info = when[1])
+  }
+})
+
+test_that("a date without quotes is a date beside times, and arithmetic beside numbers", {
+  for (when in c(written_months, list(100 * year + part))) {
+    expect_identical(holds(when >= 2000 - 03 - 01, when), month >= 12 * 2000 + 2)
+    expect_identical(holds(1 / 1 / 2001 <= when, when), year >= 2001)
+    expect_error(holds(when >= 2000 - 03, when), "in quotes")
+  }
+  dates <- month_start(month)
+  expect_identical(holds(when %in% c(2000 - 3 - 1), dates, "other"), month == 12 * 2000 + 2)
+  expect_error(holds(when >= 1 / 2 / 2001, dates), "must be times")
+  expect_identical(holds(when >= 2010 - 10, year), year >= 2000)
+  expect_identical(holds(when > 2400 / 12 / 4, 1:60, "other"), 1:60 > 50)
+})
+
+test_that("no guess changes a comparison outside the panel's time", {
+  accounts <- c(12011, 13052, 14113, 15204, 16311, 17422, 18533, 19644, 20751, 21862)
+  expect_identical(expect_silent(holds(when > 1500, accounts, "other")), accounts > 1500)
+  codes <- 100 * year + part
+  noted <- function(code) expect_note(code, "comparison", "when")
+  expect_identical(noted(holds(when > 2000, codes, "other")), codes > 2000)
+  expect_identical(noted(holds(when == "2000Q1", written_months$iso, "other")), logical(60))
+  expect_identical(noted(holds(when > "a9", paste0("a", 1:12), "other")), logical(12))
+  expect_identical(expect_silent(holds(when > 200003, codes, "other")), codes > 200003)
+  iso <- written_months$iso
+  expect_identical(expect_silent(holds(when >= "2000-03-01", iso, "other")), iso >= "2000-03-01")
+  expect_error(holds(when >= "Feb 2000", written_months$named, "other"), "by its spelling")
+  expect_error(holds(when >= 2000, iso, "other"), "compared with a number")
+  # A class that says that the column holds times is no guess.
+  for (when in list(month_end(month), structure(month - 12 * 1960, format.stata = "%tm"))) {
+    expect_identical(holds(when <= 2000, when, "other"), year <= 2000)
+  }
+})
+
+test_that("the formula and `subset` know which column is the time", {
+  data <- transform(example_panel(), time = 10 * (1998 + (time - 1) %/% 4) + (time - 1) %% 4 + 1)
+  data$code <- data$time
+  data$late <- data$time > 20030
+  fit <- function(formula, ...) fit_panel(formula, data, 0, ...)
+  expected <- fit(y ~ s(z, J = 4):x + l(late))
+  expect_same_fit(fit(y ~ s(z, J = 4):x + I(l(time) >= 2003)), expected)
+  model <- y ~ s(z, J = 4):x
+  all <- expect_note(fit_aloud(model, data, 0, subset = ~ code >= 2003), "comparison", "code >= ")
+  expect_same_fit(all, fit(model))
 })
