@@ -12,6 +12,17 @@ quote_text <- function(text) {
   encodeString(as.character(text), quote = "\"")
 }
 
+# Dates that all begin a month, or a year, go without what they share.
+show_times <- function(times) {
+  text <- format(times, trim = TRUE, justify = "none")
+  for (ending in c("-01-01", "-01")) {
+    if (inherits(times, c("Date", "POSIXt")) && all(endsWith(text, ending))) {
+      return(substring(text, 1, nchar(text) - nchar(ending)))
+    }
+  }
+  text
+}
+
 show_horizons <- function(horizons) {
   runs <- split(horizons, cumsum(c(TRUE, diff(as.double(horizons)) != 1)))
   show <- function(run) {

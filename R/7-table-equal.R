@@ -14,21 +14,24 @@ equality_tests <- function(fit, term, request, others) {
     }
     pick_terms(fit, term)
   }
-  keys <- attr(fit, "keys")
-  if (!"sample" %in% names(keys) || any(lengths(over_fits(fit, terms)) > 1)) {
-    return(stack_fits(fit, function(fit) {
+  within_each <- function(fits) {
+    stack_fits(fits, function(fit) {
       views <- lapply(terms(fit), term_view, fit = fit)
       tested <- if (length(views) == 1) equal_values else equal_terms
       vctrs::vec_rbind(stack_rows(views, labelled), tested(views, request))
-    }))
+    })
   }
-  splits <- vctrs::vec_group_loc(keys[names(keys) != "sample"])$loc
-  stack_rows(splits, function(places) {
-    views <- term_views(fit[places], term)
-    vctrs::vec_rbind(
-      stack_fits(views, function(view) labelled(view) %||% data.frame()),
-      equal_samples(views, request)
-    )
+  between_samples <- function(fits) {
+    views <- term_views(fits, term)
+    own <- stack_fits(views, function(view) labelled(view) %||% data.frame())
+    vctrs::vec_rbind(own, equal_samples(views, request))
+  }
+  keys <- attr(fit, "keys")
+  if (!"sample" %in% names(keys) || any(lengths(over_fits(fit, terms)) > 1)) {
+    return(within_each(fit))
+  }
+  stack_rows(vctrs::vec_group_loc(keys[names(keys) != "sample"])$loc, function(places) {
+    if (anyNA(keys$sample[places])) within_each(fit[places]) else between_samples(fit[places])
   })
 }
 
@@ -59,7 +62,7 @@ equal_terms <- function(views, request) {
 # counts once.
 equal_samples <- function(views, request) {
   keys <- attr(views, "keys")
-  compared <- !keys$sample %in% c(full_sample, NA)
+  compared <- keys$sample != full_sample
   views <- unname(each_fit(views)[compared])
   check_comparable_samples(views)
   if (any(vapply(views, is_calibrated, NA))) {

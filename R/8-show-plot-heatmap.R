@@ -7,7 +7,8 @@ plot_heatmap <- function(
   level = 0.95,
   model = "sieve",
   range = c(0.05, 0.95),
-  uniform = "state"
+  uniform = "state",
+  quantiles = FALSE
 ) {
   check_levels(level, several = FALSE)
   check_choice(model, model_names)
@@ -18,8 +19,9 @@ plot_heatmap <- function(
     fit,
     ...,
     .states = function(fit) plot_grid(fit, range, if (joint) 13 else 25, along = 2),
-    .name = slice_namer(fit, along = 2, chosen = !is.null(at)),
+    .name = slice_namer(fit, along = 2, at, check_flag(quantiles)),
     at = at,
+    quantiles = quantiles,
     level = level,
     model = model,
     range = range,
@@ -74,6 +76,8 @@ map_scale <- function(scale, axis) {
   scale(breaks = axis$breaks, labels = axis$labels, expand = c(0, 0), guide = tidy_axis())
 }
 
+weak_mark <- "weak first stage"
+
 # The rows that have an estimate, with their edges and the `side` of zero that their `limits` are
 # on. Each `group` has a grid of its own.
 map_cells <- function(table, group, limits) {
@@ -84,18 +88,13 @@ map_cells <- function(table, group, limits) {
   }
   above <- table[[paste0(limits, ".low")]] > 0
   below <- table[[paste0(limits, ".high")]] < 0
-  table$side <- factor(above - below, c(1, -1), c("above zero", "below zero"))
+  table$side <- factor(above - below, c(1, -1, 2), c("above zero", "below zero", weak_mark))
+  table$side[table[["weak"]] %in% TRUE] <- weak_mark
   order_keys(table)[!is.na(table$estimate), ]
 }
 
-# A cell reaches half way to its neighbour.
-lower_edges <- function(values) {
-  centres <- sort(unique(values))
-  gaps <- if (length(centres) > 1) diff(centres) else 1
-  values - c(gaps[1], gaps)[match(values, centres)] / 2
-}
-
-# Lightness rises with the response, so that the map reads in greyscale too.
+# Lightness rises with the response, so that the map reads in greyscale too. The hue jumps at zero,
+# so that the smallest response shows its sign.
 map_layers <- function(cells, label, title, mark_size) {
   marked <- cells[!is.na(cells$side), ]
   list(
@@ -111,10 +110,10 @@ map_layers <- function(cells, label, title, mark_size) {
       cells,
       linewidth = 0.2
     ),
-    ggplot2::scale_fill_gradient2(
-      low = plot_ink,
-      mid = "#B9BCC0",
-      high = "#FFE98A",
+    ggplot2::scale_fill_gradientn(
+      colours = c(plot_ink, "#A3B7D4", "#BABABA", "#D6BE9A", "#FFE14D"),
+      values = c(0, 0.5 - 1e-9, 0.5, 0.5 + 1e-9, 1),
+      rescaler = function(x, from, ...) 0.5 + x / (2 * max(abs(from), .Machine$double.xmin)),
       guide = ggplot2::guide_colourbar(order = 1)
     ),
     ggplot2::labs(fill = label),
@@ -130,7 +129,7 @@ map_layers <- function(cells, label, title, mark_size) {
           stroke = 0.3
         ),
         ggplot2::scale_shape_manual(
-          values = c(`above zero` = 24, `below zero` = 25),
+          values = stats::setNames(c(24, 25, 4), levels(cells$side)),
           guide = ggplot2::guide_legend(order = 2, override.aes = list(size = 2))
         )
       )

@@ -1,6 +1,5 @@
 # The words on plots. Variables go by their labels, or as the user's formula writes them.
 
-# Several fits from one call share their settings, so one of them can speak for all.
 first_fit <- function(fit) {
   each_fit(fit)[[1]]
 }
@@ -60,10 +59,14 @@ short_labels <- function(values) {
   text
 }
 
-# "z = 1" for each row of `states`, a data frame with a column for each of `names`.
-point_label <- function(states, names, sep = "\n") {
-  equations <- Map(function(name, values) paste(name, "=", short_labels(values)), names, states)
-  do.call(paste, c(unname(equations), sep = sep))
+# "z = 1" for each row of a `table` with a view's states, in those at `places`.
+point_label <- function(fit, table, places = seq_along(fit$states), sep = "\n") {
+  equation <- function(j) {
+    values <- table[[state_columns[j]]]
+    condition_labels(fit, fit$states[[j]]$expr, values) %||%
+      paste(state_labels(fit)[j], "=", short_labels(values))
+  }
+  do.call(paste, c(lapply(places, equation), sep = sep))
 }
 
 # One strip for all of a panel's keys. Above `wrapped` panels it has more width than height.
@@ -73,7 +76,7 @@ strip_labeller <- function(fit, wrapped) {
   function(keys) {
     words <- lapply(names(keys), function(name) {
       values <- as.character(keys[[name]])
-      switch(
+      words <- switch(
         name,
         horizon = ifelse(is.na(values), "Mean over horizons", paste("h =", values)),
         sample = sample_label(fit, values),
@@ -83,8 +86,9 @@ strip_labeller <- function(fit, wrapped) {
         term = renamed(values, term_titles(fit, !any(c("at", "contrast") %in% names(keys)))),
         values
       )
+      replace(words, is.na(values) & !name %in% c("horizon", "sample"), "")
     })
-    labels <- gsub("^\n|\n(?=\n|$)", "", do.call(paste, c(words, sep = "\n")), perl = TRUE)
+    labels <- gsub("^\n+|\n(?=\n|$)", "", do.call(paste, c(words, sep = "\n")), perl = TRUE)
     if (wrapped && length(words) > 1) {
       parts <- strsplit(gsub(":\n", ": ", labels, fixed = TRUE), "\n", fixed = TRUE)
       labels <- vapply(parts, pack_lines, "", width = 30, sep = ", ")
@@ -114,31 +118,48 @@ outcome_titles <- function(fit) {
   stats::setNames(vapply(views, outcome_label, ""), names)
 }
 
+# Among compared fits, one without a split has no `sample`.
 sample_label <- function(fit, sample) {
-  arguments <- first_fit(fit)$arguments
-  split <- arguments[["split"]] %||% arguments[["fsplit"]]
-  name <- if (inherits(split, "formula")) variable_label(first_fit(fit), split[[2]]) else "Sample"
-  ifelse(sample == full_sample, sample, paste0(name, ":\n", sample))
+  views <- Filter(function(fit) !is.null(fit$sample), each_fit(fit))
+  splits <- lapply(views, function(fit) fit$arguments[["split"]] %||% fit$arguments[["fsplit"]])
+  exprs <- unique(lapply(splits, function(split) if (inherits(split, "formula")) split[[2]]))
+  labels <- if (length(exprs) == 1 && !is.null(exprs[[1]])) {
+    condition_labels(views[[1]], exprs[[1]], sample) %||%
+      paste0(variable_label(views[[1]], exprs[[1]]), ":\n", sample)
+  } else {
+    paste0("Sample:\n", sample)
+  }
+  ifelse(sample %in% c(full_sample, NA), full_sample, labels)
 }
 
-# "Response of y", or with `what = "aggregate response"`, "Aggregate response of y".
+# "Response of y", or with `what = "aggregate response"`, "Aggregate response of y". It says only
+# what holds for all the fits.
 response_label <- function(fit, what = "response") {
+  in_all <- function(holds) all(distinct_words(fit, function(fit) holds(fit$settings)))
+  has_form <- function(forms) in_all(function(settings) settings$outcome %in% forms)
   outcomes <- distinct_words(fit, outcome_label)
-  settings <- first_fit(fit)$settings
-  form <- settings$outcome
-  noun <- if (isTRUE(settings$multiplier)) "multiplier" else "response"
-  label <- paste0(
-    sub("response", paste0(if (form == "sum") "cumulative ", noun), what),
+  noun <- if (in_all(function(settings) isTRUE(settings$multiplier))) "multiplier" else "response"
+  capitalised(paste0(
+    sub("response", paste0(if (has_form(c("sum", "sum_change"))) "cumulative ", noun), what),
     if (length(outcomes) == 1) paste(" of", outcomes),
-    if (form == "change_from_impact") " since impact"
-  )
-  paste0(toupper(substring(label, 1, 1)), substring(label, 2))
+    if (has_form("change_from_impact")) " since impact"
+  ))
+}
+
+capitalised <- function(text) {
+  paste0(toupper(substring(text, 1, 1)), substring(text, 2))
 }
 
 shock_sentence <- function(fit, shock) {
   names <- distinct_words(fit, shock_label)
   named <- length(names) == 1 && names != "shock"
-  paste0("Shock of ", format(shock, digits = 4), if (named) paste(" to", names), ".")
+  size <- format(shock, digits = 4)
+  if (identical(shock, "sd")) {
+    sizes <- range(distinct_words(fit, function(fit) shock_size(fit, shock)))
+    sizes <- paste(unique(vapply(sizes, format, "", digits = 3)), collapse = " to ")
+    size <- paste0("one standard deviation (", sizes, ")")
+  }
+  paste0("Shock of ", size, if (named) paste(" to", names), ".")
 }
 
 # A caution with this `consequence` where the fit's errors are known to mislead; otherwise NULL.

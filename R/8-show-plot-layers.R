@@ -5,14 +5,18 @@ plot_tints <- c("#D6E3F0", "#9BBAD9")
 model_labels <- c(sieve = "Sieve", linear = "Linear", scalar = "Scalar")
 model_lines <- c(Sieve = "solid", Linear = "42", Scalar = "12")
 model_shapes <- c(Sieve = 16, Linear = 5, Scalar = 4)
+plot_accent <- "#C8551B"
+fit_colours <- c(plot_ink, plot_accent, "#1B8A6B", "#8E4B9E", "#A88300", "#3F8FD2")
+fit_lines <- c("solid", "42", "12", "1242", "83", "22")
+fit_shapes <- c(16, 5, 2, 0, 4, 6)
 
 # The columns that tell a table's fits, and its slices of further states, apart.
 row_keys <- function(table) {
-  intersect(c("outcome", "fixef", "rhs", "sample", "term", "slice"), names(table))
+  intersect(c("fit", "outcome", "fixef", "rhs", "sample", "term", "slice"), names(table))
 }
 
 in_order <- function(values) {
-  factor(values, unique(values))
+  factor(values, unique(values), exclude = NULL)
 }
 
 # Panels follow the order of the fits, not of the alphabet.
@@ -38,7 +42,7 @@ new_plot <- function(
   counts <- c(vctrs::vec_unique_count(table[rows]), vctrs::vec_unique_count(table[column]))
   check_limit(prod(counts), limits$panels, "panels")
   keys <- c(rows, column)
-  several_states <- length(distinct_words(fit, function(fit) state_names(fit)[1])) > 1
+  several_states <- has_several_states(fit)
   free_x <- several_states && x %in% c("state", "x")
   free_y <- any(free, own, rows == "outcome")
   scales <- c("fixed", "free_x", "free_y", "free")[1 + free_x + 2 * free_y]
@@ -57,6 +61,26 @@ new_plot <- function(
     )
   }
   ggplot2::ggplot(order_keys(table), ggplot2::aes(.data[[x]], .data[[y]])) + facets + plot_theme()
+}
+
+has_several_states <- function(fit) {
+  length(distinct_words(fit, function(fit) plain_names(fit$states)[1])) > 1
+}
+
+# Compared fits share their panels, unless the axis `x` would mean something else for each.
+is_overlaid <- function(fit, x) {
+  if (!is_comparison(fit) || x != "state") {
+    return(is_comparison(fit))
+  }
+  keys <- attr(fit, "keys")
+  panels <- vctrs::vec_group_loc(keys[names(keys) != "fit"])$loc
+  !any(vapply(panels, function(places) has_several_states(fit[places]), NA))
+}
+
+# Whether each row belongs to the first of the fits that share its panel.
+leads_panel <- function(table, column = NULL) {
+  panel <- vctrs::vec_group_id(table[setdiff(c(row_keys(table), column), "fit")])
+  table$fit == table$fit[match(panel, panel)]
 }
 
 # Wrapped panels start a new row when any but the last of their varying `keys` changes.
@@ -109,19 +133,66 @@ plot_curves <- function(fit, table, x, column, limits, title, joined = TRUE, sca
   own <- check_choice(scales %||% "fixed", c("fixed", "free_y"), arg = "scales") == "free_y"
   # One thin slice of several states can have bands that would flatten all the others.
   free <- is.null(scales) && "slice" %in% names(table)
-  plot <- new_plot(fit, table, x, "estimate", column, free = free, own = own)
+  overlaid <- is_overlaid(fit, x)
+  rows <- setdiff(row_keys(table), if (overlaid) "fit")
+  plot <- new_plot(fit, table, x, "estimate", column, rows, free, own)
   table <- order_keys(table)
   keys <- c(row_keys(table), column, "model", "level")
   table$low <- table[[paste0(limits, ".low")]]
   table$high <- table[[paste0(limits, ".high")]]
   table$joined <- joined
+  table$leads <- if (overlaid) leads_panel(table, column) else TRUE
   table <- table[order(vctrs::vec_group_id(table[keys]), table[[x]]), ]
-  banded <- table[table$model == table$model[1], ]
+  banded <- table[table$model == table$model[1] & table$leads, ]
   curves <- table[table$level == table$level[1], ]
+  known <- !is.na(curves$estimate)
   plot +
     band_layers(cut_pieces(banded, keys, !is.na(banded$low)), title) +
+    weak_layer(curves[curves$model == curves$model[1] & curves$leads, ], x, keys) +
     zero_line() +
-    curve_layers(cut_pieces(curves, keys, !is.na(curves$estimate)))
+    (if (overlaid) overlay_layers else curve_layers)(cut_pieces(curves, keys, known))
+}
+
+# A veil over the rows at which the first stage is `weak`.
+weak_layer <- function(table, x, keys) {
+  if (!any(table[["weak"]], na.rm = TRUE)) {
+    return(NULL)
+  }
+  place <- as.double(table[[x]])
+  group <- vctrs::vec_group_id(table[keys])
+  table$from <- stats::ave(place, group, FUN = lower_edges)
+  table$to <- -stats::ave(-place, group, FUN = lower_edges)
+  veiled <- cut_pieces(replace(table, "joined", TRUE), keys, table$weak %in% TRUE)
+  veiled$to <- stats::ave(veiled$to, veiled$piece, FUN = max)
+  ggplot2::geom_rect(
+    ggplot2::aes(xmin = .data$from, xmax = .data$to, ymin = -Inf, ymax = Inf),
+    veiled[!duplicated(veiled$piece), ],
+    fill = "grey50",
+    alpha = 0.25
+  )
+}
+
+# A cell reaches half way to its neighbour.
+lower_edges <- function(values) {
+  centres <- sort(unique(values))
+  gaps <- if (length(centres) > 1) diff(centres) else 1
+  values - c(gaps[1], gaps)[match(values, centres)] / 2
+}
+
+# What a caption must add about the curves that plot_curves() draws from `table`.
+curve_sentences <- function(fit, table, x) {
+  overlaid <- is_overlaid(fit, x)
+  leads <- if (overlaid) leads_panel(table) else TRUE
+  weak <- table[["weak"]] %in% TRUE
+  veiled <- any(weak & leads)
+  others <- unique(table[["fit"]][weak & !leads])
+  c(
+    if (overlaid && !all(leads)) {
+      paste0("Bands are for ", paste(unique(table$fit[leads]), collapse = " and "), ".")
+    },
+    if (veiled) paste0("In grey areas the first-stage F is below ", weak_first_stage, "."),
+    if (length(others) > 0) paste0("The first stage is weak in places for ", toString(others), ".")
+  )
 }
 
 # The `known` rows, numbered by the unbroken `piece` they are in. Those `alone` cannot make a line.
@@ -218,6 +289,56 @@ curve_layers <- function(table) {
         model_scale(ggplot2::scale_shape_manual, model_shapes, table$model, guide),
         ggplot2::labs(shape = NULL)
       )
+    }
+  )
+}
+
+# Each compared fit has a colour, and for print in grey its own dashes or shape, unless several
+# models need those.
+overlay_layers <- function(table) {
+  table$fit <- droplevels(table$fit)
+  table$model <- in_order(unname(model_labels[table$model]))
+  by_model <- nlevels(table$model) > 1
+  table$style <- if (by_model) table$model else table$fit
+  styles <- levels(table$style)
+  # Lines and points take their styles in turn, and a legend's key shows only what is drawn.
+  style_scale <- function(scale, values, drawn, none) {
+    shown <- styles %in% table$style[drawn]
+    values <- if (by_model) values$model[styles[shown]] else rep_len(values$fit, sum(shown))
+    values <- replace(rep(none, length(styles)), shown, values)
+    scale(NULL, values = values, limits = styles, guide = guide)
+  }
+  guide <- ggplot2::guide_legend(order = 1, nrow = ceiling(nlevels(table$fit) / 4), byrow = TRUE)
+  count <- nlevels(table$fit)
+  colours <- c(fit_colours, grDevices::hcl.colors(count, "Dark 2"))[seq_len(count)]
+  list(
+    layer_of(
+      ggplot2::geom_line,
+      table[!table$alone, ],
+      ggplot2::aes(colour = .data$fit, linetype = .data$style, group = .data$piece),
+      linewidth = 0.6
+    ),
+    layer_of(
+      ggplot2::geom_point,
+      table[table$alone, ],
+      ggplot2::aes(colour = .data$fit, shape = .data$style),
+      size = 1.9
+    ),
+    ggplot2::scale_colour_manual(NULL, values = colours, limits = levels(table$fit), guide = guide),
+    style_scale(
+      ggplot2::scale_linetype_manual,
+      list(model = model_lines, fit = fit_lines),
+      !table$alone,
+      "blank"
+    ),
+    style_scale(
+      ggplot2::scale_shape_manual,
+      list(model = model_shapes, fit = fit_shapes),
+      table$alone,
+      32
+    ),
+    if (count > 2 || by_model) {
+      plot_theme(legend.box = "vertical", legend.spacing.y = ggplot2::unit(2, "pt"))
     }
   )
 }

@@ -8,7 +8,8 @@ plot_state <- function(
   model = default_models(fit),
   range = c(0.05, 0.95),
   uniform = "state",
-  scales = NULL
+  scales = NULL,
+  quantiles = FALSE
 ) {
   check_range(range)
   check_alike(fit)
@@ -16,8 +17,9 @@ plot_state <- function(
     fit,
     ...,
     .states = function(fit) if (length(fit$states) > 1) plot_grid(fit, range, 61),
-    .name = slice_namer(fit, along = 1, chosen = !is.null(at)),
+    .name = slice_namer(fit, along = 1, at, check_flag(quantiles)),
     at = at,
+    quantiles = quantiles,
     level = level,
     model = model,
     range = range,
@@ -29,7 +31,9 @@ plot_state <- function(
   }
   discrete <- is_discrete_in(fit, 1)
   joined <- !discrete[fit_of(fit, table)]
-  marks <- if (all(discrete)) share_marks(fit, table) else spread_marks(fit, table)
+  # Where curves share a panel, the marks are those of the first.
+  marked <- if (is_overlaid(fit, "state")) fit[leads_panel(attr(fit, "keys"))] else fit
+  marks <- if (all(discrete)) share_marks(marked, table) else spread_marks(marked, table)
   plot_curves(fit, table, "state", "horizon", view$limits, view$title, joined, scales) +
     state_axis(table$state, all(discrete)) +
     marks$layers +
@@ -37,7 +41,7 @@ plot_state <- function(
       x = state_title(fit),
       y = view$label,
       subtitle = as_lines(view$sentences),
-      caption = as_lines(marks$sentences)
+      caption = as_lines(marks$sentences, curve_sentences(fit, table, "state"))
     )
 }
 
@@ -48,14 +52,16 @@ plot_horizon <- function(
   level = c(0.68, 0.95),
   model = default_models(fit),
   uniform = "horizon",
-  scales = NULL
+  scales = NULL,
+  quantiles = FALSE
 ) {
   view <- view_response(
     fit,
     ...,
     .states = usual_states,
-    .name = point_namer(fit, chosen = !is.null(at)),
+    .name = point_namer(fit, at, check_flag(quantiles)),
     at = at,
+    quantiles = quantiles,
     level = level,
     model = model,
     uniform = uniform
@@ -68,7 +74,8 @@ plot_horizon <- function(
     ggplot2::labs(
       x = "Horizon",
       y = view$label,
-      subtitle = as_lines(view$sentences, if (is.null(at)) medians_sentence(fit))
+      subtitle = as_lines(view$sentences, if (is.null(at)) medians_sentence(fit)),
+      caption = as_lines(curve_sentences(fit, table, "horizon"))
     )
 }
 
@@ -80,6 +87,7 @@ view_response <- function(
   .states,
   .name,
   at,
+  quantiles,
   uniform,
   interval = "uniform",
   shock = 1,
@@ -88,7 +96,17 @@ view_response <- function(
   limits <- limits_of(interval)
   table <- tabulate_fits(fit, function(fit) {
     states <- if (length(fit$states) > 0) at %||% .states(fit)
-    .name(fit, sdlp_irf(fit, states, shock = shock, uniform = uniform, deriv = deriv, ...))
+    table <- sdlp_irf(
+      fit,
+      states,
+      shock = shock,
+      uniform = uniform,
+      deriv = deriv,
+      quantiles = quantiles && !is.null(at),
+      ...
+    )
+    table$weak <- if (is_instrumented(fit)) has_weak_stage(fit, table)
+    .name(fit, table)
   })
   slopes <- distinct_words(fit, function(fit) utils::head(state_labels(fit), 1))
   list(
@@ -107,6 +125,35 @@ view_response <- function(
   )
 }
 
+# For each row of a view's table, whether the first stage is weak there or overall. A mean over
+# horizons is as weak as its weakest.
+has_weak_stage <- function(fit, table) {
+  points <- table_points(fit, table)
+  weak <- logical(nrow(table))
+  for (result in fit$horizons) {
+    rows <- which(table$horizon %in% c(result$horizon, NA) & !is.na(table$estimate))
+    if (length(rows) > 0) {
+      local <- local_stage_f(fit, result, slice_points(points, rows))
+      pooled <- isTRUE(first_stage_f(fit, result) >= weak_first_stage)
+      weak[rows] <- weak[rows] | !pooled | !is.na(local) & local < weak_first_stage
+    }
+  }
+  weak
+}
+
+local_stage_f <- function(fit, result, points) {
+  stage <- result$local_first_stage
+  strengths <- rep(NA_real_, length(points[[1]]))
+  if (!is.null(stage)) {
+    inside <- in_support(fit, stage$margins, points)
+    basis <- basis_matrix(stage$margins, slice_points(points, inside))
+    instruments <- diag(length(fit$labels$instruments))
+    at_state <- function(row) wald_f(result, stage, instruments %x% basis[row, , drop = FALSE])
+    strengths[inside] <- vapply(seq_len(nrow(basis)), at_state, 0)
+  }
+  strengths
+}
+
 # The stem of the table's columns that hold this kind of `interval`.
 limits_of <- function(interval) {
   stems <- c(uniform = "band", pointwise = "conf")
@@ -121,8 +168,9 @@ view_grid <- function(..., at) {
   )
 }
 
-# With no state, or one categorical state, the linear model is the sieve over again.
+# With no state, or one categorical state, the linear model is the sieve over again. Compared fits
+# have lines enough.
 default_models <- function(fit) {
   is_curve <- function(fit) length(fit$states) > 1 || any(state_kinds(fit$states) != "categories")
-  c("sieve", if (any(vapply(each_fit(fit), is_curve, NA))) "linear")
+  c("sieve", if (!is_comparison(fit) && any(vapply(each_fit(fit), is_curve, NA))) "linear")
 }

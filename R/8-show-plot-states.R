@@ -16,19 +16,29 @@ usual_states <- function(fit) {
 
 # A function that adds to a view's table the name `at` of each row's state. The usual states go by
 # their percentiles, and among several fits, which share percentiles but not values, by those alone.
-point_namer <- function(fit, chosen) {
+point_namer <- function(fit, at, quantiles) {
   several <- is_multi(fit) && !identical(names(attr(fit, "keys")), "term")
   function(fit, table) {
     names <- state_labels(fit)
     table$at <- if (length(names) == 0) {
       "All states"
-    } else if (chosen) {
-      point_label(table[state_columns[seq_along(names)]], names)
-    } else if (is_discrete(fit$states[[1]])) {
-      point_label(table["state"], names[1])
+    } else if (!is.null(at) && !quantiles) {
+      point_label(fit, table)
+    } else if (is.null(at) && is_discrete(fit$states[[1]])) {
+      point_label(fit, table, 1)
     } else {
-      ranks <- state_ranks(fit, table, 1, usual_probabilities(fit))
-      paste0(if (several) names[1] else point_label(table["state"], names[1]), "\n", ranks)
+      probabilities <- list(usual_probabilities(fit))
+      if (!is.null(at)) {
+        probabilities <- asked_probabilities(fit, at)
+      }
+      ranked <- function(j) {
+        if (fit$states[[j]]$kind == "categories") {
+          return(point_label(fit, table, j))
+        }
+        ranks <- state_ranks(fit, table, j, probabilities[[j]])
+        paste0(if (several) names[j] else point_label(fit, table, j), "\n", ranks)
+      }
+      do.call(paste, c(lapply(seq_along(probabilities), ranked), sep = "\n"))
     }
     table
   }
@@ -36,7 +46,7 @@ point_namer <- function(fit, chosen) {
 
 # Which of the percentiles at `probabilities` state `j` is at in each row.
 state_ranks <- function(fit, table, j, probabilities) {
-  place <- match(table[[state_columns[j]]], tabled_quantiles(fit, probabilities, j))
+  place <- match(table[[state_columns[j]]], state_quantiles(fit, probabilities, j))
   percentile_label(probabilities)[place]
 }
 
@@ -65,23 +75,33 @@ plot_grid <- function(fit, range, count, along = 1) {
 }
 
 # A function that adds to a view's table the `slice` that names the states beyond the first `along`:
-# by value, unless they are quartiles that the user has not `chosen` and that differ between fits.
-slice_namer <- function(fit, along, chosen) {
-  by_value <- chosen || !is_multi(fit)
+# by value, unless they are quantiles, which differ between fits.
+slice_namer <- function(fit, along, at, quantiles) {
+  by_value <- !is.null(at) && !quantiles || !is_multi(fit)
   function(fit, table) {
     names <- state_labels(fit)
     sliced <- seq_along(names)[-seq_len(along)]
     labels <- lapply(sliced, function(j) {
       if (by_value || is_discrete(fit$states[[j]])) {
-        return(point_label(table[state_columns[j]], names[j]))
+        return(point_label(fit, table, j))
       }
-      paste0(names[j], ":\n", state_ranks(fit, table, j, slice_probabilities(length(sliced))))
+      asked <- if (!is.null(at)) asked_probabilities(fit, at)[[j]]
+      ranks <- state_ranks(fit, table, j, asked %||% slice_probabilities(length(sliced)))
+      paste0(names[j], ":\n", ranks)
     })
     if (length(sliced) > 0) {
       table$slice <- do.call(paste, c(labels, sep = "\n"))
     }
     table
   }
+}
+
+# The points of a view's `table`, one for each row.
+table_points <- function(fit, table) {
+  if (length(fit$states) == 0) {
+    return(list(table$state))
+  }
+  encode_points(table[state_columns[seq_along(fit$states)]], fit$states)
 }
 
 count_states <- function(fit) {

@@ -48,7 +48,8 @@ plot_contrast <- function(
     ggplot2::labs(
       x = "Horizon",
       y = response_label(fit, "difference in response"),
-      subtitle = as_lines(shock_sentence(fit, shock), if (is.null(a)) medians_sentence(fit))
+      subtitle = as_lines(shock_sentence(fit, shock), if (is.null(a)) medians_sentence(fit)),
+      caption = as_lines(curve_sentences(fit, table, "horizon"))
     )
 }
 
@@ -68,15 +69,15 @@ usual_pairs <- function(fit) {
 }
 
 given_pairs <- function(fit, a, b, quantiles) {
-  states <- if (quantiles) lapply(fit$states, replace, "kind", "values") else fit$states
-  read <- function(value, arg) decode_points(view_points(fit, value, arg, states), states)
-  ends <- list(read(a, "a"), read(b, "b"))
+  read <- if (quantiles) asked_probabilities else view_points
+  ends <- lapply(list(read(fit, a, "a"), read(fit, b, "b")), decode_points, fit$states)
   sizes <- vapply(ends, nrow, 0L)
   if (min(sizes) > 1 && sizes[1] != sizes[2]) {
     abort_sdlp("{.arg a} and {.arg b} must hold equally many states, or one.", "argument")
   }
   both <- stack_rows(ends, function(end) vctrs::vec_recycle(end, max(sizes)))
-  words <- lapply(both, if (quantiles) percentile_label else short_labels)
+  ranked <- quantiles & state_kinds(fit$states) != "categories"
+  words <- Map(function(z, rank) if (rank) percentile_label(z) else short_labels(z), both, ranked)
   words <- do.call(paste, c(unname(words), sep = ", "))
   first <- seq_len(max(sizes))
   list(
@@ -129,7 +130,8 @@ plot_aggregate <- function(
           paste0("Weights: ", variable_label(first, weights[[2]]), ".")
         },
         reference_sentence(fit, table$model)
-      )
+      ),
+      caption = as_lines(curve_sentences(fit, table, x))
     )
 }
 
@@ -164,8 +166,8 @@ period_axis <- function(table) {
   ggplot2::scale_x_continuous(breaks = breaks, labels = labels, guide = tidy_axis())
 }
 
-plot_projection <- function(fit, ..., horizons = NULL) {
-  wide <- sdlp_projection(fit, horizons, ...)
+plot_projection <- function(fit, ..., horizons = NULL, shock = 1) {
+  wide <- sdlp_projection(fit, horizons, shock = shock, ...)
   factors <- in_order(c("Weight", "Slope"))
   table <- vctrs::vec_rbind(
     vctrs::data_frame(wide, factor = factors[1], value = wide$weight),
@@ -174,7 +176,7 @@ plot_projection <- function(fit, ..., horizons = NULL) {
   linear <- tabulate_fits(fit, function(fit) {
     stack_rows(pick_horizons(fit, horizons), function(result) {
       inside <- result$margins[[1]]$knots[1]
-      sdlp_irf(fit, inside, result$horizon, model = "linear", deriv = 1, draws = 100)
+      sdlp_irf(fit, inside, result$horizon, shock = shock, model = "linear", deriv = 1, draws = 100)
     })
   })
   linear$factor <- factors[2]
@@ -204,6 +206,7 @@ plot_projection <- function(fit, ..., horizons = NULL) {
       y = NULL,
       subtitle = as_lines(
         paste0(response_label(fit, "slope of the response"), ", and its weights."),
+        if (shock != 1) shock_sentence(fit, shock),
         "The dashed linear coefficient is the integral of their product."
       )
     )

@@ -1,24 +1,41 @@
 #' A table of responses, ready for a paper
 #'
-#' Horizons go across and states down, with standard errors under the estimates and the sample
-#' beneath. The states are those of [tidy.sdlp()]: five percentiles, or every value of a discrete
-#' state. Several fits, samples, outcomes or terms get a panel of rows each. The notes name the
-#' outcome, shock, fixed effects, instruments, weights and kind of errors, and anything that was
-#' subtracted from the response. It needs the modelsummary package.
+#' States go down, with standard errors under the estimates and the sample beneath. Across go
+#' either the horizons or the fits. The notes name the outcome, shock, controls, fixed effects,
+#' instruments, weights, sample and kind of errors, and anything that was subtracted from the
+#' response. It needs the modelsummary package.
 #'
 #' Stars and intervals are pointwise: each holds for one cell. For a statement about the whole
-#' curve, use the bands of [sdlp_irf()] or [sdlp_test()].
+#' curve, add `tests`. A calibrated fit has a smallest p-value, which the notes give; stars for
+#' levels that it cannot reach are left out of the legend.
 #'
-#' @param fit The result of [sdlp()], or a list of them. A list's names title its panels.
+#' Variables are named as in [plots][plot.sdlp()]. Names, titles and notes are plain text, and are
+#' escaped for LaTeX and HTML; with `escape = FALSE` they are written as they are. A LaTeX table
+#' needs the packages that `?modelsummary::modelsummary` lists for the preamble.
+#'
+#' @inheritParams tidy.sdlp
+#' @inheritParams sdlp_irf
+#' @param fit The result of [sdlp()] or [sdlp_compare()], or a named list of fits.
 #' @param horizons The horizons to show; all by default.
-#' @param shock The size of the shock, which multiplies the responses.
-#' @param model `"sieve"` for the spline, `"linear"` for the linear interaction, or `"scalar"` for
-#'   one response in all states.
+#' @param model One or more of `"sieve"` for the spline, `"linear"` for the linear interaction, and
+#'   `"scalar"` for one response in all states.
 #' @param term The terms to show, by position or label; the first by default.
 #' @param vcov,lag Another covariance or lag than the fit's, as in [sdlp()].
 #' @param conf_level The level of the intervals that `statistic = "conf.int"` shows.
 #' @param ... Named arguments for `modelsummary::modelsummary()`, such as `output = "table.tex"`,
 #'   `stars = TRUE`, `fmt = 2`, `title` or `notes`, which replaces the table's own.
+#' @param quantiles If `TRUE`, `at` and `contrast` hold probabilities, which stand for those
+#'   quantiles of the state in each fit's population.
+#' @param columns What goes across. The default is `"fit"` for the result of [sdlp_compare()], and
+#'   otherwise `"horizon"`.
+#'   * `"horizon"`: each fit, sample, outcome, term and model gets a panel of rows.
+#'   * `"fit"`: each of those gets a column, and each horizon a panel. Further rows show the fixed
+#'     effects, and the controls that only some columns have.
+#' @param contrast Two states, written as for `at`, for a row with the response at the first less
+#'   that at the second; see [sdlp_contrast()]. With one state variable, a list of pairs gives
+#'   several rows.
+#' @param tests Hypotheses of [sdlp_test()], each for a row with the sieve's p-value. That of
+#'   `"equal"` stands under the last of the samples or terms that it compares.
 #'
 #' @return What `modelsummary::modelsummary()` returns: by default a table that prints as text, or
 #'   as HTML, LaTeX or Word in a document.
@@ -26,6 +43,12 @@
 #' panel <- sdlp_simulate(seed = 1)
 #' fit <- sdlp(y ~ s(z, J = 4):x + l(y), panel, horizons = 0:2, panel.id = ~ id + time)
 #' sdlp_table(fit, fmt = 2, output = "markdown")
+#'
+#' fits <- sdlp_compare(Base = fit, "Unit effects" = update(fit, . ~ . | id))
+#' sdlp_table(
+#'   fits, horizons = 1, at = c(0.1, 0.5, 0.9), quantiles = TRUE, contrast = c(0.9, 0.1),
+#'   model = c("sieve", "linear"), tests = "linear", fmt = 2, output = "markdown"
+#' )
 #' @export
 sdlp_table <- function(
   fit,
@@ -36,168 +59,135 @@ sdlp_table <- function(
   vcov = NULL,
   lag = NULL,
   conf_level = 0.95,
-  ...
+  ...,
+  at = NULL,
+  quantiles = FALSE,
+  columns = NULL,
+  contrast = NULL,
+  tests = NULL
 ) {
   check_package("modelsummary", "sdlp_table")
-  if (!rlang::is_named2(list(...)) || any(c("models", "shape") %in% ...names())) {
+  given <- check_table_arguments(list(...), names(formals(sdlp_table)))
+  columns <- columns %||% if (is_comparison(fit)) "fit" else "horizon"
+  by_fit <- check_choice(columns, c("horizon", "fit")) == "fit"
+  request <- list(
+    horizons = horizons,
+    shock = check_shock(shock),
+    model = check_choice(model, model_names, several = TRUE),
+    level = check_levels(conf_level, several = FALSE),
+    at = at,
+    quantiles = check_flag(quantiles),
+    contrast = contrast,
+    tests = if (!is.null(tests)) check_choice(tests, names(test_titles), several = TRUE),
+    statistic = c(given, statistic = "std.error")[["statistic"]],
+    by_fit = by_fit
+  )
+  fit <- with_inference(table_fits(fit), vcov_as_typed(rlang::enquo(vcov)), lag)
+  views <- table_views(fit, term)
+  request$shown <- sort(unique(unlist(lapply(views, function(view) {
+    vapply(pick_horizons(view, horizons), `[[`, 0L, "horizon")
+  }))))
+  features <- if (by_fit) feature_rows(views)
+  cells <- table_cells(views, table_tests(fit, term, request), features, request)
+  defaults <- list(
+    models = if (length(cells) == 1) cells[[1]] else cells,
+    conf_level = conf_level,
+    gof_map = c(text_rows(test_titles[request$tests]), sample_rows, text_rows(names(features))),
+    notes = table_notes(views, request)
+  )
+  defaults$shape <- if (length(cells) > 1) c("rbind", "rcollapse")[1 + by_fit]
+  # Otherwise modelsummary takes a colon in a row's title for an interaction.
+  defaults$coef_rename <- if (is.null(given[["coef_map"]])) identity
+  given$stars <- reachable_stars(given[["stars"]], views)
+  spans <- if (by_fit && length(views) > 1 && length(request$model) > 1) {
+    list(titles = names(views), columns = unname(model_labels[request$model]))
+  }
+  typeset_table(c(given, defaults[!names(defaults) %in% names(given)]), spans)
+}
+
+check_table_arguments <- function(given, valid) {
+  if (!rlang::is_named2(given) || any(c("models", "shape") %in% names(given))) {
     abort_sdlp(
       "Further arguments must be named, and cannot be {.arg models} or {.arg shape}.",
       "argument"
     )
   }
-  foreign <- list(...)[is_foreign_argument(...names())]
-  do.call(check_no_dots, c(foreign, list(.valid = names(formals(sdlp_table)))), quote = TRUE)
-  views <- table_views(fit, term, vcov_as_typed(rlang::enquo(vcov)), lag)
-  shown <- sort(unique(unlist(lapply(views, function(view) {
-    vapply(pick_horizons(view, horizons), `[[`, 0L, "horizon")
-  }))))
-  panels <- lapply(views, function(view) {
-    columns <- lapply(shown, table_column, view, shock, model, conf_level)
-    stats::setNames(columns, paste("h =", shown))
+  # modelsummary would pass over a misspelling of one of ours.
+  own <- c("quantiles", "columns", "contrast", "tests")
+  near <- rowSums(utils::adist(rlang::names2(given), own) <= 1) > 0
+  foreign <- given[near | is_foreign_argument(rlang::names2(given))]
+  do.call(check_no_dots, c(foreign, list(.valid = valid)), quote = TRUE)
+  given
+}
+
+# In a table, a list's names are only titles, and may repeat.
+table_fits <- function(fit) {
+  if (!rlang::is_bare_list(fit) || length(fit) == 0) {
+    return(fit)
+  }
+  if (length(fit) == 1 && is.null(names(fit))) {
+    return(fit[[1]])
+  }
+  named <- nzchar(rlang::names2(fit))
+  names(fit) <- replace(rlang::names2(fit), named, make.unique(rlang::names2(fit)[named], " "))
+  as_fits(fit)
+}
+
+# Each view of the table, named by its title.
+table_views <- function(fit, term = NULL) {
+  views <- term_views(fit, term)
+  if (!is_multi(views)) {
+    return(rlang::set_names(list(views), ""))
+  }
+  keys <- attr(views, "keys")
+  title <- function(j) {
+    own <- Filter(Negate(is.na), keys[j, names(keys) != "fit", drop = FALSE])
+    siblings <- if (is_comparison(views)) views[keys$fit == keys$fit[j]] else views
+    words <- if (length(own) > 0) strip_labeller(siblings, wrapped = FALSE)(own)[[1]]
+    words <- gsub("\n", ", ", gsub(":\n", ": ", words))
+    paste(c(keys[["fit"]][j], words[nzchar(words)]), collapse = ": ")
+  }
+  stats::setNames(each_fit(views), make.unique(vapply(seq_along(views), title, ""), " "))
+}
+
+# The table's panels, each a list of its columns.
+table_cells <- function(views, tests, features, request) {
+  rows <- lapply(views, table_rows, request)
+  # Side by side, one row holds the same percentile of every fit, whatever its values.
+  agree <- !request$by_fit || length(unique(lapply(rows, `[[`, "titles"))) == 1
+  lines <- expand.grid(model = request$model, view = seq_along(views), stringsAsFactors = FALSE)
+  cells <- lapply(vctrs::vec_chop(lines), function(line) {
+    own <- rows[[line$view]]
+    titles <- make.unique(if (agree) own$titles else own$names, " ")
+    columns <- lapply(request$shown, function(horizon) {
+      column <- table_column(views[[line$view]], horizon, line$model, own$functionals, request)
+      p <- tests[tests$view == line$view & tests$horizon == horizon & line$model == "sieve", ]
+      column$tidy$term <- titles
+      column$glance[test_titles[p$hypothesis]] <- as.list(format_p(p$p.value))
+      column$glance[names(features)] <- lapply(features, `[`, line$view)
+      column
+    })
+    stats::setNames(columns, paste("h =", request$shown))
   })
-  statistic <- c(list(...), statistic = "std.error")[["statistic"]]
-  defaults <- list(
-    models = if (length(panels) == 1) panels[[1]] else panels,
-    conf_level = conf_level,
-    gof_map = sample_rows,
-    notes = table_notes(views, shock, model, statistic, conf_level)
-  )
-  defaults$shape <- if (length(panels) > 1) "rbind"
-  arguments <- c(list(...), defaults[!names(defaults) %in% ...names()])
-  table <- do.call(modelsummary::modelsummary, arguments)
-  if (length(panels) > 1 && inherits(table, "tinytable")) {
-    table <- finish_titles(table, arguments)
+  models <- if (length(request$model) > 1) model_labels[lines$model]
+  titles <- cbind(names(views)[lines$view], models)
+  names(cells) <- apply(titles, 1, function(words) paste(words[nzchar(words)], collapse = ": "))
+  if (!request$by_fit) {
+    return(cells)
   }
-  if (writes_file(arguments)) invisible(table) else table
+  names(cells)[names(cells) == ""] <- model_labels[request$model[1]]
+  lapply(rlang::set_names(names(cells[[1]])), function(horizon) lapply(cells, `[[`, horizon))
 }
 
-# modelsummary sets the panels' titles like any row, and does not escape them: `_` would stop LaTeX.
-finish_titles <- function(table, arguments) {
-  table <- tinytable::format_tt(table, i = "groupi", escape = !isFALSE(arguments[["escape"]]))
-  table <- tinytable::style_tt(table, i = "groupi", line = "t", line_width = 0.05)
-  if (writes_file(arguments)) {
-    tinytable::save_tt(table, arguments[["output"]], overwrite = TRUE)
+# Stars for the levels that a p-value can fall below. These are modelsummary's defaults.
+reachable_stars <- function(stars, views) {
+  smallest <- lapply(views, smallest_p)
+  if (is.null(stars) || isFALSE(stars) || any(lengths(smallest) == 0)) {
+    return(stars)
   }
-  table
-}
-
-writes_file <- function(arguments) {
-  output <- arguments[["output"]] %||% "default"
-  output != "data.frame" && grepl(".", output, fixed = TRUE)
-}
-
-# A view for each panel of the table, named by its title.
-table_views <- function(fits, term, vcov, lag) {
-  if (!rlang::is_bare_list(fits) || length(fits) == 0) {
-    fits <- list(fits)
+  if (isTRUE(stars)) {
+    stars <- c(`+` = 0.1, `*` = 0.05, `**` = 0.01, `***` = 0.001)
   }
-  titles <- rlang::names2(fits)
-  if (length(fits) > 1) {
-    titles[titles == ""] <- paste0("(", which(titles == ""), ")")
-  }
-  titled <- function(fit, title) {
-    views <- term_views(with_inference(fit, vcov, lag), term)
-    own <- if (is_multi(views)) strip_labeller(views, wrapped = TRUE)(attr(views, "keys"))[[1]]
-    own <- gsub("\n", ", ", gsub(":\n", ": ", own))
-    stats::setNames(each_fit(views), paste0(title, if (nzchar(title) && length(own) > 0) ": ", own))
-  }
-  views <- do.call(c, unname(Map(titled, fits, titles)))
-  stats::setNames(views, make.unique(names(views), " "))
-}
-
-# One horizon of a view, as modelsummary reads it. A horizon that the view lacks is left blank.
-table_column <- function(horizon, view, shock, model, level) {
-  present <- horizon %in% fit_horizons(view)
-  if (!present) {
-    horizon <- fit_horizons(view)[1]
-  }
-  cells <- tidy(view, "irf", horizon, TRUE, level, model, shock)
-  cells <- data.frame(
-    term = row_titles(view, cells$state),
-    Filter(is.double, cells[!names(cells) %in% state_columns])
-  )
-  sample <- diagnostics_row(view, pick_horizon(view, horizon))
-  if (model != "sieve" || !any(state_kinds(view$states) %in% c("quantiles", "knots"))) {
-    sample$J <- NULL
-  }
-  if (inference_method(view) %in% c("twoway", "unit")) {
-    sample$lag <- NULL
-  }
-  if (!present) {
-    cells[-1] <- NA_real_
-    sample[] <- NA_real_
-  }
-  structure(list(tidy = cells, glance = sample), class = "modelsummary_list")
-}
-
-row_titles <- function(view, states) {
-  if (length(view$states) == 0) {
-    shock_label(view)
-  } else if (is_discrete(view$states[[1]])) {
-    point_label(list(states), state_labels(view)[1])
-  } else {
-    paste0(percentile_label(typical_percentiles / 100), " (", short_labels(states), ")")
-  }
-}
-
-# The rows beneath the estimates, in the form of modelsummary's `gof_map`.
-sample_rows <- local({
-  count <- function(x) ifelse(is.na(x), "", formatC(x, format = "d", big.mark = ","))
-  row <- function(raw, clean, fmt = count) list(raw = raw, clean = clean, fmt = fmt)
-  list(
-    row("nobs", "Observations"),
-    row("units", "Units"),
-    row("periods", "Periods"),
-    row("effective.periods", "Effective periods", 1),
-    row("J", "Basis functions"),
-    row("lag", "Bartlett lag"),
-    row("first.stage.F", "First-stage F", 1)
-  )
-})
-
-table_notes <- function(views, shock, model, statistic, level = 0.95) {
-  # One sentence if the panels agree, and otherwise each panel's own.
-  by_panel <- function(sentence) {
-    sentences <- vapply(views, function(view) sentence(view) %||% "", "")
-    if (length(unique(sentences)) > 1) {
-      panels <- split(names(sentences), in_order(sentences))
-      panels <- panels[names(panels) != ""]
-      titles <- vapply(panels, paste, "", collapse = "; ")
-      return(paste0(sub("\\.$", "", names(panels)), " [", titles, "]."))
-    }
-    setdiff(sentences, "")
-  }
-  sentences <- c(
-    by_panel(function(view) paste0(response_label(view), ".")),
-    by_panel(function(view) shock_sentence(view, shock)),
-    if (model != "sieve") paste(model_labels[[model]], "model."),
-    by_panel(rows_sentence),
-    by_panel(medians_sentence),
-    by_panel(function(view) reference_sentence(view, model)),
-    by_panel(design_sentence),
-    if ("std.error" %in% statistic) "Standard errors in parentheses.",
-    if ("conf.int" %in% statistic) paste(percent(level), "pointwise intervals in brackets."),
-    by_panel(errors_sentence),
-    by_panel(function(view) coverage_sentence(view, "these errors tend to be too small"))
-  )
-  paste(sentences, collapse = " ")
-}
-
-rows_sentence <- function(view) {
-  if (length(view$states) > 0 && !is_discrete(view$states[[1]])) {
-    paste0("Rows are percentiles of ", state_labels(view)[1], ", with their values.")
-  }
-}
-
-design_sentence <- function(view) {
-  parts <- view$labels[c("effects", "instruments", "weights")]
-  titles <- c("Fixed effects", "Instruments", "Weights")[lengths(parts) > 0]
-  names <- vapply(parts[lengths(parts) > 0], function(part) toString(name_labels(view, part)), "")
-  if (length(titles) > 0) paste0(titles, ": ", names, ".", collapse = " ")
-}
-
-errors_sentence <- function(view) {
-  # The lag has a row of its own.
-  label <- sub(" \\(L=[0-9]+\\)", "", covariance_label(view, view$horizons[[1]]))
-  paste0("Errors: ", label, ".")
+  reached <- stars > min(unlist(smallest))
+  if (any(reached)) stars[reached] else FALSE
 }

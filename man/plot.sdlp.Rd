@@ -10,7 +10,7 @@
 \method{autoplot}{sdlp}(object, type = "state", ...)
 }
 \arguments{
-\item{x, object}{The result of \code{\link[=sdlp]{sdlp()}}.}
+\item{x, object}{The result of \code{\link[=sdlp]{sdlp()}} or \code{\link[=sdlp_compare]{sdlp_compare()}}.}
 
 \item{type}{What to draw.}
 
@@ -21,7 +21,8 @@ differ in number, or of which only some are categories, share a plot only by hor
 
 \item{vcov, lag}{Another covariance or lag than the fit's, as in \code{\link[=sdlp]{sdlp()}}.}
 
-\item{data}{For a lean fit, its data. Aggregates, projections and some covariances need them.}
+\item{data}{For a lean fit, its data. Aggregates, projections, influence and some covariances
+need them.}
 }
 \value{
 A ggplot. Its subtitle gives the size of the shock, and says what was subtracted
@@ -41,6 +42,8 @@ Each \code{type} shows the results of another function, and takes that function'
    \code{"contrast"} \tab Differences in response between states, by horizon \tab \code{\link[=sdlp_contrast]{sdlp_contrast()}} \cr
    \code{"aggregate"} \tab The aggregate response over time \tab \code{\link[=sdlp_aggregate]{sdlp_aggregate()}} \cr
    \code{"projection"} \tab The weights and slopes behind the linear slope \tab \code{\link[=sdlp_projection]{sdlp_projection()}} \cr
+   \code{"locate"} \tab The response, with its peak, trough or zero \tab \code{\link[=sdlp_locate]{sdlp_locate()}} \cr
+   \code{"influence"} \tab The response without each period \tab \code{\link[=sdlp_influence]{sdlp_influence()}} \cr
    \code{"profile"} \tab The criterion that chose J, for each candidate \tab none \cr
    \code{"test"} \tab The p-values of tests of shape \tab \code{\link[=sdlp_test]{sdlp_test()}} \cr
 }
@@ -48,6 +51,10 @@ Each \code{type} shows the results of another function, and takes that function'
 
 A discrete state, or a single horizon, gets points and ranges in place of lines and bands.
 Nothing is drawn where the estimate is \code{NA}. A term with no state, \code{s(1)}, is drawn by horizon.
+
+The fits of \code{\link[=sdlp_compare]{sdlp_compare()}} share their panels, with the bands of the first, unless they have
+different states. Heat maps, projections and the last three types keep them apart. For an
+instrumented fit, the first three types mark where the first-stage F is below 10.
 
 Under the curve, ticks show where the state lies. A triangle marks a single value that holds 5\%
 or more of the population, such as zero debt; the curve can swing sharply beside it.
@@ -60,15 +67,17 @@ has one colour scale, so draw outcomes in different units one at a time, as \cod
 \section{Defaults that differ from those functions'}{
 
 \itemize{
-\item \code{level = c(0.68, 0.95)}, drawn as nested bands. \code{"heatmap"} takes one level, 0.95 by default.
+\item \code{level = c(0.68, 0.95)}, drawn as nested bands. \code{"heatmap"} and \code{"locate"} take one level,
+0.95 by default.
 \item \code{model = c("sieve", "linear")}. The first gets the bands, and the linear model is dashed.
-One categorical state gets the sieve alone, since the two agree. \code{"heatmap"} takes one model.
+One categorical state gets the sieve alone, since the two agree, and so do compared fits.
+\code{"heatmap"} and \code{"influence"} take one model.
 \item \code{interval}, for the first three types: \code{"uniform"} (the default) or \code{"pointwise"}. Contrasts
 take it too, with the default \code{"pointwise"}. Aggregates have pointwise intervals.
 \item \code{uniform = "horizon"} for \code{"horizon"}, so that the band holds along the curve that is drawn.
-\item \code{at}: for \code{"horizon"}, the state's 5th, 50th and 95th percentiles; with several states, the
-quartiles of the first and the medians of the others. Slices are at the quartiles of the other
-states. To choose them, pass a grid from \code{\link[=expand.grid]{expand.grid()}}.
+\item \code{at}: for \code{"horizon"} and \code{"influence"}, the state's 5th, 50th and 95th percentiles; with
+several states, the quartiles of the first and the medians of the others. Slices are at the
+quartiles of the other states. To choose them, pass a grid from \code{\link[=expand.grid]{expand.grid()}}.
 \item \code{a} and \code{b} may hold several states (for several state variables, as rows of a data frame),
 with a panel for each pair. The default compares the middle of those three percentiles with
 the lowest and the highest with the middle, or each value of a discrete state with the first.
@@ -82,7 +91,8 @@ with a \code{horizon} column lands in the right panel. A theme set with \code{\l
 followed; only ggplot2's default grey theme is replaced, by a white one.
 \itemize{
 \item \code{scales = "free_y"} gives each panel its own y axis, so that late horizons do not flatten the
-first. It serves \code{"state"}, \code{"horizon"}, \code{"contrast"} and \code{"aggregate"}.
+first. It serves \code{"state"}, \code{"horizon"}, \code{"contrast"} and \code{"aggregate"}, and is the
+default for \code{"influence"}.
 \item Variables are named by \code{fixest::setFixest_dict()}, or else by their columns' \code{label}
 attributes. The dictionary may name a whole expression, such as \code{"l(log(income))"}.
 \item \code{labs(fill = )} sets the title of the bands' legend.

@@ -13,18 +13,25 @@ sdlp_table(
   vcov = NULL,
   lag = NULL,
   conf_level = 0.95,
-  ...
+  ...,
+  at = NULL,
+  quantiles = FALSE,
+  columns = NULL,
+  contrast = NULL,
+  tests = NULL
 )
 }
 \arguments{
-\item{fit}{The result of \code{\link[=sdlp]{sdlp()}}, or a list of them. A list's names title its panels.}
+\item{fit}{The result of \code{\link[=sdlp]{sdlp()}} or \code{\link[=sdlp_compare]{sdlp_compare()}}, or a named list of fits.}
 
 \item{horizons}{The horizons to show; all by default.}
 
-\item{shock}{The size of the shock, which multiplies the responses.}
+\item{shock}{The size of the shock, which multiplies the response; or \code{"sd"} for one standard
+deviation, as \code{\link[=summary.sdlp]{summary.sdlp()}} reports it. Each sample and term then has its own. An
+instrumented shock needs a number.}
 
-\item{model}{\code{"sieve"} for the spline, \code{"linear"} for the linear interaction, or \code{"scalar"} for
-one response in all states.}
+\item{model}{One or more of \code{"sieve"} for the spline, \code{"linear"} for the linear interaction, and
+\code{"scalar"} for one response in all states.}
 
 \item{term}{The terms to show, by position or label; the first by default.}
 
@@ -34,26 +41,58 @@ one response in all states.}
 
 \item{...}{Named arguments for \code{modelsummary::modelsummary()}, such as \code{output = "table.tex"},
 \code{stars = TRUE}, \code{fmt = 2}, \code{title} or \code{notes}, which replaces the table's own.}
+
+\item{at}{The states at which to report, as in \code{\link[=sdlp_irf]{sdlp_irf()}}. The default is the 5th, 25th, 50th,
+75th and 95th percentiles, or each value of a discrete state, with further states at their
+medians.}
+
+\item{quantiles}{If \code{TRUE}, \code{at} and \code{contrast} hold probabilities, which stand for those
+quantiles of the state in each fit's population.}
+
+\item{columns}{What goes across. The default is \code{"fit"} for the result of \code{\link[=sdlp_compare]{sdlp_compare()}}, and
+otherwise \code{"horizon"}.
+\itemize{
+\item \code{"horizon"}: each fit, sample, outcome, term and model gets a panel of rows.
+\item \code{"fit"}: each of those gets a column, and each horizon a panel. Further rows show the fixed
+effects, and the controls that only some columns have.
+}}
+
+\item{contrast}{Two states, written as for \code{at}, for a row with the response at the first less
+that at the second; see \code{\link[=sdlp_contrast]{sdlp_contrast()}}. With one state variable, a list of pairs gives
+several rows.}
+
+\item{tests}{Hypotheses of \code{\link[=sdlp_test]{sdlp_test()}}, each for a row with the sieve's p-value. That of
+\code{"equal"} stands under the last of the samples or terms that it compares.}
 }
 \value{
 What \code{modelsummary::modelsummary()} returns: by default a table that prints as text, or
 as HTML, LaTeX or Word in a document.
 }
 \description{
-Horizons go across and states down, with standard errors under the estimates and the sample
-beneath. The states are those of \code{\link[=tidy.sdlp]{tidy.sdlp()}}: five percentiles, or every value of a discrete
-state. Several fits, samples, outcomes or terms get a panel of rows each. The notes name the
-outcome, shock, fixed effects, instruments, weights and kind of errors, and anything that was
-subtracted from the response. It needs the modelsummary package.
+States go down, with standard errors under the estimates and the sample beneath. Across go
+either the horizons or the fits. The notes name the outcome, shock, controls, fixed effects,
+instruments, weights, sample and kind of errors, and anything that was subtracted from the
+response. It needs the modelsummary package.
 }
 \details{
 Stars and intervals are pointwise: each holds for one cell. For a statement about the whole
-curve, use the bands of \code{\link[=sdlp_irf]{sdlp_irf()}} or \code{\link[=sdlp_test]{sdlp_test()}}.
+curve, add \code{tests}. A calibrated fit has a smallest p-value, which the notes give; stars for
+levels that it cannot reach are left out of the legend.
+
+Variables are named as in \link[=plot.sdlp]{plots}. Names, titles and notes are plain text, and are
+escaped for LaTeX and HTML; with \code{escape = FALSE} they are written as they are. A LaTeX table
+needs the packages that \code{?modelsummary::modelsummary} lists for the preamble.
 }
 \examples{
 \dontshow{if (requireNamespace("modelsummary", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 panel <- sdlp_simulate(seed = 1)
 fit <- sdlp(y ~ s(z, J = 4):x + l(y), panel, horizons = 0:2, panel.id = ~ id + time)
 sdlp_table(fit, fmt = 2, output = "markdown")
+
+fits <- sdlp_compare(Base = fit, "Unit effects" = update(fit, . ~ . | id))
+sdlp_table(
+  fits, horizons = 1, at = c(0.1, 0.5, 0.9), quantiles = TRUE, contrast = c(0.9, 0.1),
+  model = c("sieve", "linear"), tests = "linear", fmt = 2, output = "markdown"
+)
 \dontshow{\}) # examplesIf}
 }

@@ -32,3 +32,22 @@ test_that("a column's name is never read as a call", {
   fit <- fit_panel(y ~ s(`l(w)`, z2, J = 4):x, data, 0)
   expect_error(sdlp_irf(fit, list(w = 0, z2 = 0.5)), class = "sdlp_error_argument")
 })
+
+test_that("leads, lags, differences and comparisons of labelled columns are put into words", {
+  attr(data$z, "label") <- "Gap (%)"
+  fit <- fit_panel(y ~ s(z, J = 4):x, data, 0, split = ~ l(z) > 0)
+  expect_equal(
+    sample_label(fit, names(fit)),
+    c("Gap (%) (t-1) at most 0", "Gap (%) (t-1) above 0")
+  )
+  words <- function(expr) variable_label(fit[[1]], substitute(expr))
+  expect_equal(words(l(d(log(z)), 1:3)), "change in log(Gap (%)) (t-1 to t-3)")
+  expect_equal(words(I(100 * (f(z) - w))), "100 \u00d7 (Gap (%) (t+1) - w)")
+  expect_equal(words(l(w)), "l(w)")
+})
+
+test_that("a long label stays out of the printed equation", {
+  attr(data$z, "label") <- "Total debt over the book value of assets, end of year"
+  fit <- fit_panel(y ~ s(z, J = 4):x, data, 0)
+  expect_identical(describe_fit(fit)[["Response"]], "g_h(z[t]) * x[t]")
+})

@@ -30,3 +30,11 @@ test_that("a discrete state's values name the columns", {
   expect_equal(axis_labels(figure), letters[1:4], ignore_attr = TRUE)
   expect_equal(drawn(figure, "GeomRect")$xmin, 1:4 - 0.5)
 })
+
+test_that("the smallest responses show their sign beside large ones", {
+  data <- transform(example_panel(), y = x * c(-1e-3, 1e-3, 5, 10)[match(region, letters)])
+  figure <- plot(fit_panel(y ~ s(region):x, data, 0), "heatmap")
+  fill <- grDevices::col2rgb(drawn(figure, "GeomRect")$fill)
+  expect_equal(sign(fill["red", ] - fill["blue", ]), c(-1, 1, 1, 1))
+  expect_gt(min(abs(fill["red", ] - fill["blue", ])), 40)
+})

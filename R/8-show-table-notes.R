@@ -1,0 +1,157 @@
+# What a table says of its models, so that no two different ones are described alike.
+
+table_notes <- function(views, request) {
+  said <- function(sentence, ...) by_view(views, sentence, ...)
+  model <- request$model
+  statistics <- c(
+    std.error = "Standard errors in parentheses.",
+    conf.int = paste(percent(request$level), "pointwise intervals in brackets.")
+  )
+  sentences <- c(
+    said(outcome_sentence, if (request$by_fit && length(request$shown) == 1) request$shown),
+    said(shock_sentence, request$shock),
+    if (length(model) == 1 && model != "sieve") paste(model_labels[[model]], "model."),
+    if (is.null(request$at) || request$quantiles) said(percentiles_sentence),
+    if (is.null(request$at)) said(medians_sentence),
+    said(reference_sentence, model),
+    design_sentences(views, request$by_fit),
+    statistics[names(statistics) %in% request$statistic],
+    said(errors_sentence),
+    if (length(request$tests) > 0) {
+      "The p-values are from sup-t tests between the state's 5th and 95th percentiles."
+    },
+    said(smallest_p_sentence),
+    said(coverage_sentence, "these errors tend to be too small")
+  )
+  paste(sentences, collapse = " ")
+}
+
+# One `sentence(view, ...)` if the views agree, and otherwise each one's own.
+by_view <- function(views, sentence, ...) {
+  sentences <- vapply(views, function(view) sentence(view, ...) %||% "", "")
+  if (length(unique(sentences)) == 1) {
+    return(setdiff(sentences, ""))
+  }
+  groups <- split(names(sentences), in_order(sentences))
+  groups <- groups[names(groups) != ""]
+  paste0(sub("\\.$", "", names(groups)), " [", vapply(groups, paste, "", collapse = "; "), "].")
+}
+
+# With the fits side by side, the fixed effects and the controls that differ have rows instead.
+design_sentences <- function(views, by_fit) {
+  listed <- function(title, words) by_view(views, function(view) listing(title, words(view)))
+  c(
+    if (by_fit) {
+      shared <- Reduce(intersect, lapply(views, control_titles))
+      listing(if (length(views) > 1) "Controls in every column" else "Controls", shared)
+    } else {
+      c(listed("Controls", control_titles), listed("Fixed effects", effect_titles))
+    },
+    listed("Instruments", function(view) name_labels(view, view$labels$instruments)),
+    listed("Weights", function(view) name_labels(view, view$labels$weights)),
+    by_view(views, subset_sentence),
+    by_view(views, options_sentence)
+  )
+}
+
+listing <- function(title, words) {
+  if (length(words) > 0) paste0(title, ": ", toString(words), ".")
+}
+
+outcome_sentence <- function(view, horizon) {
+  paste0(
+    response_label(view),
+    if (!is.null(horizon)) paste(" at horizon", horizon),
+    if (view$settings$outcome %in% c("change", "sum_change")) {
+      ", measured from the period before the shock"
+    },
+    "."
+  )
+}
+
+percentiles_sentence <- function(view) {
+  if (is_continuous(view)) paste0("Percentiles are those of ", state_labels(view)[1], ".")
+}
+
+# The controls as the formula has them, after the terms other than the one in focus.
+control_titles <- function(view) {
+  product <- function(variables) {
+    paste(vapply(variables, variable_label, "", fit = view), collapse = " \u00d7 ")
+  }
+  term_title <- function(term) {
+    states <- vapply(term$states, function(state) variable_label(view, state$expr), "")
+    shock <- variable_label(view, term$shock_expr)
+    if (length(states) == 0) shock else paste(shock, "by", paste(states, collapse = " and "))
+  }
+  regressors <- formula_parts(view$formula)$regressors
+  controls <- parse_regressors(regressors, environment(view$formula))$controls
+  c(
+    vapply(view$terms[-view$focus], term_title, ""),
+    vapply(controls, function(control) product(control$variables), "")
+  )
+}
+
+# Each set of fixed effects, and each of the slopes that vary with one.
+effect_titles <- function(view) {
+  titles <- function(effect) {
+    if (!rlang::is_call(effect, c("[", "[["))) {
+      labels <- vapply(operands_of(effect, "^"), variable_label, "", fit = view)
+      return(paste(labels, collapse = " \u00d7 "))
+    }
+    set <- titles(effect[[2]])
+    slope <- function(variable) {
+      if (identical(name_of(variable), view$labels$time)) {
+        return(paste("time trends by", set))
+      }
+      paste("slopes on", variable_label(view, variable), "by", set)
+    }
+    c(if (rlang::is_call(effect, "[")) set, vapply(as.list(effect)[-(1:2)], slope, ""))
+  }
+  effects <- Filter(is.language, operands_of(formula_parts(view$formula)$effects, "+"))
+  unique(unlist(lapply(effects, titles)))
+}
+
+# For each fixed effect, and each control that only some views have, which of them have it.
+feature_rows <- function(views) {
+  rows <- function(titles, prefix, common) {
+    all <- unique(unlist(titles))
+    rows <- lapply(all, function(title) vapply(titles, function(own) title %in% own, NA))
+    names(rows) <- paste0(prefix, all, recycle0 = TRUE)
+    lapply(Filter(function(has) common || !all(has), rows), ifelse, "Yes", "No")
+  }
+  c(
+    rows(lapply(views, control_titles), "Control: ", common = FALSE),
+    rows(lapply(views, effect_titles), "Fixed effects: ", common = TRUE)
+  )
+}
+
+subset_sentence <- function(view) {
+  subset <- view$arguments[["subset"]]
+  if (rlang::is_formula(subset)) {
+    words <- function(expr) condition_labels(view, expr, "TRUE") %||% variable_label(view, expr)
+    listing("Sample", vapply(operands_of(subset[[2]], "&"), words, ""))
+  } else if (!is.null(subset)) {
+    "Sample: a subset of the rows."
+  }
+}
+
+# What else the printed fit says of its regression.
+options_sentence <- function(view) {
+  said <- c("Outcome", "Response", "Reference", "Instruments", "Controls", "Fixed effects")
+  said <- c(said, "Weights", "Panel", "Sample", "Basis", "Errors", "Critical values")
+  lines <- describe_fit(view)
+  lines <- lines[!names(lines) %in% said]
+  if (length(lines) > 0) paste0(names(lines), ": ", lines, ".", collapse = " ")
+}
+
+errors_sentence <- function(view) {
+  # The lag has a row of its own.
+  label <- sub(" \\(L=[0-9]+\\)", "", covariance_label(view, view$horizons[[1]]))
+  paste0("Errors: ", label, ".")
+}
+
+smallest_p_sentence <- function(view) {
+  if (!is.null(smallest_p(view))) {
+    paste0("With these draws, no p-value can be below ", signif(smallest_p(view), 2), ".")
+  }
+}
