@@ -16,10 +16,8 @@ as_source <- function(data) {
     return(data)
   }
   database <- inherits(data, "tbl_sql")
-  needed <- c("dplyr", if (database) c("DBI", "dbplyr") else "arrow")
-  for (package in Filter(Negate(rlang::is_installed), needed)) {
-    abort_sdlp("Reading this {.arg data} needs the package {.pkg {package}}.", c("source", "data"))
-  }
+  engine <- if (database) c("DBI", "dbplyr", if (is_duckdb(data)) "duckdb") else "arrow"
+  check_package(c("dplyr", engine), "sdlp", c("source", "data"))
   open <- if (database) table_source else if (is.character(data)) path_source else arrow_source
   structure(reading_source(NULL, open(data)), class = "sdlp_source")
 }

@@ -10,8 +10,13 @@ with_predictor <- function(estimation, later, parts, fit, result, old) {
   columns <- Filter(is.atomic, old$scope$data$columns)
   columns <- lapply(columns, take_rows, old$used)
   sets <- blueprint$model$effects
-  for (j in seq_along(sets)) {
-    estimation$fixef_id[[j]] <- with_level_names(estimation$fixef_id[[j]], sets[[j]], columns)
+  if (length(sets) > 0) {
+    # As fixest writes them: a name that R could not parse is in backticks.
+    written <- vapply(sets, function(set) paste(vapply(set, code_of, ""), collapse = "^"), "")
+    ids <- Map(with_level_names, estimation$fixef_id, sets, list(columns))
+    estimation$fixef_id <- stats::setNames(ids, written)
+    estimation$fixef_vars <- names(estimation$fixef_sizes) <- unname(written)
+    estimation$fml_all$fixef[[2]] <- str2lang(paste(written, collapse = " + "))
   }
 
   # The regression's own columns stand for the variables that they were made from.

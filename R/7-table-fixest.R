@@ -60,12 +60,6 @@ sdlp_fixest <- function(fit, horizon = NULL, model = "sieve", data = NULL, ...) 
   if (is_multi(fit)) models else models[[1]]
 }
 
-check_package <- function(package, user) {
-  if (!rlang::is_installed(package)) {
-    abort_sdlp("{.fn {user}} needs the package {.pkg {package}}.", "package")
-  }
-}
-
 # Columns go by names of our own, since a formula cannot hold every name of the user's.
 numbered <- function(matrix, prefix) {
   places <- seq_len(ncol(matrix) %||% 0)
@@ -213,11 +207,6 @@ with_labels <- function(estimation, fit, result, instrumented) {
     outcome <- gsub("(?<=[\\w,]) (?=[\\w(])", "\u00a0", outcome, perl = TRUE)
   }
   estimation$fml[[2]] <- outcome
-  if (length(labels$effects) > 0) {
-    estimation$fixef_vars <- labels$effects
-    estimation$fml_all$fixef[[2]] <- str2lang(paste(labels$effects, collapse = " + "))
-    names(estimation$fixef_id) <- names(estimation$fixef_sizes) <- labels$effects
-  }
   if (length(instrumented) > 0) {
     estimation$iv_main_dep_var <- outcome
     estimation$iv_endo_names_fit <- instrumented

@@ -1,4 +1,5 @@
 # Runs the testthat suite on the installed package. An argument selects files by name.
+# Two processes share the files, unless TESTTHAT_PARALLEL is false or TESTTHAT_CPUS says otherwise.
 
 filter <- commandArgs(trailingOnly = TRUE)
 results <- as.data.frame(testthat::test_dir(

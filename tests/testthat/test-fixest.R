@@ -184,3 +184,27 @@ test_that("new rows are refused where fixest would compute other fixed effects f
   model <- sdlp_fixest(fit_panel(y ~ s(z, J = 4):x | I(size > median(size)), data, 0))
   expect_refusal(predict(model, data[data$size > 1, ]), "unsupported", "median(size)")
 })
+
+test_that("names with spaces serve in every role", {
+  spaced <- stats::setNames(data, paste("my", names(data)))
+  for (instrument in c("", "| x ~ q")) {
+    plain <- paste("y ~ s(z, J = 2):x + w | id + sector^region", instrument)
+    written <- gsub("\\b([a-z]{2,}|[qwxyz])\\b", "`my \\1`", plain)
+    fit <- sdlp(
+      as.formula(written),
+      spaced,
+      1,
+      ~ `my id` + `my time`,
+      weights = ~`my size`,
+      notes = FALSE
+    )
+    converted <- sdlp_fixest(fit)
+    expected <- sdlp_fixest(fit_panel(as.formula(plain), data, 1, weights = ~size))
+    expect_equal(unname(coef(converted)), unname(coef(expected)))
+    expect_equal(predict(converted, spaced), predict(expected, data))
+    expect_equal(c(vcov(converted, "cluster")), c(vcov(expected, "cluster")))
+    expect_equal(unname(fixest::fixef(converted)[1:2]), unname(fixest::fixef(expected)[1:2]))
+    expect_match(fixest::etable(converted)[[1]], "my ?id", all = FALSE)
+    expect_output(print(converted), "my id")
+  }
+})
