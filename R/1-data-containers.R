@@ -27,11 +27,6 @@ as_plain_data <- function(data) {
   plain
 }
 
-# The same, but for a source its columns with no rows.
-data_outline <- function(data) {
-  if (is_source(data)) frame_data(as_source(data)$prototype) else as_plain_data(data)
-}
-
 frame_data <- function(data) {
   # .subset() skips the methods of plm and data.table, which copy or wrap the columns.
   columns <- .subset(data, seq_along(data))

@@ -10,13 +10,12 @@ choose_index <- function(data, panel_id) {
   data$index %||% guess_index(data)
 }
 
-# The `panel.id` of setFixest_estimation(), if `data` has its columns and no index of its own.
+# The `panel.id` of setFixest_estimation(), if plain `data` have its columns and no index.
 fixest_panel_id <- function(data) {
   panel_id <- if (isNamespaceLoaded("fixest")) fixest::getFixest_estimation()$panel.id
   if (is.null(panel_id)) {
     return(NULL)
   }
-  data <- data_outline(data)
   index <- parse_panel_id(panel_id, names(data$columns))
   used <- unlist(lapply(c(index$unit, index$time), all.vars))
   if (is.null(data$index) && all(used %in% names(data$columns))) panel_id

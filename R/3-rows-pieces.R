@@ -70,16 +70,13 @@ new_task <- function(model, inputs, store) {
   inputs <- rapply(inputs, detach_formula, "formula", how = "replace", columns = columns)
   task <- list(model = model, inputs = inputs, formulas = c(formula, unlist(inputs)))
   moments_of <- function(expr) {
-    args <- list(work = scope_moments, args = list(expr, model$env))
+    args <- list(task = NULL, work = scope_moments, args = list(expr, model$env))
+    needs <- worker_needs(task$formulas)
     task$moments[[code_of(expr)]] <<- task$moments[[code_of(expr)]] %||%
-      add_moments(map_pieces(store, work_on_scope, args, "Summing up a variable", task_needs(task)))
+      add_moments(map_pieces(store, work_on_piece, args, "Summing up a variable", needs))
   }
   frozen <- freeze_inputs(model, columns, moments_of)
   c(task, list(frozen = frozen))
-}
-
-task_needs <- function(task, formulas = NULL) {
-  worker_needs(c(task$formulas, formulas))
 }
 
 # The frozen variables of a model, which must all be local to a piece.
@@ -115,15 +112,26 @@ evaluate_piece <- function(data, store, task) {
   suppressWarnings(evaluate_model(task$model, scope, task$inputs))
 }
 
-work_on_scope <- function(piece, store, work, args) {
-  do.call(work, c(list(stored_scope(read_piece(piece, store), store)), args), quote = TRUE)
+# A piece's frame also has its `number`.
+work_on_piece <- function(piece, store, task, work, args) {
+  data <- read_piece(piece, store)
+  if (is.null(task$blueprint)) {
+    own <- stored_scope(data, store)
+  } else {
+    evaluated <- evaluate_piece(data, store, task)
+    own <- new_frame(task$blueprint, evaluated, usable_rows(task$model, evaluated, task$sample))
+    own$number <- piece$piece[1]
+  }
+  work_with <- function(...) work(own, ...)
+  do.call(work_with, args, quote = TRUE)
 }
 
-# The piece's frame also has its `number`.
-work_on_frame <- function(piece, store, task, sample, work, args) {
-  evaluated <- evaluate_piece(read_piece(piece, store), store, task)
-  frame <- new_frame(task$blueprint, evaluated, usable_rows(task$model, evaluated, sample))
-  frame$number <- piece$piece[1]
-  work_with <- function(...) work(frame, ...)
-  do.call(work_with, args, quote = TRUE)
+write_kept <- function(frame, work, ...) {
+  file <- file.path(frame$rows$store$folder, paste0("kept-", frame$number))
+  kept <- work(frame, ...)
+  c(list(file = file), write_records(file, 1, function(j) kept))
+}
+
+read_kept <- function(record, use, ...) {
+  use(do.call(read_record, record), ...)
 }

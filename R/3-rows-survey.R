@@ -17,7 +17,7 @@ survey_store <- function(store, task) {
     list(store = travelling(store), task = task, local = local),
     add_survey,
     label = "Finding levels",
-    needs = task_needs(task)
+    needs = worker_needs(task$formulas)
   )
   effects <- seq_along(found$sets) <= length(task$model$effects)
   if (local == 0) {

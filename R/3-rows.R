@@ -13,13 +13,14 @@ as_rows <- function(data, nthreads = NULL) {
 }
 
 # The rows with their `panel` and `calendar`, ready for the `models` and their `inputs` (see
-# row_inputs()). Any temporary files last `until` that frame exits.
-open_panel <- function(rows, models, inputs, arguments, until) {
+# row_inputs()). Any temporary files last `until` that frame exits. If they should be the rows of a
+# `fit`, they are `confirmed` where its checksums can show that at once.
+open_panel <- function(rows, models, inputs, arguments, until, fit = NULL) {
   UseMethod("open_panel")
 }
 
 #' @export
-open_panel.sdlp_memory <- function(rows, models, inputs, arguments, until) {
+open_panel.sdlp_memory <- function(rows, models, inputs, arguments, until, fit = NULL) {
   # A file that was read wrongly has no panel either, and a missing column says more.
   for (model in models) {
     lapply(Filter(is.name, model_inputs(model)), check_known, rows, model$env)
@@ -29,11 +30,22 @@ open_panel.sdlp_memory <- function(rows, models, inputs, arguments, until) {
 
 # What cannot be computed piece by piece is refused before any row is read.
 #' @export
-open_panel.sdlp_stored <- function(rows, models, inputs, arguments, until) {
+open_panel.sdlp_stored <- function(rows, models, inputs, arguments, until, fit = NULL) {
+  if (!is.null(fit) && is.null(fit$checksums$fingerprint)) {
+    abort_not_in_memory()
+  }
   index <- stored_index(arguments$panel.id, rows)
   columns <- stored_columns_used(rows, index, models, inputs)
   check_time_step(arguments$time.step)
   store <- new_store(rows$given, columns, index, local_folder(until), arguments$nthreads)
+  changed <- if (!is.null(fit)) changed_fingerprints(fit$checksums$fingerprint, store)
+  if (length(changed) > 0) {
+    abort_source_changed(c(
+      "The source does not hold the values that the fit was made from, in {.var {changed}}.",
+      i = "Fit again with {.fn update}, or pass the rows as they were as {.arg data}."
+    ))
+  }
+  rows$confirmed <- !is.null(fit)
   store$time.step <- arguments$time.step
   store$panel <- store_panel(store, arguments$time.step)
   rows$store <- store
@@ -57,39 +69,56 @@ training_rows.sdlp_stored <- function(rows, model, inputs) {
   structure(training, class = class(rows))
 }
 
-# A list of `work(scope, ...)` for scopes that hold each unit once.
-map_scopes <- function(rows, work, ..., label) {
+# A list of `work(scope, ...)` for scopes that hold each unit once. With a `frame` of the training
+# `rows`, `work` gets each scope's own frame instead. `needs` are any formulas among its arguments.
+map_scopes <- function(rows, work, ..., frame = NULL, label = "Reading the pieces", needs = NULL) {
   UseMethod("map_scopes")
 }
 
 #' @export
-map_scopes.sdlp_memory <- function(rows, work, ..., label) {
-  list(work(rows, ...))
+map_scopes.sdlp_memory <- function(rows, work, ..., frame = NULL, label, needs) {
+  list(work(frame %||% rows, ...))
 }
 
 #' @export
-map_scopes.sdlp_stored <- function(rows, work, ..., label) {
-  map_pieces(rows$store, work_on_scope, list(work = work, args = list(...)), label)
+map_scopes.sdlp_stored <- function(
+  rows,
+  work,
+  ...,
+  frame = NULL,
+  label = "Reading the pieces",
+  needs = NULL
+) {
+  task <- rows$task
+  if (!is.null(frame)) {
+    task$model$outcomes <- frame$blueprint$model$outcomes
+    task$blueprint <- replace(frame$blueprint, c("model", "calendar"), list(task$model, NULL))
+    task$sample <- frame$sample
+  }
+  args <- list(task = task, work = work, args = list(...))
+  map_pieces(rows$store, work_on_piece, args, label, worker_needs(c(task$formulas, needs)))
 }
 
-# Likewise `work(frame, ...)`, for frames like the `frame` of the training rows. `needs` are the
-# user's formulas among the arguments.
-map_frames <- function(frame, work, ..., label = "Reading the pieces", needs = NULL) {
-  UseMethod("map_frames", frame$rows)
+map_frames <- function(frame, work, ...) {
+  map_scopes(frame$rows, work, ..., frame = frame)
+}
+
+# Keeps what map_frames() would give, for work that goes over it many times. Returns a function that
+# lists `use(kept, ...)`.
+keep_frames <- function(frame, work, ...) {
+  UseMethod("keep_frames", frame$rows)
 }
 
 #' @export
-map_frames.sdlp_memory <- function(frame, work, ..., label, needs) {
-  list(work(frame, ...))
+keep_frames.sdlp_memory <- function(frame, work, ...) {
+  kept <- map_frames(frame, work, ...)
+  function(use, ..., label) lapply(kept, use, ...)
 }
 
 #' @export
-map_frames.sdlp_stored <- function(frame, work, ..., label = "Reading the pieces", needs = NULL) {
-  task <- frame$rows$task
-  task$model$outcomes <- frame$blueprint$model$outcomes
-  task$blueprint <- replace(frame$blueprint, c("model", "calendar"), list(task$model, NULL))
-  args <- list(task = task, sample = frame$sample, work = work, args = list(...))
-  map_pieces(frame$rows$store, work_on_frame, args, label, task_needs(task, needs))
+keep_frames.sdlp_stored <- function(frame, work, ...) {
+  files <- map_frames(frame, write_kept, work, ...)
+  function(use, ..., label) map_on_workers(files, read_kept, list(use = use, ...), label)
 }
 
 # For work that cannot go piece by piece: the rows as one scope, or else the `refusal`.

@@ -42,12 +42,12 @@ vector_arguments <- function(arguments) {
   Filter(is_vector, arguments[intersect(names(arguments), setdiff(rows_arguments, "panel.id"))])
 }
 
-# The names of what has changed in the fit's own data. A fit in format 1 cannot tell, and a source
-# is checked as it is read.
-changes_in_data <- function(fit) {
+# The names of what differs in plain `data` from what the fit was made from. NULL if the fit has no
+# checksums that can tell before the rows are read.
+changes_in_data <- function(fit, data = as_plain_data(fit$data)) {
   checksums <- fit$checksums
   if (!is.null(checksums$columns)) {
-    columns <- pick_columns(as_plain_data(fit$data), names(checksums$columns))
+    columns <- pick_columns(data, names(checksums$columns))
     c(
       changed_columns(columns, checksums$columns),
       changed_columns(vector_arguments(fit$arguments)[names(checksums$vectors)], checksums$vectors)
@@ -84,48 +84,12 @@ fit_rows <- function(fit, data, until = NULL, inputs = list()) {
   if (is.null(until)) {
     all_rows(rows)
   }
-  own <- if (is.null(data)) fit$blueprint$model
-  rows$model <- own %||% parse_formula(fit$formula, names(rows$data$columns))
-  reopen_panel(rows, fit, is.null(data), inputs, until)
-}
-
-# open_panel() for rows that should be the fit's, and are if they are its `own`.
-reopen_panel <- function(rows, fit, own, inputs, until) {
-  UseMethod("reopen_panel")
-}
-
-#' @export
-reopen_panel.sdlp_memory <- function(rows, fit, own, inputs, until) {
-  if (own) {
+  if (is.null(data)) {
+    rows$model <- fit$blueprint$model
     rows$checksums <- fit$checksums$others
     # A column that was added since must not change the guess of the unit and the time.
     rows$data$index <- fit$blueprint$calendar$index %||% rows$data$index
   }
-  open_panel(rows, list(rows$model), inputs, fit$arguments, until)
-}
-
-# The fingerprint `confirmed` that they are, so no result need be computed again to show it.
-#' @export
-reopen_panel.sdlp_stored <- function(rows, fit, own, inputs, until) {
-  if (is.null(fit$checksums$fingerprint)) {
-    abort_not_in_memory()
-  }
-  rows <- open_panel(rows, list(rows$model), inputs, fit$arguments, until)
-  changed <- changed_fingerprints(fit$checksums$fingerprint, rows$store)
-  if (length(changed) > 0) {
-    abort_source_changed(c(
-      "The source does not hold the values that the fit was made from, in {.var {changed}}.",
-      i = "Fit again with {.fn update}, or pass the rows as they were as {.arg data}."
-    ))
-  }
-  rows$confirmed <- TRUE
-  rows
-}
-
-is_from_source <- function(fit) {
-  !is.null(fit$checksums$fingerprint)
-}
-
-fit_scope <- function(fit, data) {
-  fit_rows(fit, data)
+  rows$model <- rows$model %||% parse_formula(fit$formula, names(rows$data$columns))
+  open_panel(rows, list(rows$model), inputs, fit$arguments, until, fit)
 }

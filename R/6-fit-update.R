@@ -62,7 +62,7 @@ update_fit <- function(object, new_formula, typed, caller) {
   }
   formula <- formula(object)
   if (!is.null(new_formula)) {
-    columns <- names(data_outline(arguments$data)$columns)
+    columns <- names(as_rows(arguments$data)$data$columns)
     formula <- update_formula(formula, plain_formula(new_formula, columns))
   }
   refit <- rlang::exec(sdlp, formula = formula, !!!arguments)
@@ -142,29 +142,24 @@ find_data <- function(fit, env) {
   # magrittr's pipe calls any data a dot.
   named <- !identical(fit$call$data, quote(.))
   found <- if (named) tryCatch(eval(fit$call$data, env), error = function(error) NULL)
-  if (is_source(found)) {
-    return(found)
-  }
-  columns <- tryCatch(as_plain_data(found)$columns, sdlp_error = function(error) NULL)
-  if (is.null(columns)) {
+  rows <- tryCatch(as_rows(found), sdlp_error = function(error) {
+    if (inherits(error, "sdlp_error_source")) stop(error)
+  })
+  if (is.null(rows)) {
     return(fit_data(fit, NULL))
   }
   differs <- function() {
-    if (is.null(fit$data) || is_source(fit$data)) {
-      return(!reproduces(fit, found))
-    }
-    own <- as_plain_data(fit$data)$columns
-    used <- intersect(all.vars(fit$formula), names(own))
-    !identical(columns[used], own[used]) || length(changes_in_data(fit)) > 0
+    changed <- changes_in_data(fit, rows$data)
+    if (is.null(changed)) isFALSE(reproduces(fit, rows$given)) else length(changed) > 0
   }
   if (shows_notes(fit) && differs()) {
-    note_sdlp(
+    raise_notes(new_note(
       c(
         "{.code {code_of(fit$call$data)}} has changed: the new fit uses the data that now have",
         "this name. To use others, give {.arg data}."
       ),
       "data"
-    )
+    ))
   }
-  found
+  rows$given
 }

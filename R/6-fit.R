@@ -167,7 +167,7 @@ sdlp <- function(
 
   rows <- as_rows(data, nthreads)
   columns <- names(rows$data$columns)
-  arguments$panel.id <- panel.id %||% fixest_panel_id(data)
+  arguments$panel.id <- panel.id %||% fixest_panel_id(rows$data)
   formula <- plain_formula(formula, columns)
   steps <- expand_stepwise(formula)
   models <- lapply(steps$formulas, parse_formula, columns)

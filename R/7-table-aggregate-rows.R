@@ -1,26 +1,65 @@
-# The weighted rows that sdlp_aggregate() averages over: in shards, and for a source in files.
+# The weighted rows that sdlp_aggregate() averages over.
 
 # A basis is evaluated on this many rows at a time.
-shard_rows <- 50000L
+batch_rows <- 50000L
 
-weighted_rows <- function(frame, weights) {
+# The `time` of each of the population's periods, and a function to `map` over its rows (see
+# keep_frames()). Any files last `until` that frame exits.
+weighted_population <- function(views, weights, data, until) {
+  fit <- views[[1]]
+  own <- is_own_data(fit, data)
+  if (!own) {
+    check_positions(fit, data)
+  }
+  frame <- rebuild_frame(fit, data, until, if (!is.null(weights)) list(weights = weights))$frame
+  own <- own || isTRUE(frame$rows$confirmed)
+  # Other data may have other categories, centres and scales, and the fit's own must hold.
+  recode <- if (!own) {
+    function(term, view, rows) {
+      values <- if (is.null(fit$data)) {
+        Map(decode_state, term$points, term$states)
+      } else {
+        new_states(view, data, NULL, view$focus)
+      }
+      encode_points(slice_points(values, rows), view$states, "data")
+    }
+  }
+  weights <- detach_formula(weights, names(frame$rows$data$columns))
+  light <- if (own) lapply(views, `[`, "focus") else views
+  map <- keep_frames(frame, weighted_batches, light, weights, recode, needs = weights)
+  if (!own) {
+    check_calendar(fit, frame$rows, data)
+  }
+  periods <- sort(unique(unlist(map(batch_periods, label = "Listing the periods"))))
+  if (length(periods) == 0) {
+    abort_sdlp("{.arg weights} is missing or zero in every row.", "empty")
+  }
+  list(time = period_times(frame$panel$times, match(periods, frame$panel$periods)), map = map)
+}
+
+# Each batch has its rows' `period` and `weights`, and their `points` for each of the `views`.
+weighted_batches <- function(frame, views, weights, recode) {
+  weights <- evaluate_weights(weights, frame$rows)$value %||% rep(1, length(frame$outcome))
   rows <- population_rows(frame)
-  rows[is.finite(weights[rows]) & weights[rows] > 0]
-}
-
-abort_no_weights <- function() {
-  abort_sdlp("{.arg weights} is missing or zero in every row.", "empty")
-}
-
-population_shards <- function(period, weights, points) {
-  lapply(seq(1L, length(period), shard_rows), function(first) {
-    places <- first:min(first + shard_rows - 1L, length(period))
+  rows <- rows[is.finite(weights[rows]) & weights[rows] > 0]
+  points <- lapply(views, function(view) {
+    term <- frame$terms[[view$focus]]
+    own <- is.null(recode) || length(term$states) == 0 || length(rows) == 0
+    points <- if (own) slice_points(term$points, rows) else recode(term, view, rows)
+    or_no_state(points, length(rows))
+  })
+  lapply(seq_len(ceiling(length(rows) / batch_rows)), function(j) {
+    places <- ((j - 1L) * batch_rows + 1L):min(j * batch_rows, length(rows))
     list(
-      period = period[places],
-      weights = weights[places],
+      period = frame$panel$period[rows[places]],
+      weights = weights[rows[places]],
       points = lapply(points, slice_points, places)
     )
   })
+}
+
+batch_periods <- function(batches) {
+  unique(unlist(lapply(batches, function(batch) unique(batch$period))))
 }
 
 # tsibble's classes of time are vctrs vectors, and lose their methods if that class is taken off.
@@ -29,38 +68,29 @@ period_times <- function(time, rows) {
   if (inherits(time, c("yearquarter", "yearmonth", "yearweek"))) times else plain_column(times)
 }
 
-# What weighted_population() gives, with the shards in `files` that last `until` that frame exits.
-source_population <- function(views, weights, data, until) {
-  fit <- views[[1]]
-  frame <- rebuild_frame(fit, data, until, if (!is.null(weights)) list(weights = weights))$frame
-  store <- frame$rows$store
-  weights <- detach_formula(weights, names(store$prototype))
-  terms <- vapply(views, `[[`, 0, "focus")
-  written <- map_frames(frame, write_population, terms, weights, store$folder, needs = weights)
-  written <- Filter(length, written)
-  if (length(written) == 0) {
-    abort_no_weights()
+# Read alone, the times of every fourth quarter would make `l()` go back a year.
+check_calendar <- function(fit, scope, data) {
+  # The cache is empty unless some lead or lag was taken.
+  if (is.null(scope$cache$k)) {
+    return(invisible())
   }
-  periods <- sort(unique(unlist(lapply(written, `[[`, "periods"))))
-  list(
-    time = period_times(store$panel$times, match(periods, store$panel$periods)),
-    files = lapply(written, `[[`, "file")
-  )
-}
-
-write_population <- function(frame, terms, weights, folder) {
-  weights <- evaluate_weights(weights, frame$rows)$value
-  weights <- weights %||% rep(1, length(frame$outcome))
-  rows <- weighted_rows(frame, weights)
-  if (length(rows) == 0) {
-    return(NULL)
+  same <- if (is.null(fit$data)) {
+    reproduces(fit, data)
+  } else {
+    periods <- calendar_panel(fit_blueprint(fit)$calendar, scope$data)$period
+    length(unique(stats::na.omit(periods - scope$panel$period))) == 1
   }
-  points <- lapply(frame$terms[terms], function(term) {
-    or_no_state(slice_points(term$points, rows), length(rows))
-  })
-  period <- frame$panel$period[rows]
-  file <- file.path(folder, paste0("population-", frame$number))
-  shards <- population_shards(period, weights[rows], points)
-  written <- write_records(file, 1, function(j) list(serialize(shards, NULL, xdr = FALSE)))
-  list(periods = unique(period), file = c(list(file = file), written))
+  if (!same) {
+    abort_sdlp(
+      c(
+        "Leads and lags need {.arg data} on the fit's calendar.",
+        i = if (is.null(fit$data)) {
+          "A lean fit does not keep that, so it takes only the data that it was made from."
+        } else {
+          "Keep the periods in between, and pick rows from the result."
+        }
+      ),
+      "data"
+    )
+  }
 }

@@ -60,24 +60,21 @@ sdlp_aggregate <- function(
     lag,
     if (is.null(each_fit(fit)[[1]]$data)) data
   )
+  notes <- NULL
   aggregate <- function(fit) {
     picked <- pick_horizons(fit, horizons)
     views <- lapply(sibling_terms(fit), term_view, fit = fit)
-    population <- if (is_source(data %||% fit$data)) {
-      source_population(views, weights, data, environment())
-    } else {
-      weighted_population(views, weights, data)
-    }
+    population <- weighted_population(views, weights, data, environment())
+    light <- lapply(views, function(view) view[setdiff(names(view), c("data", "call", "horizons"))])
     reference <- aggregate_reference(views)
     if (!is.na(reference) && shows_notes(fit)) {
-      note_sdlp(
-        "The response is relative to {reference}, and so are these aggregates.",
-        "reference"
-      )
+      text <- "The response is relative to {reference}, and so are these aggregates."
+      notes <<- c(notes, new_note(text, "reference"))
     }
     share_mean <- function(part) {
-      sums <- population_sums(population, views, part)
-      total_response(views, part, add_period_sums(sums))
+      sums <- population$map(population_sums, views = light, part = part, label = "Aggregating")
+      sums <- merge_period_sums(sums)$sums
+      total_response(views, part, sums[, -1, drop = FALSE] / sums[, 1])
     }
     stack_rows(model, function(model) {
       estimates <- lapply(picked, function(result) {
@@ -111,7 +108,9 @@ sdlp_aggregate <- function(
   }
   # Every model lacks the same categories.
   warned <- c(setdiff(model, "scalar"), "scalar")[1]
-  with_notes(tabulate_fits(fit, aggregate, term), show = TRUE)$value
+  table <- tabulate_fits(fit, aggregate, term)
+  raise_notes(notes)
+  table
 }
 
 # What the sum of the `views`' responses is relative to, in words; or NA.
@@ -120,38 +119,24 @@ aggregate_reference <- function(views) {
   if (length(labels) > 0) paste(labels, collapse = " and ") else NA_character_
 }
 
-# period_sums() of each of the population's `shards`, or of those in its `files`.
-population_sums <- function(population, views, part) {
-  if (is.null(population$files)) {
-    return(lapply(population$shards, period_sums, views = views, part = part))
-  }
-  light <- lapply(views, function(view) view[setdiff(names(view), c("data", "call", "horizons"))])
-  args <- list(views = light, part = part)
-  flatten(map_on_workers(population$files, file_sums, args, "Aggregating"))
+# period_sums() of all the `batches` of rows; NULL if there are none.
+population_sums <- function(batches, views, part) {
+  sums <- lapply(batches, period_sums, views = views, part = part)
+  if (length(sums) > 0) merge_period_sums(sums)
 }
 
-file_sums <- function(file, views, part) {
-  shards <- unserialize(do.call(read_record, file)[[1]])
-  list(merge_period_sums(lapply(shards, period_sums, views = views, part = part)))
-}
-
-# For one shard of rows, a row for each of its periods: the sum of the weights, and then the
+# For one batch of rows, a row for each of its periods: the sum of the weights, and then the
 # weighted sums of the basis functions of the part's members.
-period_sums <- function(views, part, shard) {
-  bases <- Map(part_basis, views, part$members, shard$points, held = TRUE)
-  sums <- rowsum(shard$weights * do.call(cbind, c(1, bases)), shard$period, reorder = FALSE)
-  list(period = unique(shard$period), sums = sums)
+period_sums <- function(views, part, batch) {
+  bases <- Map(part_basis, views, part$members, batch$points, held = TRUE)
+  sums <- rowsum(batch$weights * do.call(cbind, c(1, bases)), batch$period, reorder = FALSE)
+  list(period = unique(batch$period), sums = sums)
 }
 
-# The mean basis in each period, in the calendar's order, from the sums of any shards.
-add_period_sums <- function(shards) {
-  sums <- merge_period_sums(shards)$sums
-  sums[, -1, drop = FALSE] / sums[, 1]
-}
-
-merge_period_sums <- function(shards) {
-  periods <- unlist(lapply(shards, `[[`, "period"))
-  sums <- unname(rowsum(do.call(rbind, lapply(shards, `[[`, "sums")), periods))
+# In the calendar's order.
+merge_period_sums <- function(sums) {
+  periods <- unlist(lapply(sums, `[[`, "period"))
+  sums <- unname(rowsum(do.call(rbind, lapply(sums, `[[`, "sums")), periods))
   list(period = sort(unique(periods)), sums = sums)
 }
 
@@ -164,70 +149,4 @@ total_response <- function(views, part, means) {
     subtracted[[1]][] <- 0
   }
   means - rep(unlist(subtracted), each = nrow(means))
-}
-
-# The `time` of each of the population's periods, and its rows in `shards`. A shard has each row's
-# `period` and `weights`, and its `points` for each of the `views`.
-weighted_population <- function(views, weights, data) {
-  fit <- views[[1]]
-  own <- is_own_data(fit, data)
-  if (!own) {
-    check_positions(fit, data)
-  }
-  rebuilt <- rebuild_frame(fit, data)
-  frame <- rebuilt$frame
-  weights <- evaluate_weights(weights, rebuilt$scope)$value %||% rep(1, length(frame$outcome))
-  if (!own) {
-    check_calendar(fit, rebuilt$scope, data)
-  }
-  rows <- weighted_rows(frame, weights)
-  if (length(rows) == 0) {
-    abort_no_weights()
-  }
-  # Other data may have other categories, centres and scales, and the fit's own must hold.
-  view_states <- function(view) {
-    if (length(view$states) == 0) {
-      return(list(rep(NA_real_, length(rows))))
-    }
-    term <- frame$terms[[view$focus]]
-    values <- if (own || is.null(fit$data)) {
-      Map(decode_state, term$points, term$states)
-    } else {
-      new_states(view, data, NULL, view$focus)
-    }
-    encode_points(slice_points(values, rows), view$states, "data")
-  }
-  points <- lapply(views, view_states)
-  period <- frame$panel$period[rows]
-  list(
-    time = period_times(frame$panel$time, rows[match(sort(unique(period)), period)]),
-    shards = population_shards(period, weights[rows], points)
-  )
-}
-
-# Read alone, the times of every fourth quarter would make `l()` go back a year.
-check_calendar <- function(fit, scope, data) {
-  # The cache is empty unless some lead or lag was taken.
-  if (is.null(scope$cache$k)) {
-    return(invisible())
-  }
-  same <- if (is.null(fit$data)) {
-    reproduces(fit, data)
-  } else {
-    periods <- calendar_panel(fit_blueprint(fit)$calendar, scope$data)$period
-    length(unique(stats::na.omit(periods - scope$panel$period))) == 1
-  }
-  if (!same) {
-    abort_sdlp(
-      c(
-        "Leads and lags need {.arg data} on the fit's calendar.",
-        i = if (is.null(fit$data)) {
-          "A lean fit does not keep that, so it takes only the data that it was made from."
-        } else {
-          "Keep the periods in between, and pick rows from the result."
-        }
-      ),
-      "data"
-    )
-  }
 }

@@ -110,13 +110,13 @@ nobs.sdlp_multi <- function(object, ...) vapply(each_fit(object), nobs, 0L, ...)
 
 note_uncalibrated <- function(fit) {
   if (is_calibrated(fit) && shows_notes(fit)) {
-    note_sdlp(
+    raise_notes(new_note(
       c(
         "The calibration does not apply to coefficients. For a calibrated linear slope, use",
         "{.code sdlp_irf(fit, model = \"linear\", deriv = 1)}."
       ),
       "calibration"
-    )
+    ))
   }
 }
 

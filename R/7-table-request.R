@@ -33,12 +33,9 @@ state_quantiles <- function(fit, probabilities, j = 1, data = NULL) {
   state <- fit$states[[j]]
   quantiles <- if (is_whole(round(probabilities * quantile_steps, 9))) {
     tabled_quantiles(fit, probabilities, j)
-  } else if (is_from_source(fit) && is.null(data)) {
-    abort_sdlp(
-      "For a panel that is not in memory, give probabilities to three decimals, such as 0.333.",
-      c("unsupported", "source")
-    )
   } else {
+    coarser <- "For a panel that is not in memory, give probabilities to three decimals."
+    all_rows(as_rows(fit_data(fit, data)), abort_sdlp(coarser, c("unsupported", "source")))
     frame <- rebuild_frame(fit, data)$frame
     values <- frame$terms[[fit$focus]]$points[[j]][population_rows(frame)]
     tabled <- stats::quantile(values, 0:quantile_steps / quantile_steps, names = FALSE)

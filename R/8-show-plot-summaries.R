@@ -105,17 +105,14 @@ plot_aggregate <- function(
   check_rows_argument(weights, substitute(weights), "weights")
   fit <- one_view_per_shock(fit)
   # The subtitle says what the table's note would.
-  table <- without_notes(
-    sdlp_aggregate(fit, weights, data = data, level = level, shock = shock, model = model, ...)
+  table <- suppressMessages(
+    sdlp_aggregate(fit, weights, data = data, level = level, shock = shock, model = model, ...),
+    "sdlp_note"
   )
   first <- first_fit(fit)
-  panel <- if (is_source(data %||% first$data)) {
-    list(time = first$blueprint$calendar$times, period = first$blueprint$calendar$periods)
-  } else {
-    without_notes(fit_scope(first, data)$panel)
-  }
-  dated <- which(!is.na(panel$period))
-  table$period <- panel$period[dated[match(table$time, plain_column(panel$time)[dated])]]
+  calendar <- if (is.null(data)) first$blueprint$calendar
+  calendar <- calendar %||% fit_rows(first, data, environment())$calendar
+  table$period <- calendar$periods[match(table$time, plain_column(calendar$times))]
   key <- function(period) vctrs::data_frame(fit = fit_of(fit, table), period = period)
   joined <- vctrs::vec_in(key(table$period - 1L), key(table$period))
   x <- if (is_time_axis(table$time, table$period)) "time" else "period"

@@ -111,7 +111,8 @@ test_that("sums over any shards of the rows add up to the same means", {
   shards <- lapply(split(data, list(data$sector, data$time < 9)), sums)
   basis <- splines::bs(data$z, df = 5, intercept = TRUE)
   expected <- rowsum(basis * data$size, data$time) / c(rowsum(data$size, data$time))
-  expect_equal(add_period_sums(shards), expected, ignore_attr = TRUE)
+  sums <- merge_period_sums(shards)$sums
+  expect_equal(sums[, -1] / sums[, 1], expected, ignore_attr = TRUE)
 })
 
 test_that("tsibble's quarters stay quarters", {
