@@ -14,9 +14,11 @@ MANIFEST := --manifest-path src/rust/Cargo.toml
 # that one compilation, kept until the crates change.
 VENDOR_TARGET := $(abspath $(or $(CARGO_TARGET_DIR),src/rust/target))/vendored
 
-# The second test environment, with current R. It must not see the first one's packages.
+# The second test environment, with current R. It must not see the first one's packages, but builds
+# with the first one's Rust, which has compiled the crates already.
 CURRENT := build/current
-IN_CURRENT := PATH="$(CURDIR)/$(CURRENT)/env/bin:$$PATH" R_LIBS="$(CURDIR)/$(CURRENT)/library" \
+IN_CURRENT := CARGO="$$(command -v cargo)" RUSTC="$$(command -v rustc)" \
+	PATH="$(CURDIR)/$(CURRENT)/env/bin:$$PATH" R_LIBS="$(CURDIR)/$(CURRENT)/library" \
 	R_LIBS_USER=none R_LIBS_SITE=none OPENBLAS_NUM_THREADS=1
 
 # Each environment records which tests it ran.
@@ -37,8 +39,8 @@ else
 endif
 .DELETE_ON_ERROR:
 .PHONY: help demo test install document lint lint-r lint-rust test-generated test-r test-rust \
-	test-structure test-current test-r-current test-skips check release coverage site bench \
-	bench-large install-current clean
+	test-structure test-current test-r-current test-skips test-install check check-macos release \
+	coverage site bench bench-large install-current clean
 
 help:
 	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "make %-15s %s\n", $$1, $$2 }'
@@ -67,7 +69,6 @@ lint-r: setup-test install
 
 lint-rust: setup-test
 	cargo fmt $(MANIFEST) --all --check
-	cargo check $(MANIFEST) --locked --workspace --all-targets
 	cargo clippy $(MANIFEST) --locked --workspace --all-targets -- -D warnings
 
 test-generated: setup-test
@@ -100,6 +101,14 @@ $(CURRENT)/env/created: tools/environment.yml
 		--override-channels --channel conda-forge
 	mkdir $(CURRENT)/library
 	touch $@
+
+check-macos: $(CURRENT)/env/created ## Run cargo check for macOS, with the oldest Rust accepted
+	$(IN_CURRENT) env -u CARGO -u RUSTC cargo check $(MANIFEST) --locked --workspace \
+		--target aarch64-apple-darwin --target-dir $(CURRENT)/target
+
+test-install: setup-remotes release ## Install the tarball and a git URL as a user would, and run the README
+	CARGO_TARGET_DIR="$(abspath $(or $(CARGO_TARGET_DIR),src/rust/target))" \
+		sh tools/test-install.sh $(TARBALL)
 
 test-skips: ## After test and test-current: fail if both skipped the same test
 	Rscript tools/skips.R "$(RECORD)" "$(CURRENT_RECORD)"

@@ -1,15 +1,22 @@
 # Runs `R CMD check --as-cran` on a tarball, with no network. Any error or warning fails, and so
-# does any note but those that describe the machine or the submission rather than the code.
+# does any line of a note that is about the code, and not the machine or the submission.
 # Usage: Rscript tools/check.R TARBALL OUTPUT_DIRECTORY [FLAG...]
 
-tolerated_notes <- c(
-  "CRAN incoming feasibility", # always names the maintainer
-  "package dependencies", # a suggested package is not installed
-  "Rd cross-references", # the same, where a help page links to it
-  "installed package size",
-  "compilation flags used", # those of the machine's own R
-  "examples" # timings
+quoted_words <- "^ *([\u2018'][^ ]+[\u2019'],? ?)+$"
+tolerated_lines <- list(
+  `CRAN incoming feasibility` = "^Maintainer: ",
+  `package dependencies` = c("^Packages? suggested but not available for checking:", quoted_words),
+  `Rd cross-references` = c("^Packages? unavailable to check Rd xrefs:", quoted_words),
+  `installed package size` = c("^ *installed size is", "^ *sub-directories of", "^ +\\w+ +\\S+Mb$"),
+  # These are the flags of the machine's own R.
+  `compilation flags used` = c("^Compilation used the following non-portable flag", quoted_words),
+  examples = c("^Examples with .* or elapsed time >", "user +system +elapsed$", "( +[0-9.]+){3}$")
 )
+
+is_tolerated <- function(check, output) {
+  pattern <- paste(c("^ *$", tolerated_lines[[check]]), collapse = "|")
+  check %in% names(tolerated_lines) && all(grepl(pattern, strsplit(output, "\n")[[1]]))
+}
 
 arguments <- commandArgs(trailingOnly = TRUE)
 tarball <- arguments[1]
@@ -34,7 +41,7 @@ log <- file.path(output, "sdlp.Rcheck", "00check.log")
 results <- tools::check_packages_in_dir_details(logs = log)
 failed <- results$Status %in%
   c("ERROR", "WARNING", "FAILURE") |
-  (results$Status == "NOTE" & !results$Check %in% tolerated_notes)
+  (results$Status == "NOTE" & !mapply(is_tolerated, results$Check, results$Output))
 if (any(failed)) {
   stop("R CMD check found problems in: ", toString(results$Check[failed]), call. = FALSE)
 }

@@ -27,6 +27,16 @@ target_dir <- if (shared_target) {
 } else {
   file.path(getwd(), "src", "rust", "target")
 }
+target_dir <- normalizePath(target_dir, winslash = "/", mustWork = FALSE)
+
+# R's own reader of archives needs no xz program, which macOS lacks.
+if (vendored) {
+  dir.create(file.path(target_dir, ".cargo"), recursive = TRUE, showWarnings = FALSE)
+  stopifnot(
+    file.copy("src/rust/vendor-config.toml", file.path(target_dir, ".cargo/config.toml"), TRUE),
+    utils::untar("src/rust/vendor.tar.xz", exdir = target_dir, tar = "internal") == 0
+  )
+}
 
 # Exporting only R_init_sdlp lets the linker drop the Rust code that nothing reaches. The debug
 # information, nearly all of it the Rust standard library's, goes too; the symbol table stays.
@@ -39,7 +49,10 @@ link_flags <- switch(
 )
 
 settings <- c(
-  TARGET_DIR = normalizePath(target_dir, winslash = "/", mustWork = FALSE),
+  CARGO = rust_program("cargo"),
+  RUSTC = rust_program("rustc"),
+  TARGET = rust_target(),
+  TARGET_DIR = target_dir,
   VENDORED = shell_boolean(vendored),
   DELETE_TARGET = shell_boolean(vendored && !shared_target && !developing),
   # R CMD check reads any linked archive that is left in the package, and takes the calls to abort()
@@ -48,12 +61,7 @@ settings <- c(
   WRITE_WRAPPERS = shell_boolean(developing),
   # Optimised even for developers: without it the linear algebra is too slow to run the tests.
   CARGO_FLAGS = paste("--lib --release --locked --jobs 2", if (vendored) "--offline"),
-  LINK_FLAGS = link_flags,
-  WINDOWS_TARGET = switch(
-    R.version$arch,
-    aarch64 = "aarch64-pc-windows-gnullvm",
-    "x86_64-pc-windows-gnu"
-  )
+  LINK_FLAGS = link_flags
 )
 
 makevars <- if (system_name == "Windows") "src/Makevars.win" else "src/Makevars"

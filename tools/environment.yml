@@ -9,6 +9,9 @@ dependencies:
   - r-ggplot2=4.0
   - r-vdiffr=1.0
   - pandoc
+  # For `make check-macos`, with the oldest Rust that the package accepts.
+  - rust=1.85
+  - rust-std-aarch64-apple-darwin=1.85
   - r-arrow
   - r-bit64
   - r-broom

@@ -1,5 +1,5 @@
 # Installs whatever a task needs and this machine lacks, saying so first.
-# Usage: Rscript tools/setup.R install|test|coverage|site
+# Usage: Rscript tools/setup.R install|test|coverage|site|remotes
 #
 # Debian's packages are used where there is apt. R packages that apt cannot supply come from CRAN
 # and go into the first library, which the Makefile sets to build/library.
@@ -22,7 +22,7 @@ any_version <- function(packages) stats::setNames(rep("0.0", length(packages)), 
 needs_of <- function(task) {
   packages <- declared(c("Depends", "Imports", "LinkingTo"))
   # Programs are named by command, and the values are their Debian packages.
-  programs <- c(cc = "r-base-dev", xz = "xz-utils")
+  programs <- c(cc = "r-base-dev")
   if (task == "install") {
     return(list(packages = packages, programs = programs, rust_linters = FALSE))
   }
@@ -35,7 +35,7 @@ needs_of <- function(task) {
     "rmarkdown",
     "roxygen2",
     "testthat",
-    switch(task, test = NULL, coverage = "covr", site = "pkgdown", stop("Unknown task: ", task))
+    list(test = NULL, coverage = "covr", site = "pkgdown", remotes = "remotes")[[task]]
   )
   suggested <- declared("Suggests")
   is_tool <- names(suggested) %in% tools

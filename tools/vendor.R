@@ -56,5 +56,6 @@ for (crate in list.dirs(vendor, recursive = FALSE)) {
   prune(crate)
 }
 
-Sys.setenv(XZ_OPT = "-9")
-run("tar", "-cJf", archive, "-C", dirname(vendor), basename(vendor))
+archive <- file.path(normalizePath(dirname(archive)), basename(archive))
+setwd(dirname(vendor))
+utils::tar(archive, basename(vendor), compression = "xz", compression_level = 9, tar = "internal")
