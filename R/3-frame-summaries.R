@@ -10,7 +10,7 @@ freeze_summaries <- function(expr, columns, env, moments_of) {
   }
   expr <- map_arguments(expr, freeze_summaries, columns, env, moments_of)
   summary <- read_summary(expr, env)
-  if (is.null(summary) || !is.null(nonlocal_part(summary$x, columns, env, labels = FALSE))) {
+  if (is.null(summary) || !is.null(cross_unit_expr(summary$x, columns, env, labels = FALSE))) {
     return(expr)
   }
   moments <- moments_of(summary$x)
@@ -23,11 +23,11 @@ read_summary <- function(call, env) {
   if (!name %in% summary_functions || !calls_only(as.call(list(call[[1]])), name, env)) {
     return(NULL)
   }
-  parts <- as.list(if (name == "scale") match.call(scale, call) else call)[-1]
+  arguments <- as.list(if (name == "scale") match.call(scale, call) else call)[-1]
   settings <- if (name == "scale") list(center = TRUE, scale = TRUE) else list(na.rm = FALSE)
-  given <- parts[-1]
+  given <- arguments[-1]
   if (all(rlang::names2(given) %in% names(settings), vapply(given, rlang::is_bool, NA))) {
-    list(x = parts[[1]], settings = replace(settings, names(given), given))
+    list(x = arguments[[1]], settings = replace(settings, names(given), given))
   }
 }
 

@@ -14,7 +14,7 @@ stored_index <- function(panel_id, rows) {
   index <- parse_panel_id(detach_formula(panel_id, columns), columns)
   for (key in Filter(is.call, c(index$unit, index$time))) {
     check_known(key, rows, index$env)
-    check_local(key, columns, index$env)
+    check_piecewise(key, columns, index$env)
   }
   index_keys(index, rows$data)
   index
@@ -53,9 +53,9 @@ argument_columns <- function(value, arg, rows) {
   if (arg %in% c("split", "fsplit")) {
     value <- split_choices(value)$split
   }
-  for (part in bare_operands(rlang::f_rhs(value), if (!arg %in% c("weights", "subset")) "^")) {
-    check_local(part, names(rows$data$columns), environment(value))
-    check_known(part, rows, environment(value))
+  for (operand in bare_operands(rlang::f_rhs(value), if (!arg %in% c("weights", "subset")) "^")) {
+    check_piecewise(operand, names(rows$data$columns), environment(value))
+    check_known(operand, rows, environment(value))
   }
   all.vars(value)
 }
@@ -79,13 +79,13 @@ new_task <- function(model, inputs, store) {
   c(task, list(frozen = frozen))
 }
 
-# The frozen variables of a model, which must all be local to a piece.
+# The frozen variables of a model, which must all be piecewise.
 freeze_inputs <- function(model, columns, moments_of) {
   inputs <- model_inputs(model)
   codes <- vapply(inputs, code_of, "")
   freeze <- function(expr, role) {
     call <- freeze_summaries(single_variable(expr, model$env, role), columns, model$env, moments_of)
-    check_local(call, columns, model$env, expr)
+    check_piecewise(call, columns, model$env, expr)
     new_frozen(expr, call, intersect(all.vars(call), columns))
   }
   first <- !duplicated(codes)
@@ -95,7 +95,7 @@ freeze_inputs <- function(model, columns, moments_of) {
 scope_moments <- function(scope, expr, env) {
   variable <- suppressWarnings(compute_variable(expr, expr, names(scope$data$columns), scope, env))
   if (is.matrix(variable$value) || is.object(variable$value)) {
-    abort_not_local(expr, "Only plain numbers can be summed up piece by piece.")
+    abort_not_piecewise(expr, "Only plain numbers can be summed up piece by piece.")
   }
   value_moments(as_numbers(variable, "variable")$value)
 }

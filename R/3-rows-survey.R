@@ -7,28 +7,28 @@
 most_shared_levels <- 2e6
 
 # The scope of the training rows. Its task also has the `levels` of the `effects` and `clusters`,
-# and the position of the `local` set of effects, which is nested in the units and needs none.
+# and the position of the `unit_set`: the effects that are nested in the units, and need none.
 survey_store <- function(store, task) {
   base <- which.max(vapply(store$pieces, function(piece) sum(piece$rows), 0))
-  local <- nested_set(task$model$effects, store$index)
+  unit_set <- nested_set(task$model$effects, store$index)
   found <- fold_on_workers(
     store$pieces[c(base, seq_along(store$pieces)[-base])],
     survey_piece,
-    list(store = travelling(store), task = task, local = local),
+    list(store = travelling(store), task = task, unit_set = unit_set),
     add_survey,
     label = "Finding levels",
     needs = worker_needs(task$formulas)
   )
   effects <- seq_along(found$sets) <= length(task$model$effects)
-  if (local == 0) {
+  if (unit_set == 0) {
     nested <- function(set) if (set$nested && set$count == NROW(set$keys)) set$count else 0
     counts <- vapply(found$sets[effects], nested, 0)
-    local <- if (any(counts > 0)) which.max(counts) else 0L
+    unit_set <- if (any(counts > 0)) which.max(counts) else 0L
   }
   level_table <- function(set) if (NROW(set$keys) > 0) learn_levels(list(keys = as.list(set$keys)))
-  levels <- replace(lapply(found$sets, level_table), local, list(NULL))
+  levels <- replace(lapply(found$sets, level_table), unit_set, list(NULL))
   task$levels <- list(effects = levels[effects], clusters = levels[!effects])
-  task$local <- as.integer(local)
+  task$unit_set <- as.integer(unit_set)
   data <- bind_rows(c(list(read_piece(store$pieces[[base]], store)), found$rows))
   stored_scope(data, store, task = task)
 }
@@ -39,7 +39,7 @@ nested_set <- function(sets, index) {
   if (length(index$unit) > 0 && any(holds)) unname(which.max(holds * lengths(sets))) else 0L
 }
 
-survey_piece <- function(piece, store, task, local) {
+survey_piece <- function(piece, store, task, unit_set) {
   rows <- read_piece(piece, store)
   evaluated <- evaluate_piece(rows, store, task)
   split <- evaluated$split
@@ -49,8 +49,8 @@ survey_piece <- function(piece, store, task, local) {
   samples <- list(all = which(usable))
   if (!is.null(split)) {
     probes$split <- list(keys = split$keys, rows = example_rows(split$codes), most = Inf)
-    parts <- vctrs::vec_split(samples$all, split$codes[samples$all])
-    samples[paste("sample", split$keys[parts$key], recycle0 = TRUE)] <- parts$val
+    by_code <- vctrs::vec_split(samples$all, split$codes[samples$all])
+    samples[paste("sample", split$keys[by_code$key], recycle0 = TRUE)] <- by_code$val
   }
   for (name in names(samples)) {
     own <- sample_probes(task$model, evaluated, samples[[name]], piece$piece[1])
@@ -71,7 +71,7 @@ survey_piece <- function(piece, store, task, local) {
   probes <- lapply(probes, function(probe) c(probe, list(units = unit[probe$rows])))
   examples <- tabulate(unlist(lapply(probes, `[[`, "units")), count_codes(unit)) > 0
   kept <- which(examples[unit])
-  survey_set <- function(group, j) if (j != local) survey_effect(group, unit, local == 0)
+  survey_set <- function(group, j) if (j != unit_set) survey_effect(group, unit, unit_set == 0)
   groups <- c(evaluated$groups, evaluated$clusters)
   list(
     probes = probes,
@@ -141,7 +141,7 @@ sample_probes <- function(model, evaluated, rows, piece) {
 }
 
 # A set's `keys` in the rows of the panel, their `count`, and whether each is `nested` in a unit.
-survey_effect <- function(group, unit, may_be_local) {
+survey_effect <- function(group, unit, may_be_nested) {
   codes <- if (anyNA(unit)) replace(group$value, is.na(unit), NA) else group$value
   examples <- example_rows(codes)
   keys <- vctrs::vec_slice(key_table(group$keys), which(!is.na(examples)))
@@ -149,7 +149,7 @@ survey_effect <- function(group, unit, may_be_local) {
     name = group$name,
     keys = if (nrow(keys) > 0) keys,
     count = nrow(keys),
-    nested = may_be_local && all(unit[examples][codes] == unit, na.rm = TRUE)
+    nested = may_be_nested && all(unit[examples][codes] == unit, na.rm = TRUE)
   )
 }
 

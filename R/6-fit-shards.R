@@ -29,7 +29,7 @@ as_shards.sdlp_stored <- function(frame, until = parent.frame(), prepare = core_
   withr::defer(unlink(folder, recursive = TRUE), until)
   dir.create(folder, showWarnings = FALSE)
   levels <- vapply(task$levels$effects, function(levels) max(levels$code, 1L), 0L)
-  layout <- from_core(core_layout(prepare(frame, ...), unname(levels), task$local, store$rows))
+  layout <- from_core(core_layout(prepare(frame, ...), unname(levels), task$unit_set, store$rows))
   packed <- map_frames(frame, pack_piece, layout, folder, prepare, ..., label = "Coding the pieces")
   if (store$rows > 2e6) {
     gc(FALSE)
@@ -67,7 +67,7 @@ count_rows <- function(frame) {
 check_control_knots <- function(controls) {
   for (plan in flatten(flatten(controls))) {
     if ("quantiles" %in% state_kinds(plan$states)) {
-      abort_not_local(
+      abort_not_piecewise(
         as.name(plan$name),
         "As a control, {.fn s} has its knots at quantiles of all the rows.",
         "Give them, as in {.code s(w, knots = c(-1, 0, 1))}."
