@@ -73,8 +73,14 @@ new_frame <- function(blueprint, evaluated, dates) {
     instruments = numbers_of(if (instrumented) model$instruments, variables, "instrument"),
     weights = evaluated$weights$value,
     clusters = lapply(seq_along(evaluated$clusters), function(j) {
-      code_effect(levels$clusters[[j]], evaluated$clusters[[j]])
+      code_cluster(levels$clusters[[j]], evaluated$clusters[[j]])
     })
   )
   c(apply_blueprint(coding, variables, evaluated$groups), dates, rest)
+}
+
+# Each row's rank among the clusters' keys, so that no simulation depends on the order of the rows.
+code_cluster <- function(levels, group) {
+  keys <- (levels %||% learn_levels(group))$keys
+  code_effect(list(keys = keys, code = seq_len(nrow(keys))), group)
 }

@@ -67,3 +67,37 @@ migrate_from_early_2 <- function(fit) {
   }
   fit
 }
+
+# Version 2 had a method for errors by unit and one for two-way errors, with their matrices by unit
+# and by row. It kept no covariance between horizons, and no `information`.
+migrate_from_2 <- function(fit) {
+  fit$version <- 3L
+  roles <- switch(fit$inference$method, unit = "unit", twoway = c("unit", "period"))
+  dimension <- function(role) {
+    code <- if (role == "unit") fit$labels$unit else fit$labels$time
+    list(role = role, name = role, code = code, column = 0L)
+  }
+  clusters <- lapply(roles, dimension)
+  if ("period" %in% roles) {
+    clusters[[2]]$lag <- 0L
+  }
+  fit$settings$clusters <- fit$inference$clusters <- clusters
+  if (length(roles) == 0) {
+    return(fit)
+  }
+  fit$settings$vcov <- fit$inference$method <- "cluster"
+  with_matrix <- function(estimate) {
+    if (is.null(estimate)) {
+      return(NULL)
+    }
+    singly <- estimate$by_unit + if (length(roles) == 2) crossprod(estimate$influence) else 0
+    covariance <- singly - if (length(roles) == 2) estimate$by_row else 0
+    estimate$clustered <- list(covariance = covariance, scales = sqrt(diag(singly)))
+    estimate[!names(estimate) %in% c("by_unit", "by_row")]
+  }
+  fit$horizons <- lapply(fit$horizons, function(result) {
+    models <- c("sieve", "linear", "scalar")
+    replace(result, models, lapply(result[models], with_matrix))
+  })
+  fit
+}

@@ -1,6 +1,6 @@
 # The fit: plain R data, in a versioned format.
 #
-# Version 2 holds
+# Version 3 holds
 # - `call`, `formula` (with one outcome), `arguments` (the others that the user gave), `sample`
 #   (its label in a split), `data` (NULL if lean) and `blueprint` (NULL if migrated);
 # - `settings`, `inference`, `labels` and the `controls`' names;
@@ -14,7 +14,7 @@
 #
 # A change to this layout needs a new version, a migration in `check_fit()` and a saved fixture.
 
-format_version <- 2L
+format_version <- 3L
 
 fit_horizons <- function(fit) {
   vapply(fit$horizons, `[[`, 0L, "horizon")
@@ -30,6 +30,9 @@ check_fit <- function(fit) {
   }
   if (identical(fit$version, 2L) && "default_sizes" %in% names(fit$terms[[1]])) {
     fit <- migrate_from_early_2(fit)
+  }
+  if (identical(fit$version, 2L)) {
+    fit <- migrate_from_2(fit)
   }
   if (!identical(fit$version, format_version)) {
     abort_sdlp(

@@ -1,61 +1,103 @@
-# Clustering by unit, alone or together with the period. The core gives these as one matrix for
-# each horizon, so nothing is known of the covariance between horizons.
+# Errors clustered in one or more dimensions, from the clusters' scores.
+#
+# The core returns each model's covariance as a matrix, and the covariance of its terms with those
+# of the other horizons, so that nothing grows with the number of clusters.
 
-cluster_method <- function(description, label, covariance) {
+# A *dimension* is a way of grouping the rows. Its `role` is "unit", "period" or "column", and a
+# `column` is a position among the settings' `clusters_by`. `code` is how a user would write it.
+new_dimension <- function(role, name, code, column = 0L) {
+  list(role = role, name = name, code = code, column = column)
+}
+
+cluster_method <- function(dimensions) {
+  names <- names_of(dimensions)
+  by_period <- "period" %in% dimension_roles(dimensions)
   list(
-    description = description,
-    label = function(lag) label,
+    description = paste("clustered by", paste(names, collapse = " and by ")),
+    label = function(lag) {
+      paste0("Clustered (", paste(names, collapse = " & "), if (lag > 0) paste0(", L=", lag), ")")
+    },
+    dimensions = dimensions,
+    core = list(jackknife = FALSE, clusters = dimensions),
+    select = "aic",
+    takes_lag = by_period,
     df = function(part, loadings) Inf,
-    root = function(result, model) matrix_root(result, model, covariance),
-    joins_horizons = FALSE,
-    small_sample = FALSE
+    root = matrix_root,
+    join = join_matrices,
+    shares_rows = function(result) FALSE,
+    small_sample = FALSE,
+    safer = if (length(dimensions) == 1) paste("jackknife ~", dimensions[[1]]$code)
   )
 }
 
-unit_method <- cluster_method(
-  "clustered by unit",
-  "Clustered (unit)",
-  function(estimate) estimate$by_unit
-)
-
-twoway_method <- cluster_method(
-  "clustered by unit and by period",
-  "Clustered (unit & period)",
-  function(estimate) estimate$by_unit + crossprod(estimate$influence) - estimate$by_row
-)
-
-# Rows whose cross-product is the covariance, and whether it had to be `repaired`. Each horizon's
-# rows get periods of their own. A band over horizons then takes them as independent, which by the
-# Gaussian correlation inequality can only widen it.
-matrix_root <- function(result, model, covariance) {
-  estimate <- result[[model]]
-  known <- which(!is.na(estimate$coefficients))
-  reported <- uncentring(result, model)[known, known, drop = FALSE]
-  stored <- covariance(estimate)[known, known, drop = FALSE]
-  spectrum <- scaled_spectrum(stored)
-  repaired <- min(spectrum$values) < -1e-9
-  root <- if (repaired) {
-    # A difference of matrices can be indefinite. fixest drops the negative eigenvalues of the
-    # reported coefficients' matrix as it stands, unless rounding would swamp its small entries.
-    matrix <- reported %*% stored %*% t(reported)
-    spread <- range(abs(diag(matrix))[diag(matrix) != 0])
-    spectrum <- scaled_spectrum(matrix, scaled = spread[2] > 1e10 * spread[1])
-    spectrum_root(spectrum) %*% t(backsolve(reported, diag(length(known))))
-  } else {
-    spectrum_root(spectrum)
-  }
-  count <- length(estimate$coefficients)
-  influence <- matrix(0, count, count)
-  influence[known, known] <- root
-  first <- result$horizon * 2L * as.integer(limits$basis + limits$controls)
-  list(influence = influence, periods = first + seq_len(count), repaired = repaired)
+dimension_roles <- function(dimensions) {
+  vapply(dimensions, `[[`, "", "role")
 }
 
-scaled_spectrum <- function(matrix, scaled = TRUE) {
-  scales <- sqrt(abs(diag(matrix)))
-  divisors <- replace(scales, scales == 0 | !scaled, 1)
-  spectrum <- eigen(matrix / (divisors %o% divisors), symmetric = TRUE)
-  c(spectrum, list(scales = divisors * (scales > 0)))
+# Rows whose cross-product is an `estimate`'s covariance, and whether that had to be `repaired`.
+# `reported` leads from its coefficients to those that are shown.
+matrix_root <- function(result, estimate, reported = diag(length(estimate$coefficients))) {
+  count <- length(estimate$coefficients)
+  known <- which(!is.na(estimate$coefficients))
+  stored <- estimate$clustered$covariance[known, known, drop = FALSE]
+  scales <- estimate$clustered$scales[known]
+  spectrum <- scaled_spectrum(stored, scales)
+  repaired <- min(spectrum$values) < -1e-9
+  influence <- unseen <- matrix(0, count, count)
+  if (repaired) {
+    root <- repaired_root(stored, scales, reported[known, known, drop = FALSE])
+    # A variance that was negative, and that the repair left at about zero, is not known.
+    unseen[known, known] <- 1e-6 * (crossprod(root) - stored) - crossprod(root)
+  } else {
+    root <- spectrum_root(spectrum)
+  }
+  influence[known, known] <- root
+  # Horizons that cannot be joined then count as independent. By the Gaussian correlation
+  # inequality that can only widen a band over them.
+  first <- result$horizon * 2L * as.integer(limits$basis + limits$controls)
+  list(
+    influence = influence,
+    periods = first + seq_len(count),
+    lag = 0L,
+    repaired = repaired,
+    unseen = if (repaired) unseen
+  )
+}
+
+# fixest drops the negative eigenvalues of the reported coefficients' matrix as it stands. Where
+# rounding would swamp its small entries, each coefficient is first put on its own scale. That is
+# its error by single dimensions, since the difference of variances may be nothing but rounding.
+repaired_root <- function(stored, scales, reported) {
+  scales <- sqrt(drop(reported^2 %*% scales^2))
+  if (max(scales) < 1e5 * min(scales[scales > 0])) {
+    scales <- as.double(scales > 0)
+  }
+  spectrum <- scaled_spectrum(reported %*% stored %*% t(reported), scales)
+  spectrum_root(spectrum) %*% t(backsolve(reported, diag(length(scales))))
+}
+
+# The root of the covariance of `parts` at several horizons, side by side; NULL if it is not known.
+# If it has negative eigenvalues, the `excess` is the root of what leaving them out has added.
+join_matrices <- function(parts) {
+  stored <- lapply(parts, function(part) part$result[[part$model]]$clustered)
+  if (any(vapply(stored, function(own) is.null(own$across), NA))) {
+    return(NULL)
+  }
+  rows <- unlist(Map(function(own, part) own$before + part$block, stored, parts))
+  across <- Map(function(own, part) own$across[rows, part$block, drop = FALSE], stored, parts)
+  scales <- unlist(Map(function(own, part) own$scales[part$block], stored, parts))
+  spectrum <- scaled_spectrum(do.call(cbind, across), scales)
+  negative <- replace(spectrum, "values", list(-spectrum$values))
+  list(
+    influence = spectrum_root(spectrum),
+    periods = seq_along(rows),
+    excess = if (min(spectrum$values) < -1e-9) spectrum_root(negative)
+  )
+}
+
+scaled_spectrum <- function(matrix, scales = sqrt(abs(diag(matrix)))) {
+  divisors <- replace(scales, scales == 0, 1)
+  c(eigen(matrix / (divisors %o% divisors), symmetric = TRUE), list(scales = scales))
 }
 
 # The symmetric root does not depend on the eigenvectors' signs, so neither do simulated bands.

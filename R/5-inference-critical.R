@@ -75,6 +75,7 @@ pointwise_value <- function(level) {
 # Draws of the largest t-statistic of `functional` over all of `parts`. It also runs over any
 # rival candidates, which allows for the choice among them.
 simulate_maxima <- function(parts, functional, simulation, two_sided = TRUE) {
+  parts <- on_shared_rows(parts)
   candidates <- flatten(lapply(parts, function(part) c(list(part), rival_parts(part))))
   sets <- lapply(candidates, function(part) {
     loadings <- functional(part)

@@ -9,13 +9,9 @@ reduce_draw <- function(result, terms, models, inference) {
   if (!is.null(result$failure)) {
     return(NULL)
   }
-  root <- covariance_method(inference)$root
   covariance <- function(model) {
-    if (is.null(root)) {
-      bartlett_covariance(result[[model]]$influence, result$periods, result$lag)
-    } else {
-      crossprod(root(result, model)$influence)
-    }
+    root <- model_root(result, model, inference)
+    bartlett_covariance(root$influence, root$periods, root$lag %||% result$lag)
   }
   reduce_model <- function(model) {
     estimate <- result[[model]]

@@ -62,7 +62,7 @@ estimate_loadings <- function(part, loadings, count = nrow(loadings)) {
   if (any(rows)) {
     loadings <- loadings[rows, , drop = FALSE]
     estimates$estimate[rows] <- loadings %*% part$coefficients
-    estimates$std.error[rows] <- from_core(core_errors(core_set(part, loadings), part$lag))
+    estimates$std.error[rows] <- part_errors(part, loadings)
     estimates$df[rows] <- part_df(part, loadings)
   }
   estimates
@@ -77,7 +77,8 @@ scale_estimates <- function(estimates, shock) {
 
 # Where an exact fit gives zero over zero, there is no evidence of an effect.
 t_statistics <- function(estimates) {
-  ifelse(estimates$estimate == 0, 0, estimates$estimate / estimates$std.error)
+  exact <- estimates$estimate == 0 & !is.na(estimates$std.error)
+  ifelse(exact, 0, estimates$estimate / estimates$std.error)
 }
 
 # The normal values that are as far in the tail as the t-statistics.

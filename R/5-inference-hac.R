@@ -1,10 +1,17 @@
 # The paper's covariance: scores summed by period, Bartlett weights, normal quantiles.
 
+period_dimension <- new_dimension("period", "period", "")
+
 hac_method <- list(
   description = "HAC by period (Driscoll-Kraay)",
   label = function(lag) sprintf("Driscoll-Kraay (L=%d)", lag),
+  dimensions = list(period_dimension),
+  core = list(jackknife = FALSE),
+  select = "aic",
+  default_lag = function(...) NULL,
+  takes_lag = TRUE,
   df = function(part, loadings) Inf,
-  joins_horizons = TRUE,
+  shares_rows = function(result) TRUE,
   small_sample = FALSE
 )
 

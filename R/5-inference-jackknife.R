@@ -4,8 +4,13 @@
 jackknife_method <- list(
   description = "jackknife, leaving out one period at a time",
   label = function(lag) sprintf("Period jackknife (L=%d)", lag),
+  dimensions = list(period_dimension),
+  core = list(jackknife = TRUE),
+  select = "cv",
+  default_lag = function(...) jackknife_lag(...),
+  takes_lag = TRUE,
   df = function(part, loadings) jackknife_df(part, loadings),
-  joins_horizons = TRUE,
+  shares_rows = function(result) TRUE,
   small_sample = TRUE
 )
 

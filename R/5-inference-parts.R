@@ -15,8 +15,12 @@ model_part <- function(result, model, whole = FALSE) {
   if (anyNA(estimate$coefficients[block])) {
     return(NULL)
   }
-  root <- covariance_method(result$inference)$root
-  root <- if (is.null(root)) c(estimate["influence"], result["periods"]) else root(result, model)
+  root <- model_root(result, model, result$inference)
+  unseen <- unseen_forms(result, model, block, covariance_method(result$inference)$dimensions)
+  if (!is.null(root$unseen)) {
+    form <- root$unseen[block, block, drop = FALSE]
+    unseen <- c(unseen, list(list(columns = seq_along(block), form = form)))
+  }
   list(
     model = model,
     horizon = result$horizon,
@@ -26,7 +30,8 @@ model_part <- function(result, model, whole = FALSE) {
     coefficients = estimate$coefficients[block],
     influence = root$influence[, block, drop = FALSE],
     periods = root$periods,
-    lag = result$lag,
+    unseen = unseen,
+    lag = root$lag %||% result$lag,
     mean = estimate$mean[own],
     margins = result$margins,
     centres = result$centres,
@@ -34,6 +39,15 @@ model_part <- function(result, model, whole = FALSE) {
     rivals = if (model == "sieve" && !whole) result$rivals,
     whole = whole
   )
+}
+
+# The `influence` whose rows, which belong to `periods`, are a root of a model's covariance.
+model_root <- function(result, model, inference) {
+  root <- covariance_method(inference)$root
+  if (is.null(root)) {
+    return(c(result[[model]]["influence"], result["periods"]))
+  }
+  root(result, result[[model]], uncentring(result, model))
 }
 
 # The parts of several `terms` in one result, as one.
@@ -49,6 +63,7 @@ joint_part <- function(members) {
   }
   first <- members[[1]]
   horizons <- unique(vapply(members, `[[`, 0L, "horizon"))
+  sizes <- vapply(members, function(member) ncol(member$influence), 0L)
   periods <- sort(unique(unlist(lapply(members, `[[`, "periods"))))
   side_by_side <- function(members) {
     on_calendar <- function(member) {
@@ -66,13 +81,14 @@ joint_part <- function(members) {
       members
     ))
   }
-  c(
+  joint <- c(
     first[c("model", "inference")],
     side_by_side(members),
     list(
       horizon = if (length(horizons) == 1) horizons else NA_integer_,
       coefficients = unlist(lapply(members, `[[`, "coefficients")),
       periods = periods,
+      unseen = flatten(Map(shifted_forms, members, cumsum(sizes) - sizes)),
       lag = max(vapply(members, `[[`, 0L, "lag")),
       rivals = lapply(seq_len(max(lengths(rivals))), rival)
     ),
@@ -80,6 +96,32 @@ joint_part <- function(members) {
       list(result = first$result, block = unlist(lapply(members, `[[`, "block")))
     }
   )
+  root <- joint_root(members)
+  replace(joint, names(root), root)
+}
+
+shifted_forms <- function(part, before) {
+  lapply(part$unseen, function(unseen) replace(unseen, "columns", list(before + unseen$columns)))
+}
+
+# For `parts` at several horizons whose own rows are unrelated, their method's root of them all.
+joint_root <- function(parts) {
+  join <- covariance_method(parts[[1]]$inference)$join
+  if (!is.null(join) && length(unique(vapply(parts, `[[`, 0L, "horizon"))) > 1) join(parts)
+}
+
+# The `parts` with influences whose rows mean the same in all, for one simulation.
+on_shared_rows <- function(parts) {
+  root <- joint_root(parts)
+  if (is.null(root)) {
+    return(parts)
+  }
+  owners <- rep(seq_along(parts), lengths(lapply(parts, `[[`, "block")))
+  own <- function(part, j) {
+    columns <- root$influence[, owners == j, drop = FALSE]
+    replace(part, c("influence", "periods", "lag"), list(columns, root$periods, 0L))
+  }
+  Map(own, parts, seq_along(parts))
 }
 
 # The part under each other candidate basis. These have an influence but no estimate.
@@ -106,12 +148,13 @@ reported_parts <- function(results, model, average = FALSE) {
   if (!average) {
     return(list(parts = parts, horizons = vapply(results, `[[`, 0L, "horizon"), over = identity))
   }
-  method <- covariance_method(results[[1]]$inference)
-  if (length(results) > 1 && !method$joins_horizons) {
+  joins <- is.null(covariance_method(results[[1]]$inference)$join) || length(results) == 1
+  if (!joins && all(lengths(parts) > 0) && is.null(joint_root(parts))) {
     abort_sdlp(
       c(
-        "An average needs the covariance between horizons, which errors {method$description} lack.",
-        i = "Use {.code vcov = \"hac\"} or {.code \"jackknife\"}, or fit {.code outcome = \"sum\"}."
+        "An average needs the covariance between horizons, which this fit does not hold.",
+        i = "Clustered errors keep it for up to 2,000 coefficients, and older versions of sdlp did
+             not. Use {.fn update}, with only the {.arg horizons} that you need."
       ),
       "unsupported"
     )
@@ -137,6 +180,16 @@ part_df <- function(part, loadings) {
     part_df(replace(member, "lag", part$lag), loadings[, owners == j, drop = FALSE])
   }
   do.call(pmin, Map(own, part$members, seq_along(part$members)))
+}
+
+# The standard errors of `loadings` on a part. They are NA where the covariance cannot show them.
+part_errors <- function(part, loadings) {
+  errors <- from_core(core_errors(core_set(part, loadings), part$lag))
+  if (!is.null(part$excess)) {
+    variances <- errors^2 - rowSums(tcrossprod(loadings, part$excess)^2)
+    errors <- sqrt(replace(variances, variances < 0, NA))
+  }
+  replace(errors, is_unseen(part, loadings), NA)
 }
 
 # What the core needs to know of some loadings on a part.

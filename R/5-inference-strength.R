@@ -1,4 +1,4 @@
-# The instruments' strength, from first stages with errors by period.
+# The instruments' strength, from first stages with the fit's own kind of errors.
 
 # The first stage's F for a view's `result`, pooled over the states.
 first_stage_f <- function(fit, result) {
@@ -19,9 +19,10 @@ first_stage_f <- function(fit, result) {
 # Instruments that move two shocks only in step identify neither, though each has a large F. So a
 # shock's stage is taken less the combination of the `others` that is nearest to it, by two-step
 # minimum distance. The stages share their regressors, so they combine as their outcomes do.
+# Only their influences by period can be combined.
 conditional_stage <- function(result, stage, others) {
   slopes <- do.call(cbind, lapply(others, `[[`, "coefficients"))
-  net <- stage
+  net <- stage[c("coefficients", "influence")]
   for (step in 1:2) {
     covariance <- stage_covariance(result, net, diag(nrow(slopes)))
     root <- tryCatch(chol(covariance), error = function(error) NULL)
@@ -56,9 +57,14 @@ weakest_stage_f <- function(fit, result) {
 
 # The covariance of `loadings` on a stage's leading coefficients.
 stage_covariance <- function(result, stage, loadings) {
-  influence <- stage$influence[, seq_len(ncol(loadings)), drop = FALSE]
-  set <- core_set(list(influence = influence, periods = result$periods), loadings)
-  from_core(core_covariance(set, result$lag))
+  root <- covariance_method(result$inference)$root
+  root <- if (is.null(root) || is.null(stage$clustered)) {
+    c(stage["influence"], result["periods"])
+  } else {
+    root(result, stage)
+  }
+  root$influence <- root$influence[, seq_len(ncol(loadings)), drop = FALSE]
+  from_core(core_covariance(core_set(root, loadings), root$lag %||% result$lag))
 }
 
 # Their Wald statistic, over their number.

@@ -10,7 +10,7 @@ vcov_as_typed <- function(quosure) {
 }
 
 # Returns the `type` and `lag`. A request that must still be checked against the panel also has
-# the `groups` that it named, or is for `one_series` only. Until then, clusters count as "hac".
+# the `groups` that it named, the `roles` of clusters that it implied, or is for `one_series` only.
 parse_vcov <- function(vcov, lag) {
   request <- if (is.null(vcov)) {
     list(type = "hac")
@@ -47,10 +47,10 @@ vcov_name <- function(name) {
     jackknife = list(type = "jackknife"),
     nw = ,
     newey_west = list(type = "hac", one_series = TRUE),
-    twoway = list(type = "twoway"),
-    cluster = list(type = "unit"),
+    twoway = list(type = "cluster", roles = c("unit", "period")),
+    cluster = list(type = "cluster", roles = "unit"),
     if (tolower(name) %in% other_covariances) {
-      abort_not_by_period(quote_text(name))
+      abort_unavailable(quote_text(name))
     } else {
       check_choice(name, c("hac", "jackknife", "twoway", "DK"), arg = "vcov")
     }
@@ -80,15 +80,15 @@ vcov_formula <- function(formula) {
   if (any(vapply(variables, rlang::is_call, NA, "ssc"))) {
     abort_small_sample()
   }
-  if (name %in% c("cluster", "twoway")) {
+  if (name %in% c("cluster", "twoway", "threeway", "fourway")) {
     # fixest writes `twoway ~ 1` for the panel's own unit and time.
     if (identical(variables, list(1)) && length(formula) == 3) {
       return(vcov_name(name))
     }
-    if (length(variables) > 2 || !all(vapply(variables, is.language, NA)) || !is.name(kind)) {
-      abort_not_by_period(deparse1(formula))
+    if (length(variables) > 4 || !all(vapply(variables, is.language, NA)) || !is.name(kind)) {
+      abort_unavailable(deparse1(formula))
     }
-    request <- list(type = "hac", lag = 0L, clustered = TRUE)
+    request <- list(type = "cluster")
   } else {
     request <- vcov_name(name)
     request$lag <- vcov_lag(kind, env)
@@ -114,11 +114,47 @@ abort_small_sample <- function() {
   abort_sdlp("{.fn ssc} is not supported: no small-sample factor is applied.", "vcov")
 }
 
-# The `settings` with the covariance that their request means on this panel. `scope` is not touched
-# where `panel`, with its `unit_name` and `time_name`, is enough.
-resolve_vcov <- function(settings, scope, panel = scope$panel) {
+# fixest's `cluster`, a formula or the names of columns, as a `vcov` formula.
+cluster_as_vcov <- function(cluster, vcov) {
+  jackknife <- rlang::is_string(vcov) && tolower(vcov) == "jackknife"
+  if (!is.null(vcov) && !identical(vcov, "cluster") && !jackknife) {
+    abort_sdlp(
+      c(
+        "Give {.arg vcov} or {.arg cluster}, not both.",
+        i = "Only {.code vcov = \"jackknife\"} takes clusters, to leave out one at a time."
+      ),
+      c("vcov", "argument")
+    )
+  }
+  cluster <- cluster_formula(cluster)
+  if (jackknife && length(operands_of(cluster[[2]], "+")) > 1) {
+    abort_sdlp(
+      c(
+        "The jackknife leaves out the clusters of one variable.",
+        i = "Name the one with the fewest clusters, or drop {.arg vcov} to cluster by all."
+      ),
+      "vcov"
+    )
+  }
+  rlang::new_formula(if (jackknife) quote(jackknife), cluster[[2]], environment(cluster))
+}
+
+cluster_formula <- function(cluster) {
+  if (is.character(cluster) && length(cluster) > 0 && all(nzchar(cluster) & !is.na(cluster))) {
+    cluster <- rlang::new_formula(NULL, join_terms(lapply(cluster, as.name)), baseenv())
+  }
+  if (!rlang::is_formula(cluster, lhs = FALSE)) {
+    abort_argument("cluster", "a formula such as ~ time, or a column's name", cluster)
+  }
+  cluster
+}
+
+# The `settings` with the method that their request means on this panel, the dimensions of its
+# `clusters`, and the formulas that the rows are `clusters_by`. Those that are `kept` come first.
+# `scope` is not touched where `panel`, with its `unit_name`, `time_name` and `n_units`, is enough.
+resolve_vcov <- function(settings, scope, columns, panel = scope$panel, kept = list()) {
   request <- settings$covariance
-  if (isTRUE(request$one_series) && scope$panel$n_units > 1) {
+  if (isTRUE(request$one_series) && panel$n_units > 1) {
     abort_sdlp(
       c(
         "fixest's Newey-West errors treat units as independent, which they are not under a common
@@ -128,30 +164,59 @@ resolve_vcov <- function(settings, scope, panel = scope$panel) {
       "vcov"
     )
   }
-  if (length(request$groups) > 0) {
-    settings$vcov <- grouped_method(request, vapply(request$groups, group_role, "", scope, panel))
+  roles <- request$roles %||% vapply(request$groups, group_role, "", scope, panel)
+  if (request$type == "cluster") {
+    settings$lag <- settings$lag %||% 0L
   }
-  settings$clusters <- settings$vcov %in% c("twoway", "unit")
-  if (settings$clusters) {
-    if (!is.null(settings$lag) && !identical(settings$lag, 0L)) {
-      abort_sdlp("Clustered errors have no {.arg lag}.", "vcov")
-    }
-    settings$lag <- 0L
+  if (all(roles == "period")) {
+    settings$vcov <- if (request$type == "cluster") "hac" else request$type
+    roles <- character()
+  } else if (request$type == "jackknife") {
+    # Clusters are matched between horizons by their codes, which the core's units lack.
+    settings[c("vcov", "lag")] <- list("cluster_jackknife", settings$lag %||% 0L)
+    roles <- "column"
+  } else if (request$type != "cluster") {
+    abort_unavailable(request$written)
   }
+  groups <- request$groups[which(roles == "column")]
+  groups <- lapply(groups, detach_formula, columns)
+  codes <- vapply(c(kept, groups), function(group) code_of(group[[2]]), "")
+  settings$clusters_by <- c(kept, groups)[!duplicated(codes)]
+  column <- function(group) {
+    code <- code_of(group[[2]])
+    new_dimension("column", name_of(group[[2]]), code, match(code, unique(codes)))
+  }
+  settings$clusters <- unique(c(
+    list(),
+    if ("unit" %in% roles) list(new_dimension("unit", "unit", key_code(panel$unit_name))),
+    lapply(groups, column),
+    if ("period" %in% roles) list(new_dimension("period", "period", key_code(panel$time_name)))
+  ))
   settings$covariance <- NULL
-  settings
+  with_cluster_lag(settings)
 }
 
-grouped_method <- function(request, roles) {
-  methods <- c(
-    period = request$type,
-    if (isTRUE(request$clustered)) c(unit = "unit", `period unit` = "twoway")
-  )
-  method <- unname(methods[paste(sort(roles), collapse = " ")])
-  if (is.na(method)) {
-    abort_not_by_period(request$written)
+# A panel's unit may be a column or an expression in several.
+key_code <- function(name) {
+  if (is.null(name) || grepl("[(^]", name)) toString(name) else code_of(as.name(name))
+}
+
+# The core adds the Bartlett terms of clusters, so their period dimension carries the lag.
+with_cluster_lag <- function(settings) {
+  if (!settings_method(settings)$takes_lag && !identical(settings$lag %||% 0L, 0L)) {
+    abort_sdlp(
+      c(
+        "These errors have no {.arg lag}: {settings_method(settings)$description}.",
+        i = "A cluster's rows may be correlated at any distance. A lag links different clusters in
+             nearby periods, and needs the time variable among them."
+      ),
+      "vcov"
+    )
   }
-  method
+  for (j in which(dimension_roles(settings$clusters) == "period")) {
+    settings$clusters[[j]]$lag <- settings$lag
+  }
+  settings
 }
 
 # Any variable that groups the rows just as the panel's periods or units do may stand for them.
@@ -161,8 +226,8 @@ group_role <- function(group, scope, panel) {
     return(if (name == panel$time_name) "period" else "unit")
   }
   # Some of a source's rows cannot show that two variables group all of them alike.
-  if (!is.null(scope$store)) {
-    return("other")
+  if (is.null(scope) || !is.null(scope$store)) {
+    return("column")
   }
   groups <- group_codes(values_of(formula_variables(group, scope, "vcov", "^")))
   count <- function(codes) vctrs::vec_unique_count(codes[!is.na(scope$panel$period)])
@@ -175,18 +240,18 @@ group_role <- function(group, scope, panel) {
   } else if (same_as(scope$panel$unit)) {
     "unit"
   } else {
-    "other"
+    "column"
   }
 }
 
-abort_not_by_period <- function(request) {
+abort_unavailable <- function(request) {
   abort_sdlp(
     c(
       "{.code vcov = {request}} is not available.",
-      i = "When every unit sees the same shock, a period's rows do not count as independent, so the
-           errors must be grouped by period.",
-      i = "Use {.val hac} (Driscoll-Kraay), the time variable as in {.code ~ time}, {.val twoway}
-           (by unit and period) or {.val jackknife}."
+      i = "Rows that see the same shock, or follow each other in a unit, do not count as
+           independent.",
+      i = "Use {.val hac} (Driscoll-Kraay) or {.val jackknife}, which group the errors by period, or
+           up to four variables to cluster by, as in {.code ~ region + time}."
     ),
     "vcov"
   )

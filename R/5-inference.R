@@ -1,18 +1,24 @@
 # How a fit's uncertainty is measured.
 #
 # An *inference* is plain data: the `method` of its covariance, its `lag` (NULL for the paper's
-# rule, a number, or "horizon") with the `reason` for one that was chosen from the data, and the
-# source of its `critical` values (NULL for the normal and t distributions). Each method has a file,
-# with a list of
+# rule, a number, or "horizon") with the `reason` for one that was chosen from the data, the
+# dimensions of its `clusters`, and the source of its `critical` values (NULL for the normal and t
+# distributions). Each method has a file with its entry, and no other file tests its name:
 # - `description` and `label(lag)`: its name in a sentence and in a table's cell;
+# - `dimensions`: the groups whose number its errors rest on;
+# - `core`: whether it needs the `jackknife` from the core, and which `clusters`;
+# - `select` and, where the request leaves it open, `default_lag()`; and whether it `takes_lag`;
 # - `df(part, loadings)`: the degrees of freedom of each row;
-# - `root(result, model)`, if the influence by period is not its covariance's root: an `influence`
-#   and `periods` that stand in for the estimate's;
-# - `joins_horizons`: whether it knows the covariance between horizons;
-# - `small_sample`: whether it holds up with few periods.
+# - `root(result, estimate, reported)`, if the influence by period is not its covariance's root: an
+#   `influence` and `periods` that stand in for the estimate's;
+# - `join(parts)`, if those rows are unrelated between horizons: a root for several together;
+# - `shares_rows(result)`: whether they mean the same in another sample's fit;
+# - `shrink(results)`, if what the core returns is too large to keep;
+# - `small_sample`: whether it holds up with few groups; and if not, any `safer` request than the
+#   jackknife over periods.
 
-new_inference <- function(method, lag, reason = NULL) {
-  list(method = method, lag = lag, reason = reason, critical = NULL)
+new_inference <- function(method, lag, reason = NULL, clusters = list()) {
+  list(method = method, lag = lag, reason = reason, clusters = clusters, critical = NULL)
 }
 
 inference_method <- function(fit) {
@@ -24,9 +30,13 @@ covariance_method <- function(inference) {
     inference$method,
     hac = hac_method,
     jackknife = jackknife_method,
-    twoway = twoway_method,
-    unit = unit_method
+    cluster = cluster_method(inference$clusters),
+    cluster_jackknife = cluster_jackknife_method(inference$clusters)
   )
+}
+
+settings_method <- function(settings) {
+  covariance_method(list(method = settings$vcov, clusters = settings$clusters))
 }
 
 # For a view, whether its own term is. One whose shock has a single sign gets no draws.
@@ -55,7 +65,10 @@ as_results <- function(outputs, settings, inference) {
     result$rows <- NULL
     with_lag(c(list(horizon = horizon, lag = 0L), result), inference)
   }
-  Map(complete, outputs, settings$horizons)
+  results <- Map(complete, outputs, settings$horizons)
+  fitted <- vapply(results, function(result) is.null(result$failure), NA)
+  shrink <- covariance_method(inference)$shrink %||% identity
+  replace(results, fitted, shrink(results[fitted]))
 }
 
 with_lag <- function(result, inference) {
@@ -83,5 +96,6 @@ is_trusted <- function(fit) {
 
 # Whether a view's bands are known to cover too rarely.
 under_covers <- function(fit) {
-  !is_trusted(fit) && isTRUE(fewest_effective_periods(fit) < few_periods)
+  by_period <- "period" %in% dimension_roles(covariance_method(fit$inference)$dimensions)
+  by_period && !is_trusted(fit) && isTRUE(fewest_effective_periods(fit) < few_periods)
 }

@@ -4,8 +4,8 @@
 # fit keeps of its call (see `record_fields`), and the `findings` are the notes on its rows.
 new_sdlp <- function(output, frame, shards, settings, record, findings = NULL) {
   references <- encode_references(record$arguments$reference, frame$terms)
-  lag <- settings$lag %||% if (settings$vcov == "jackknife") jackknife_lag(frame)
-  inference <- new_inference(settings$vcov, lag)
+  lag <- settings$lag %||% settings_method(settings)$default_lag(frame)
+  inference <- new_inference(settings$vcov, lag, clusters = settings$clusters)
   settings$lag <- NULL
   results <- fitted_results(as_results(output$horizons, settings, inference), settings, frame)
   fitted_term <- function(k) {
@@ -35,7 +35,7 @@ new_sdlp <- function(output, frame, shards, settings, record, findings = NULL) {
   fit[record_fields] <- lapply(record_fields, function(field) record[[field]])
   class(fit) <- "sdlp"
   lapply(each_view(fit), check_reference)
-  check_inference(fit)
+  check_clusters(fit, output$holds_periods)
   fit$notes <- c(character(), findings, fit_notes(fit, frame))
   fit$notes <- fit$notes[!duplicated(fit$notes)]
   lapply(each_view(fit), warn_weak)
@@ -68,18 +68,6 @@ frame_labels <- function(frame, formula) {
   )
   labels$variables <- column_labels(frame$rows$given, formula)
   labels
-}
-
-check_inference <- function(fit) {
-  if (inference_method(fit) == "unit") {
-    lapply(each_view(fit), check_unit_clusters)
-  }
-  if (inference_method(fit) == "twoway" && any(vapply(fit$horizons, `[[`, 0L, "units") < 2)) {
-    abort_sdlp(
-      c("Two-way clustering needs several units.", i = "For one series use {.val hac}."),
-      "vcov"
-    )
-  }
 }
 
 # The results of the horizons that have one, with a warning for the others. None at all is an error.

@@ -59,6 +59,7 @@ core_data <- function(frame, flips = NULL) {
     controls = frame$controls,
     intercept = frame$intercept,
     effects = frame$effects,
+    clusters = frame$clusters,
     weights = frame$weights,
     flips = c(
       core_flips(flips$shocks[first], control = FALSE),
@@ -82,9 +83,9 @@ core_flips <- function(flips, control) {
 }
 
 core_options <- function(shards, settings, detail) {
-  jackknife <- settings$vcov == "jackknife"
+  needs <- settings_method(settings)$core
   # Rows are fetched under any covariance, for the J that the fit's own chose among.
-  widen <- settings$widen %||% jackknife && settings$select != "lasso"
+  widen <- settings$widen %||% needs$jackknife && settings$select != "lasso"
   range <- function(term) {
     list(sieves = term$states, sizes = as.integer(term$J), widen = widen && term$default_J)
   }
@@ -93,8 +94,9 @@ core_options <- function(shards, settings, detail) {
     list(
       multiplier = isTRUE(settings$multiplier),
       ranges = lapply(shards$terms, range),
-      jackknife = jackknife,
-      clusters = isTRUE(settings$clusters),
+      jackknife = needs$jackknife,
+      clusters = as.list(needs$clusters),
+      lag = unlist(lapply(needs$clusters, `[[`, "lag")),
       detail = detail,
       quantile_steps = quantile_steps
     )

@@ -27,7 +27,8 @@ new_trials <- function(fit, terms, data, until = parent.frame()) {
       series = series,
       name = series$name,
       sums = rowsum(sums, as.integer(rownames(sums))),
-      terms = which(is_among(signed, list(expr)))
+      terms = which(is_among(signed, list(expr))),
+      checks = fit$terms[[which(is_among(signed, list(expr)))[1]]]$checks
     )
   })
 }

@@ -16,11 +16,10 @@ change_inference <- function(fit, vcov, lag, data) {
   }
   stored <- is_stored(fit, settings)
   changed <- if (stored) reuse_results(fit, settings) else refit_results(fit, settings, data)
-  same <- identical(changed$horizons, fit$horizons) && settings$vcov == inference_method(fit)
-  if (same) {
+  if (identical(changed$horizons, fit$horizons) && settings$vcov == inference_method(fit)) {
     return(fit)
   }
-  dependent <- c("lag", "covariance", if (!stored) c("knots", "largest", "periods", "pivotal"))
+  dependent <- c(covariance_kinds, if (!stored) c("knots", "largest"))
   changed$notes <- renew_notes(fit, changed$notes, dependent)
   if (is_calibrated(fit)) {
     warn_sdlp(
@@ -34,13 +33,15 @@ change_inference <- function(fit, vcov, lag, data) {
   if (is.null(fit$focus)) changed else term_view(changed, fit$focus)
 }
 
-# Whether the fit's results already hold what `settings` need. The jackknife has its own influence,
-# and its default lag depends on the rows.
+# Whether the fit's results already hold what `settings` need. Every fit has its scores by period
+# but the jackknife's, whose default lag depends on the rows.
 is_stored <- function(fit, settings) {
-  if (settings$vcov == "jackknife" || inference_method(fit) == "jackknife") {
-    return(settings$vcov == inference_method(fit) && !is.null(settings$lag))
+  needs <- settings_method(settings)$core
+  holds <- covariance_method(fit$inference)$core
+  if (!needs$jackknife && !holds$jackknife && is.null(needs$clusters)) {
+    return(TRUE)
   }
-  !settings$clusters || isTRUE(fit$settings$clusters)
+  identical(needs, holds) && !is.null(settings$lag)
 }
 
 # The fit's notes, with those of some `kinds` taken from `notes`. What is new is shown.
@@ -54,28 +55,33 @@ renew_notes <- function(fit, notes, kinds) {
 changed_settings <- function(fit, vcov, lag, data) {
   settings <- fit$settings
   if (is.null(vcov)) {
-    request <- list(type = inference_method(fit), lag = lag)
-  } else {
-    request <- parse_vcov(vcov, lag)
-    if (!request$type %in% c("twoway", "unit")) {
-      request$lag <- request$lag %||% check_lag(fit$arguments$lag)
-    }
-    if (request$type == "jackknife" && inference_method(fit) == "jackknife") {
-      request$lag <- request$lag %||% if (is.null(fit$arguments$lag)) fit$inference$lag
-    }
+    return(with_cluster_lag(replace(settings, "lag", lag)))
   }
+  request <- parse_vcov(vcov, lag)
   settings[c("vcov", "lag", "covariance")] <- list(request$type, request$lag, request)
-  settings$select <- fit$arguments$select %||% if (request$type == "jackknife") "cv" else "aic"
-  names <- list(unit_name = fit$labels$unit, time_name = fit$labels$time)
-  resolve_vcov(settings, fit_rows(fit, data), names)
+  units <- max(vapply(fit$horizons, `[[`, 0, "units"))
+  panel <- list(unit_name = fit$labels$unit, time_name = fit$labels$time, n_units = units)
+  # Rows that lacked the fit's own clusters stay out.
+  settings <- resolve_vcov(
+    settings,
+    if (is.null(fit$checksums$fingerprint)) fit_rows(fit, data),
+    names(data %||% fit$data),
+    panel,
+    kept = fit$settings$clusters_by
+  )
+  method <- settings_method(settings)
+  if (is.null(settings$lag)) {
+    same <- settings$vcov == inference_method(fit) && method$core$jackknife
+    settings$lag <- check_lag(fit$arguments$lag) %||% if (same) fit$inference$lag
+  }
+  replace(settings, "select", fit$arguments$select %||% method$select)
 }
 
 reuse_results <- function(fit, settings) {
-  fit$settings$vcov <- settings$vcov
-  fit$inference <- new_inference(settings$vcov, settings$lag)
+  fit$settings[c("vcov", "clusters")] <- settings[c("vcov", "clusters")]
+  fit$inference <- new_inference(settings$vcov, settings$lag, clusters = settings$clusters)
   fit$horizons <- lapply(fit$horizons, with_lag, fit$inference)
-  check_inference(fit)
-  fit$notes <- c(character(), note_covariance(fit))
+  fit$notes <- c(character(), covariance_notes(fit))
   fit
 }
 
@@ -92,6 +98,17 @@ refit_results <- function(fit, settings, data) {
   }
   frame <- rebuild_frame(fit, data, environment(), settings = settings)$frame
   again <- suppressWarnings(refit_frame(fit, frame, settings), classes = "sdlp_warning_horizon")
+  added <- setdiff(names_of(settings$clusters), names_of(fit$settings$clusters))
+  lacking <- setdiff(intersect(again$dropped$variable, added), fit$dropped$variable)
+  if (length(lacking) > 0) {
+    abort_sdlp(
+      c(
+        "{.var {lacking[1]}} is missing in some of the fit's rows.",
+        i = "Use {.fn update} with that {.arg cluster}, which leaves those rows out."
+      ),
+      "vcov"
+    )
+  }
   # Near impact, the linear model depends on every column, and not on the choice of J.
   shared <- intersect(fit_horizons(again), fit_horizons(fit))
   nearest <- function(fit) fit$horizons[fit_horizons(fit) %in% shared[which.min(abs(shared))]]

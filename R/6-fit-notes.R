@@ -12,10 +12,7 @@ fit_notes <- function(fit, frame) {
     notes_of(views, note_merged_knots),
     notes_of(views, note_largest),
     notes_of(views, note_mass_points),
-    notes_of(views, note_periods),
-    note_pivotal(fit),
-    notes_of(views, note_lone_values, frame),
-    note_covariance(fit),
+    covariance_notes(fit),
     notes_of(views, note_shock, frame),
     note_one_series(fit),
     note_multiplier(fit)
@@ -32,11 +29,6 @@ note_multiplier <- function(fit) {
       "multiplier"
     )
   }
-}
-
-# Among several terms, a note names the one that it concerns.
-for_term <- function(fit) {
-  if (length(fit$terms) > 1) paste0(" for `", view_label(fit), "`") else ""
 }
 
 # The `most` largest causes by name, in the order in which they apply, and the others together.
@@ -133,33 +125,6 @@ note_mass_points <- function(fit) {
   })
 }
 
-note_periods <- function(fit) {
-  if (under_covers(fit)) {
-    new_note(
-      c(
-        if (is_instrumented(fit)) "The instrument" else "The shock",
-        if (length(sibling_terms(fit)) < length(fit$terms)) "({.var {checked_shock(fit)}})",
-        "gives as few as {round(fewest_effective_periods(fit), 1)} effective periods, so the",
-        "bands will under-cover. Use {.code vcov = \"jackknife\"}."
-      ),
-      "periods"
-    )
-  }
-}
-
-note_pivotal <- function(fit) {
-  pivotal <- horizons_where(fit, function(result) result$pivotal_periods > 0)
-  if (!is.null(pivotal)) {
-    new_note(
-      c(
-        "At {pivotal}, the design is singular without one of the periods. The jackknife holds the",
-        "part that rests on that period fixed, so its uncertainty is understated. Try a smaller J."
-      ),
-      "pivotal"
-    )
-  }
-}
-
 note_one_series <- function(fit) {
   one_unit <- all(vapply(fit$horizons, `[[`, 0L, "units") == 1)
   if (one_unit && any(lengths(lapply(fit$terms, `[[`, "states")) > 0)) {
@@ -171,70 +136,6 @@ note_one_series <- function(fit) {
       "series"
     )
   }
-}
-
-note_covariance <- function(fit) {
-  root <- covariance_method(fit$inference)$root
-  repaired <- if (!is.null(root)) {
-    horizons_where(fit, function(result) root(result, "sieve")$repaired)
-  }
-  negative <- if (!is.null(repaired)) {
-    new_note(
-      c(
-        "At {repaired}, the two-way covariance had negative eigenvalues, which were set to zero as",
-        "in fixest. There are few periods for so many coefficients: compare with",
-        "{.code vcov = \"jackknife\"}."
-      ),
-      "covariance"
-    )
-  }
-  # The scores sum to zero, so the covariance vanishes as the lag outgrows the sample.
-  long <- horizons_where(fit, function(result) result$lag >= length(result$periods))
-  too_long <- if (!is.null(long)) {
-    new_note(
-      c(
-        "At {long}, the Bartlett lag is as long as the sample, which makes the bands too narrow.",
-        "Give a shorter {.arg lag}."
-      ),
-      "lag"
-    )
-  }
-  c(negative, too_long)
-}
-
-# Such a response has one score, which is zero. Where that makes the design singular without the
-# period, the jackknife has its own note.
-note_lone_values <- function(fit, frame) {
-  notes_of(which(vapply(fit$states, is_discrete, NA)), function(j) {
-    seen <- vctrs::vec_unique(vctrs::list_unchop(map_frames(frame, shocked_values, fit$focus, j)))
-    lone_at <- function(result) {
-      periods <- vctrs::vec_count(seen$code[seen$period %in% result$periods], sort = "key")
-      lone <- periods$key[periods$count == 1 & periods$key %in% result$margins[[j]]$knots]
-      if (result$pivotal_periods == 0) lone
-    }
-    codes <- sort(unique(unlist(lapply(fit$horizons, lone_at))))
-    where <- horizons_where(fit, function(result) length(lone_at(result)) > 0)
-    if (!is.null(where)) {
-      new_note(
-        c(
-          "Where {.var {fit$states[[j]]$name}} is {.val {as.character(lone)}}, the shock is seen",
-          "in one period only at {where}, so the standard error cannot be trusted.",
-          "Merge rare values."
-        ),
-        "pivotal",
-        .envir = rlang::env(lone = decode_state(codes, fit$states[[j]]))
-      )
-    }
-  })
-}
-
-# The periods in which each value of state `j` of term `k` meets a shock.
-shocked_values <- function(frame, k, j) {
-  term <- frame$terms[[k]]
-  rows <- which(frame$usable & term$shock != 0)
-  vctrs::vec_unique(
-    vctrs::data_frame(code = term$points[[j]][rows], period = frame$panel$period[rows])
-  )
 }
 
 warn_weak <- function(fit) {

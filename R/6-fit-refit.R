@@ -34,10 +34,13 @@ fit_blueprint <- function(fit, data = NULL) {
 refit_horizons <- function(fit, frame, results, detail = "effects") {
   settings <- fit$settings
   settings$horizons <- vapply(results, `[[`, 0L, "horizon")
-  # The covariance does not change the estimates, apart from the jackknife's wider range of J.
-  settings$widen <- settings$vcov == "jackknife" &&
-    any(vapply(fit$terms, `[[`, NA, "default_J"))
-  settings[c("vcov", "clusters")] <- list("hac", FALSE)
+  # The covariance changes the estimates only through the jackknife's wider range of J, and where
+  # cross-validation leaves out its clusters.
+  needs <- settings_method(settings)$core
+  settings$widen <- needs$jackknife && any(vapply(fit$terms, `[[`, NA, "default_J"))
+  if (!needs$jackknife || is.null(needs$clusters)) {
+    settings$vcov <- "hac"
+  }
   output <- fit_shards(as_shards(frame), settings, frame$rows$threads, detail)
   check_reproduced(fit, output$quantiles, output$horizons, results, "sieve")
   output$horizons

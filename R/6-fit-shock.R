@@ -1,19 +1,41 @@
-# Checks that the shock looks like one: mean zero, unpredictable, and common to all units.
-# For an instrumented shock they concern the first instrument.
+# Checks that the shock looks like one: mean zero and unpredictable, and either common to all units
+# or clearly their own. For an instrumented shock they concern the first instrument.
 
-# From the shock's `mean` by `period`, and its variance `within` periods.
+# A shock with more of its variance within periods is the units' own. With less it is nearly common.
+own_share <- 0.2
+
+# From the shock's `mean` by `period`, and its variance `within` periods. The units' own shock is
+# described over its `rows`, and has its autocorrelation within units, the `persistence`, beside
+# that of the periods' means.
 shock_statistics <- function(shocks) {
   series <- shocks$mean
   centred <- series - mean(series)
   previous <- centred[match(shocks$period - 1L, shocks$period)]
   between <- mean(centred^2)
-  list(
+  statistics <- list(
     periods = length(series),
     mean = mean(series),
     sd = stats::sd(series),
     autocorrelation = mean(centred * previous, na.rm = TRUE) / between,
     within = mean(shocks$within) / (mean(shocks$within) + between)
   )
+  if (!is_own_shock(statistics)) {
+    return(statistics)
+  }
+  rows <- shocks$rows
+  statistics$mean <- stats::weighted.mean(series, rows)
+  squares <- sum(rows * (shocks$within + (series - statistics$mean)^2))
+  statistics$sd <- sqrt(squares / (sum(rows) - 1))
+  statistics$persistence <- shocks$persistence
+  # Means that have been taken out leave only rounding.
+  if (statistics$within > 1 - 1e-8) {
+    statistics$autocorrelation <- NA_real_
+  }
+  statistics
+}
+
+is_own_shock <- function(shock) {
+  isTRUE(shock$within > own_share)
 }
 
 varies_within_periods <- function(shock) {
@@ -31,7 +53,18 @@ stands_out <- function(value, shock) {
 
 # The one check for serial correlation, from a shock's statistics.
 is_serial <- function(shock) {
-  stands_out(shock$autocorrelation, shock)
+  !is.null(serial_correlation(shock))
+}
+
+# The larger of the autocorrelations that stand out, or NULL. Within units there are more
+# independent values than periods, by at least one over the common share of the variance.
+serial_correlation <- function(shock) {
+  in_units <- list(periods = shock$periods / (1 - shock$within))
+  found <- c(
+    if (stands_out(shock$autocorrelation, shock)) shock$autocorrelation,
+    if (stands_out(shock$persistence %||% 0, in_units)) shock$persistence
+  )
+  found[which.max(abs(as.double(found)))]
 }
 
 note_shock <- function(fit, frame) {
@@ -47,7 +80,7 @@ note_shock <- function(fit, frame) {
       "shock"
     )
   }
-  varying <- if (varies_within_periods(shock)) {
+  varying <- if (varies_within_periods(shock) && !is_own_shock(shock)) {
     new_note(
       c(
         "{.var {checked_shock(fit)}} varies within a period ({signif(100 * shock$within, 2)}% of",
@@ -69,8 +102,8 @@ note_serial_shock <- function(fit, frame) {
   states <- vapply(fit$states, function(state) code_of(one_period_earlier(state$expr)), "")
   new_note(
     c(
-      "{.var {checked_shock(fit)}} is autocorrelated ({round(fit$shock$autocorrelation, 2)}), so",
-      "its response mixes with that to the shock before it. Add {.code {term}} to the formula."
+      "{.var {checked_shock(fit)}} is autocorrelated ({round(serial_correlation(fit$shock), 2)}),",
+      "so its response mixes with that to the shock before it. Add {.code {term}} to the formula."
     ),
     "shock",
     .envir = rlang::env(
@@ -99,19 +132,4 @@ has_earlier_shock <- function(frame, k) {
   pairs <- function(other) precedes(other, own) || precedes(own, other)
   any(vapply(frame$terms[-k], pairs, NA)) ||
     length(own$states) == 0 && is_lag(frame$controls, series(own))
-}
-
-# Clustering by unit alone takes a period's rows as independent, which needs their shocks to be.
-check_unit_clusters <- function(fit) {
-  if (!varies_within_periods(fit$shock)) {
-    abort_sdlp(
-      c(
-        "Errors cannot be clustered by unit alone.",
-        i = "Every unit sees the same shock, {.var {checked_shock(fit)}}, so a period's rows do not
-             count as independent.",
-        i = "Use {.code vcov = \"twoway\"} to cluster by unit and by period."
-      ),
-      "vcov"
-    )
-  }
 }

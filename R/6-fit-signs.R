@@ -16,7 +16,7 @@ choose_block <- function(block, shock, name) {
   # Five runs give 32 patterns of signs.
   longest <- max(1L, shock$periods %/% 5L)
   if (is.null(block)) {
-    r <- min(abs(shock$autocorrelation), 1)
+    r <- min(abs(serial_correlation(shock) %||% 0), 1)
     best <- ceiling((4 * r^2 * shock$periods / (1 - r^2)^2)^(1 / 3))
     return(if (is_serial(shock)) as.integer(min(best, longest)) else 1L)
   }
@@ -27,8 +27,8 @@ choose_block <- function(block, shock, name) {
   if (block == 1 && is_serial(shock)) {
     warn_sdlp(
       c(
-        "{.var {name}} is autocorrelated ({round(shock$autocorrelation, 2)}), so its signs are not
-         independent and the draws can mislead.",
+        "{.var {name}} is autocorrelated ({round(serial_correlation(shock), 2)}), so its signs are
+         not independent and the draws can mislead.",
         i = "Leave {.arg block} out, to give runs of periods one sign."
       ),
       "signs"
@@ -155,6 +155,10 @@ with_block <- function(trial, block) {
   shock <- shock_statistics(
     list(period = as.integer(rownames(sums)), mean = sums[, 2] / sums[, 1], within = 0)
   )
+  checks <- trial$checks
+  if (is_own_shock(checks)) {
+    shock[c("persistence", "within")] <- list(checks$persistence, checks$within)
+  }
   if (stands_out(shock$mean / shock$sd, shock)) {
     warn_sdlp(
       c(

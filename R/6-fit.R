@@ -172,6 +172,7 @@ sdlp <- function(
   steps <- expand_stepwise(formula)
   models <- lapply(steps$formulas, parse_formula, columns)
   rows <- open_panel(rows, models, row_inputs(arguments, settings), arguments, environment())
+  settings <- resolve_vcov(settings, rows, columns)
 
   request <- new_request(call, formula, arguments, settings, rows, notes)
   request$show(rows$panel$notes)
@@ -183,7 +184,7 @@ sdlp <- function(
 fit_model <- function(model, formula, keys, rows, request) {
   inputs <- row_inputs(request$arguments, request$settings)
   evaluated <- evaluate_model(model, training_rows(rows, model, inputs), inputs)
-  settings <- resolve_vcov(request$settings, evaluated$rows)
+  settings <- request$settings
   shared <- diagnose_model(model, formula, inputs, evaluated)
   request$show(shared)
   # The cache holds a number per row, and no further lag is needed.

@@ -95,8 +95,9 @@ check_comparable_samples <- function(views) {
     "They have no horizon in common."
   } else if ("bins" %in% state_kinds(views[[1]]$states)) {
     "Each sample has its own bins. Use a spline, or {.fn cut} the state at fixed values."
-  } else if (!method$joins_horizons) {
-    "Errors {method$description} lack the covariance between samples. Use {.val jackknife}."
+  } else if (!all(vapply(flatten(lapply(views, `[[`, "horizons")), method$shares_rows, NA))) {
+    "These errors lack the covariance between samples. Use {.code vcov = \"jackknife\"}, over
+     periods or up to 1,000 clusters."
   }
   if (!is.null(problem)) {
     abort_incomparable(problem)

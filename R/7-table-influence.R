@@ -78,7 +78,7 @@ with_left_out <- function(fit, data) {
     return(fit)
   }
   settings <- fit$settings
-  settings[c("vcov", "lag", "clusters", "widen")] <- list("jackknife", 0L, FALSE, FALSE)
+  settings[c("vcov", "lag", "clusters", "widen")] <- list("jackknife", 0L, list(), FALSE)
   again <- suppressWarnings(without_notes(refit_results(fit, settings, data)), "sdlp_warning")
   same <- identical(fit_horizons(again), fit_horizons(fit)) &&
     all(mapply(is_same_result, again$horizons, fit$horizons))

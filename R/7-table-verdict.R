@@ -11,7 +11,7 @@ verdict_fit <- function(fit, data) {
   }
   fit$arguments$notes <- FALSE
   tryCatch(
-    suppressWarnings(with_inference(fit, "jackknife", data = data), "sdlp_warning"),
+    suppressWarnings(with_inference(fit, safer_vcov(fit), data = data), "sdlp_warning"),
     sdlp_error = function(error) {
       if (!is.null(data) && inherits(error, "sdlp_error_data")) {
         stop(error)
@@ -20,6 +20,16 @@ verdict_fit <- function(fit, data) {
       paste("No verdict: it needs the jackknife, which could not be run.", cause)
     }
   )
+}
+
+# The request for the jackknife that suits the fit's covariance.
+safer_vcov <- function(fit) {
+  safer <- covariance_method(fit$inference)$safer
+  if (is.null(safer)) {
+    return("jackknife")
+  }
+  own <- fit$settings$clusters_by
+  stats::as.formula(safer, if (length(own) > 0) environment(own[[length(own)]]) else baseenv())
 }
 
 # From a view's own `tests` of linearity, or else from verdict_fit()'s `judge`.

@@ -71,6 +71,7 @@ new_summary <- function(fit, judge) {
       states = state_labels(fit),
       reference = reference_label(fit),
       vcov = inference_method(fit),
+      small_sample = covariance_method(fit$inference)$small_sample,
       terms = term_labels(fit),
       focus = fit$focus
     ),
@@ -250,7 +251,7 @@ describe_verdict <- function(summary) {
     verdict$method,
     if (nrow(summary$linearity) > 1) ", jointly over the horizons",
     ").",
-    if (verdict$method == "jackknife" && summary$vcov != "jackknife") {
+    if (verdict$method == "jackknife" && !summary$small_sample) {
       " The column p.linear uses the fit's own covariance, which rejects too often."
     }
   )
@@ -259,15 +260,24 @@ describe_verdict <- function(summary) {
 describe_shock <- function(shock) {
   paste0(
     sprintf(
-      "Checks of `%s`: mean %.2g, s.d. %.3g, autocorrelation %.2f",
+      "Checks of `%s`: mean %.2g, s.d. %.3g, autocorrelation %s",
       shock$name,
       zapsmall(c(shock$mean, shock$sd))[1],
       shock$sd,
-      shock$autocorrelation
+      describe_autocorrelation(shock)
     ),
     if (varies_within_periods(shock)) {
       sprintf("; %.3g%% of its variance is within periods", 100 * shock$within)
     },
     "."
   )
+}
+
+describe_autocorrelation <- function(shock) {
+  if (is.null(shock$persistence)) {
+    return(sprintf("%.2f", shock$autocorrelation))
+  }
+  values <- c(shock$persistence, shock$autocorrelation)
+  described <- sprintf(c("%.2f within units", "%.2f in the periods' means"), values)
+  paste(described[!is.na(values)], collapse = " and ")
 }

@@ -10,6 +10,7 @@ sdlp_diagnostics(
   term = NULL,
   vcov = NULL,
   lag = NULL,
+  categories = FALSE,
   ...
 )
 }
@@ -26,6 +27,9 @@ same shock are held at their mean over the data.}
 \code{\link[=update]{update()}}. A change to or from the jackknife, or to clusters by unit, runs the regressions
 again, and may choose another J.}
 
+\item{categories}{If \code{TRUE}, return the effective periods and clusters at each value of the
+term's discrete states instead.}
+
 \item{...}{Must be empty.}
 }
 \value{
@@ -38,14 +42,15 @@ product over them.
 much larger than the rest. It is \eqn{(\sum_t v_t)^2 / \sum_t v_t^2}{(sum v_t)^2 / sum v_t^2},
 with \eqn{v_t} the weighted sum of squared shocks in period \eqn{t}. A normal shock gives about
 a third of the periods. For an instrumented shock they are the instruments'.
+\item \code{clusters} and \code{effective.clusters}, under clustered errors: their number, and the same measure
+with clusters in place of periods. Of several variables, it is the one with the fewest.
 \item \code{lag}: the Bartlett lag.
 \item \code{rmse}: the root of the weighted mean squared residual.
 \item \code{first.stage.F}, with instruments: their Wald statistic over their number, in the regression of
-the shock on them and the controls. Its covariance is the fit's, or under \code{"twoway"} or \code{~ id}
-clustered by period. When period effects or controls absorb the shock, the regression is that
-of the state times the shock. With several instrumented shocks it measures only what the
-instruments explain of this shock apart from the others, and each other shock takes one from
-their number.
+the shock on them and the controls. Its covariance is the fit's. When period effects or
+controls absorb the shock, the regression is that of the state times the shock. With several
+instrumented shocks it measures only what the instruments explain of this shock apart from the
+others, each other shock takes one from their number, and errors are by period.
 \item \code{weakest.F}, with instruments: the smallest F at any one state, between the 5th and 95th
 percentiles or among the values of a discrete state. It comes from a first stage in which the
 instruments' effect varies with the state, and takes no account of other shocks. It is \code{NA}
@@ -56,6 +61,9 @@ With \code{profile = TRUE}, a row per horizon and candidate, with \code{J}, the 
 candidate that was singular or left too few degrees of freedom) and whether it was \code{chosen}.
 For the lasso there is a row per \code{penalty}, \code{J} counts the non-zero coefficients, and the
 criterion is the cross-validated error. \code{plot(fit, type = "profile")} draws it.
+
+With \code{categories = TRUE}, a row per horizon and \code{value} of each discrete \code{variable}, with its
+\code{effective.periods} and, under clustered errors, its \code{effective.clusters}.
 }
 \description{
 The sample and the chosen model at each horizon

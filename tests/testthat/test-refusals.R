@@ -20,7 +20,6 @@ test_that("the tables' errors read well", {
     said(sdlp_irf(regions, vcov = "jackknife"))
     said(sdlp_irf(two, 0))
     said(sdlp_irf(two, list(z = 1:2, slump = TRUE)))
-    said(sdlp_irf(fit, vcov = "twoway", average = TRUE))
     said(sdlp_contrast(fit, 1))
     said(sdlp_contrast(fit, 1:2, 0))
     said(sdlp_contrast(fit, 90, 10, quantiles = TRUE))

@@ -59,7 +59,8 @@ test_that("the refusals read well", {
   expect_snapshot({
     said(covariance(vcov = ~id))
     said(covariance(vcov = ~sector))
-    said(covariance(vcov = "twoway", lag = 2))
+    said(covariance(vcov = ~sector, lag = 2))
+    said(covariance(vcov = "iid"))
     said(tidy(fit_panel(model, data, 0), vcov = diag(2)))
   })
 })

@@ -6,9 +6,9 @@ use std::collections::HashMap;
 
 use extendr_api::prelude::*;
 use sdlp_core::basis::Margin;
-use sdlp_core::fit::{Detail, Intermediate, Options, Range, Selector, Sieve};
+use sdlp_core::fit::{Clustering, Detail, Intermediate, Options, Range, Selector, Sieve};
 use sdlp_core::inference::Functionals;
-use sdlp_core::panel::{Data, Flip, StateColumn, Target, Term};
+use sdlp_core::panel::{Data, Dimension, Flip, StateColumn, Target, Term};
 use sdlp_core::{MatRef, Outcome};
 
 /// A named list, whose elements stay protected for as long as slices of them are borrowed.
@@ -66,18 +66,20 @@ pub struct Columns {
     fields: Fields,
     states: Vec<Fields>,
     flips: Vec<Fields>,
-    lists: [Vec<Robj>; 4],
+    lists: [Vec<Robj>; 5],
 }
 
 impl Columns {
     pub fn new(data: &impl Conversions) -> Self {
         let fields = Fields::new(data);
-        let lists = ["shocks", "instruments", "controls", "effects"].map(|name| fields.items(name));
+        let lists = ["shocks", "instruments", "controls", "effects", "clusters"]
+            .map(|name| fields.items(name));
         Self { states: fields.records("states"), flips: fields.records("flips"), lists, fields }
     }
 
     pub fn data<'a>(&'a self) -> Data<'a> {
-        let (data, [shocks, instruments, controls, effects]) = (&self.fields, &self.lists);
+        let (data, [shocks, instruments, controls, effects, clusters]) =
+            (&self.fields, &self.lists);
         let term = |term: &Fields| Term {
             states: term.integers("states").iter().map(|&state| state as usize - 1).collect(),
             shock: term.count("shock") - 1,
@@ -97,6 +99,9 @@ impl Columns {
             }
         };
         let columns = |columns: &'a [Robj]| columns.iter().map(numbers).collect();
+        let codes = |sets: &'a [Robj]| {
+            sets.iter().map(|codes| codes.as_integer_slice().expect("codes")).collect()
+        };
         Data {
             units: data.integers("units"),
             periods: data.integers("periods"),
@@ -108,7 +113,8 @@ impl Columns {
             instruments: columns(instruments),
             controls: columns(controls),
             intercept: data.flag("intercept"),
-            effects: effects.iter().map(|codes| codes.as_integer_slice().expect("codes")).collect(),
+            effects: codes(effects),
+            clusters: codes(clusters),
             weights: data.get("weights").as_real_slice(),
             flips: self.flips.iter().map(flip).collect(),
         }
@@ -127,6 +133,13 @@ pub fn options(options: &Fields) -> Options {
         sizes: range.integers("sizes").iter().map(|&size| size as usize).collect(),
         widen: range.flag("widen"),
     };
+    let dimension = |dimension: &Fields| match dimension.text("role") {
+        "unit" => Dimension::Unit,
+        "period" => Dimension::Period,
+        _ => Dimension::Column(dimension.count("column") - 1),
+    };
+    let dimensions: Vec<_> = options.records("clusters").iter().map(dimension).collect();
+    let lag = options.get("lag").as_integer().map(i32::unsigned_abs);
     Options {
         outcome: match options.text("outcome") {
             "level" => Outcome::Level,
@@ -153,7 +166,7 @@ pub fn options(options: &Fields) -> Options {
             "recursive" => Intermediate::Recursive,
             other => panic!("unknown treatment `{other}`"),
         },
-        clusters: options.flag("clusters"),
+        clusters: (!dimensions.is_empty()).then_some(Clustering { dimensions, lag }),
         detail: match options.text("detail") {
             "brief" => Detail::Brief,
             "inference" => Detail::Inference,

@@ -3,8 +3,10 @@
 use extendr_api::prelude::*;
 use sdlp_core::basis::{Basis, Margin};
 use sdlp_core::fit::{
-    Estimate, Fits, HorizonFit, PeriodShock, Population, Probe, Rival, Rows, TermFit, Trial,
+    Clustered, Estimate, Fits, HorizonFit, Information, PeriodShock, Population, Probe, Rival,
+    Rows, TermFit, Trial,
 };
+use sdlp_core::panel::Dimension;
 use sdlp_core::{Failure, Mat};
 
 pub fn matrix(matrix: &Mat<f64>) -> Robj {
@@ -47,9 +49,11 @@ fn count(count: usize) -> Robj {
     i32::try_from(count).map_or_else(|_| r!(count as f64), |count| r!(count))
 }
 
-fn shocks(shocks: &[PeriodShock]) -> List {
+fn shocks((shocks, &persistence): (&Vec<PeriodShock>, &f64)) -> List {
     list!(
         period = shocks.iter().map(|shock| shock.period as i32).collect_robj(),
+        rows = shocks.iter().map(|shock| shock.rows as f64).collect_robj(),
+        persistence = or_missing(persistence),
         mean = shocks.iter().map(|shock| shock.mean).collect_robj(),
         within = shocks.iter().map(|shock| shock.variance).collect_robj()
     )
@@ -72,10 +76,39 @@ fn estimate_fields(estimate: &Estimate) -> Vec<(&'static str, Robj)> {
         ("leverage", or_null(&estimate.leverage, matrix)),
         ("sizes", estimate.sizes.iter().map(|&size| size as i32).collect_robj()),
     ];
-    fields.extend(
-        ["by_unit", "by_row"].into_iter().zip(estimate.clusters.iter().flatten().map(matrix)),
-    );
+    fields.extend(estimate.clustered.iter().map(|own| ("clustered", clustered(own).into())));
     fields
+}
+
+fn clustered(clustered: &Clustered) -> List {
+    match clustered {
+        Clustered::LeftOut(influence, leverage) => {
+            list!(influence = matrix(influence), leverage = or_null(leverage, matrix))
+        }
+        Clustered::Sandwich(own) => list!(
+            covariance = matrix(&own.covariance),
+            scales = &own.scales,
+            before = or_null(&own.across, |across| r!(across.0 as i32)),
+            across = or_null(&own.across, |across| matrix(&across.1))
+        ),
+    }
+}
+
+fn information(information: &Information) -> List {
+    let (role, column) = match information.dimension {
+        Dimension::Unit => ("unit", 0),
+        Dimension::Period => ("period", 0),
+        Dimension::Column(column) => ("column", column as i32 + 1),
+    };
+    let [sieve, linear, scalar] = information.unseen.each_ref().map(|form| or_null(form, matrix));
+    list!(
+        role = role,
+        column = column,
+        groups = count(information.groups),
+        effective = information.effective,
+        by_value = columns(&information.by_value),
+        unseen = list!(sieve = sieve, linear = linear, scalar = scalar)
+    )
 }
 
 fn estimate(estimate: &Estimate) -> List {
@@ -112,6 +145,7 @@ fn term((term, &effective_periods): (&TermFit, &f64)) -> List {
         ),
         absorbed = term.absorbed.is_some(),
         effective_periods = effective_periods,
+        information = List::from_values(term.information.iter().map(information)),
         profile = profile(&term.profile),
         rivals = List::from_values(term.rivals.iter().map(rival)),
         first_stage = or_null(&term.first_stage, estimate),
@@ -156,6 +190,7 @@ fn horizon(fit: &HorizonFit) -> List {
         kept_controls = fit.kept_controls.iter().copied().collect_robj(),
         rmse = fit.rmse,
         pivotal_periods = fit.pivotal_periods as i32,
+        left_out = fit.left_out.iter().map(|&code| code as i32).collect_robj(),
         terms = List::from_values(fit.terms.iter().zip(&fit.counts.effective_periods).map(term)),
         far_later_state = fit.far_later_state,
         effects = or_null(&fit.fixed, |fixed| columns(&fixed.effects)),
@@ -170,6 +205,12 @@ pub fn horizons(fits: Fits) -> List {
 }
 
 pub fn fit((population, fits): (Population, Fits)) -> List {
-    let shocks = List::from_values(population.shocks.iter().map(|periods| shocks(periods)));
-    list!(quantiles = columns(&population.quantiles), shocks = shocks, horizons = horizons(fits))
+    let shocks =
+        List::from_values(population.shocks.iter().zip(&population.persistence).map(shocks));
+    list!(
+        quantiles = columns(&population.quantiles),
+        shocks = shocks,
+        holds_periods = population.holds_periods.iter().copied().collect_robj(),
+        horizons = horizons(fits)
+    )
 }

@@ -1,17 +1,18 @@
 //! Each period's influence on some models' coefficients, from their scores or the jackknife.
 
-use faer::{ColRef, Mat};
+use faer::ColRef;
 
+use super::clusters::sandwich;
 use super::equation::Equation;
 use super::jackknife::leave_periods_out;
 use super::model::Model;
 use super::moments::CANCELLED;
 use super::options::Detail;
-use super::result::Estimate;
+use super::result::{Clustered, Estimate};
 use crate::Failure;
-use crate::linalg::{Columns, as_columns, mirror};
+use crate::linalg::{Columns, as_columns};
 use crate::raw::Raw;
-use crate::stage::{Clusters, Residuals, Scores};
+use crate::stage::{Residuals, Scores};
 
 /// Models share a pass over the rows in the lanes of a vector, of which the last is the probe's.
 const TOGETHER: usize = 3;
@@ -38,7 +39,7 @@ pub fn influence(
         .transpose()?;
     let pivotal_periods = left_out.as_ref().map_or(0, |left_out| left_out[0].pivotal_periods);
     let (mut left_out, mut estimates, mut first) =
-        (left_out.into_iter().flatten(), Vec::new(), None);
+        (left_out.into_iter().flatten().peekable(), Vec::new(), None);
     for models in models.chunks(TOGETHER) {
         let square = |model: &&Model| {
             ColRef::from_slice(&model.residual).transpose()
@@ -48,7 +49,8 @@ pub fn influence(
         let cancels = |(model, &square): (&&Model, &f64)| {
             concerns_outcome(equation, model) && square < equation.negligible(CANCELLED)
         };
-        let scores = !options.jackknife || models.iter().zip(&squares).any(cancels);
+        let by_periods = options.jackknife && options.clusters.is_none();
+        let scores = !by_periods || models.iter().zip(&squares).any(cancels);
         let probe = probe.take().filter(|_| horizon.layout.sets.local.is_some());
 
         let mut sums = Default::default();
@@ -69,7 +71,7 @@ pub fn influence(
             squares = sums.squares.0;
         }
         for (lane, model) in models.iter().enumerate() {
-            let mut estimate = match left_out.next() {
+            let mut estimate = match left_out.next_if(|_| by_periods) {
                 Some(left_out) => model.estimate(left_out.influence, left_out.leverage),
                 None => {
                     let (periods, width) = (&horizon.counts.periods, equation.design.width);
@@ -84,7 +86,12 @@ pub fn influence(
                     )
                 }
             };
-            estimate.clusters = options.clusters.then(|| clusters(equation, model)).transpose()?;
+            if let Some(clustering) = &options.clusters {
+                estimate.clustered = Some(match left_out.next() {
+                    Some(left_out) => Clustered::LeftOut(left_out.influence, left_out.leverage),
+                    None => Clustered::Sandwich(Box::new(sandwich(equation, model, clustering)?)),
+                });
+            }
             clear_if_exact(equation, model, squares[lane], &mut estimate);
             estimates.push(estimate);
         }
@@ -102,23 +109,19 @@ fn concerns_outcome(equation: &Equation<'_>, model: &Model) -> bool {
     model.residual[equation.design.outcome] != 0.0
 }
 
-fn clusters(equation: &Equation<'_>, model: &Model) -> Result<[Mat<f64>; 2], Failure> {
-    let (by_unit, by_row) =
-        equation.horizon.session.ask(Clusters(equation.residuals(&[&model.residual])))?;
-    let bread = model.response_to_scores();
-    Ok([by_unit, by_row].map(|meat| {
-        let mut meat = as_columns(&meat, equation.design.width).to_owned();
-        mirror(meat.as_mut());
-        &bread * meat * bread.transpose()
-    }))
-}
-
 /// In an exact fit the residuals are rounding error, and so is a response that should be zero.
 /// Both become zeros, or their ratio would pass for a t-statistic.
 fn clear_if_exact(equation: &Equation<'_>, model: &Model, rss: f64, estimate: &mut Estimate) {
     if concerns_outcome(equation, model) && rss <= equation.negligible(1e-20) {
         estimate.influence.fill(0.0);
-        estimate.clusters.iter_mut().flatten().for_each(|covariance| covariance.fill(0.0));
+        match &mut estimate.clustered {
+            Some(Clustered::LeftOut(influence, _)) => influence.fill(0.0),
+            Some(Clustered::Sandwich(sandwich)) => {
+                sandwich.covariance.fill(0.0);
+                sandwich.scorer.bread.0.fill(0.0);
+            }
+            None => {}
+        }
         let response = Columns(vec![
             model.residual[equation.design.responses()].iter().copied().enumerate().collect(),
         ]);

@@ -3,6 +3,8 @@
 //! With `A` the Gram matrix and `A_t`, `s_t` period `t`'s Gram matrix and score, leaving the
 //! period out changes the estimate by `d_t = (A - A_t)^-1 s_t`. In white coordinates `A` is the
 //! identity.
+//!
+//! Under the jackknife over clusters, they take the periods' place throughout.
 
 use std::cell::OnceCell;
 
@@ -10,6 +12,7 @@ use faer::linalg::solvers::Solve;
 use faer::{Col, ColRef, Mat};
 
 use super::equation::Equation;
+use super::instrumented::refitted;
 use super::model::Model;
 use crate::Failure;
 use crate::linalg::{Lanes, Stack};
@@ -214,6 +217,7 @@ fn in_white(model: &Model, report: &Mat<f64>, gram: &Mat<f64>, with_leverage: bo
     let white = &model.whiten * model.exogenous().after(gram).transpose();
     let score = &white * ColRef::from_slice(&model.residual);
     let share = model.regressors.after(&white) * &model.colour;
+    let (share, score) = refitted(model, gram).unwrap_or((share, score));
     let (change, unidentified) = solve_without(&share, &score);
 
     let (size, mut leverage) = (model.mean.len(), Vec::new());

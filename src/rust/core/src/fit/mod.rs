@@ -3,15 +3,20 @@
 //! A `horizon` finds its `counts` and each term's `candidates`. The `moments` of their union give
 //! the normal `equation`, of which some columns are `identified`. The `search` gives every
 //! candidate's `shape` a criterion. The best becomes a `model`, whose `influence` by period comes
-//! from its scores or the `jackknife`, and goes into the `report`.
+//! from its scores or the `jackknife`, and goes into the `report`, with any covariance by
+//! `clusters`, and how periods and clusters share the `information`.
 
 mod candidates;
+mod clusters;
 mod counts;
+mod eigen;
 mod equation;
 mod fixed;
 mod horizon;
 mod identified;
 mod influence;
+mod information;
+mod instrumented;
 mod jackknife;
 mod lasso;
 mod model;
@@ -25,9 +30,12 @@ mod search;
 mod select;
 mod shape;
 
-pub use options::{Detail, Intermediate, Options, Range, Selector, Sieve};
+pub use options::{Clustering, Detail, Intermediate, Options, Range, Selector, Sieve};
 pub use population::{PeriodShock, Population};
-pub use result::{Counts, Estimate, FixedEffects, HorizonFit, Probe, Rival, Rows, TermFit, Trial};
+pub use result::{
+    Clustered, Counts, Estimate, FixedEffects, HorizonFit, Information, Probe, Rival, Rows,
+    Sandwich, TermFit, Trial,
+};
 pub use run::{Fits, draws, fit};
 
 #[cfg(test)]

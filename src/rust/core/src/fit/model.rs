@@ -1,6 +1,6 @@
 //! One regression on combinations of a design's columns.
 
-use faer::{ColRef, Mat};
+use faer::{Col, ColRef, Mat};
 
 use super::equation::Equation;
 use super::identified::{Identified, ReducedFit};
@@ -14,6 +14,8 @@ pub struct Model {
     pub regressors: Columns,
     /// Absent for least squares.
     pub instruments: Option<Columns>,
+    /// Present if they outnumber the regressors.
+    pub overidentified: Option<Overidentified>,
     /// The Gram matrix of the instruments, or else of the regressors.
     pub gram: Mat<f64>,
     /// From sums against the instruments to white coordinates.
@@ -33,6 +35,16 @@ pub struct Model {
     coefficients: Vec<f64>,
 }
 
+/// The whole sample's moments, with the instruments made orthonormal.
+pub struct Overidentified {
+    /// What makes them so.
+    pub root: Mat<f64>,
+    /// Their products with the regressors in white coordinates.
+    pub regressors: Mat<f64>,
+    /// And with the residual.
+    pub residual: Col<f64>,
+}
+
 impl Model {
     /// Regresses the one column of `outcome`. Reports nothing.
     pub fn new(
@@ -44,7 +56,7 @@ impl Model {
         let (all, exogenous) = (&*equation.gram, instruments.as_ref().unwrap_or(&regressors));
         let gram = exogenous.cross(all, exogenous);
         let mut whiten = inverse_root(&gram)?;
-        let mut colour = whiten.transpose().to_owned();
+        let (mut colour, root) = (whiten.transpose().to_owned(), whiten.clone());
         if instruments.is_some() {
             let fitted = &whiten * exogenous.cross(all, &regressors);
             let fitted_gram = fitted.transpose() * &fitted;
@@ -57,12 +69,18 @@ impl Model {
         let mut residual = vec![0.0; all.nrows()];
         outcome.add_to(&mut residual, 1.0, &[1.0]);
         regressors.add_to(&mut residual, -1.0, &coefficients);
+        let overidentified = (exogenous.len() > regressors.len()).then(|| Overidentified {
+            regressors: &root * exogenous.cross(all, &regressors) * &colour,
+            residual: &root * (exogenous.after(all).transpose() * ColRef::from_slice(&residual)),
+            root,
+        });
         let (report, sizes, mean) = (Mat::zeros(0, regressors.len()), Vec::new(), Vec::new());
         Some(Self {
             columns: Columns::join(&[&regressors, outcome]),
             solution: coefficients.clone(),
             regressors,
             instruments,
+            overidentified,
             gram,
             whiten,
             colour,
@@ -180,7 +198,7 @@ impl Model {
     pub fn estimate(&self, influence: Mat<f64>, leverage: Option<Mat<f64>>) -> Estimate {
         let (coefficients, sizes, mean) =
             (self.coefficients.clone(), self.sizes.clone(), self.mean.clone());
-        Estimate { coefficients, sizes, mean, influence, leverage, clusters: None }
+        Estimate { coefficients, sizes, mean, influence, leverage, clustered: None }
     }
 }
 

@@ -14,9 +14,10 @@ use crate::basis::Basis;
 use crate::linalg::{
     Stack, Sweep, TOLERANCE, Table, add_lower, as_columns, axpy, dot, mirror, triangle, unpack,
 };
+use crate::panel::Dimension;
 use crate::raw::Raw;
 use crate::rows::{Centring, Design};
-use crate::stage::{Gather, PeriodGrams};
+use crate::stage::{Gather, GroupGrams, PeriodGrams};
 
 /// Below this share of a column's sum of squares as it was given, what is left is rounding error.
 pub const ROUNDING: f64 = 1e-26;
@@ -167,8 +168,8 @@ impl Moments {
         centred
     }
 
-    /// Each period's result. `map` takes the Gram matrices of four periods, and how many of those
-    /// are wanted.
+    /// Each period's result, or each cluster's if those are left out. `map` takes the Gram matrices
+    /// of four of them, and how many of those are wanted.
     pub fn map_periods<T: Send>(
         &self,
         horizon: &Horizon<'_>,
@@ -179,10 +180,25 @@ impl Moments {
             grams.unpack(packed);
             map(grams, packed.len())
         };
-        self.for_each_run(horizon, |run| {
+        let mut visit = |run: Vec<&[f64]>| {
             let run = run.par_chunks(4).with_min_len(4).map_init(|| Stack::new(width), four);
             run.collect::<Result<Vec<_>, _>>().map(|run| results.extend(run.into_iter().flatten()))
-        })?;
+        };
+        if let Some(dimension) = horizon.options().left_out() {
+            let stage = GroupGrams {
+                design: self.design.clone(),
+                centring: self.centred.centring.clone(),
+                shared: Some(Raw(self.shared.clone())),
+                columns: width,
+                dimension,
+                codes: (0, u32::MAX),
+            };
+            for_each_group_run(horizon, &stage, |run| {
+                visit(run.iter().map(|row| row.1).collect())
+            })?;
+        } else {
+            self.for_each_run(horizon, visit)?;
+        }
         Ok(results)
     }
 
@@ -256,4 +272,20 @@ impl Moments {
 
 fn packed<'a>(table: &'a Table, periods: &[u32]) -> Vec<&'a [f64]> {
     periods.iter().map(|&period| table.get(period).expect("a period with rows")).collect()
+}
+
+/// Calls `visit` with runs of the groups' Gram matrices, in the order of their codes.
+pub fn for_each_group_run(
+    horizon: &Horizon<'_>,
+    stage: &GroupGrams,
+    mut visit: impl FnMut(&Table) -> Result<(), Failure>,
+) -> Result<(), Failure> {
+    let codes = match stage.dimension {
+        Dimension::Period => horizon.counts.periods.clone(),
+        dimension => (1..=horizon.setup.population.levels(dimension)).collect(),
+    };
+    codes.chunks((PERIOD_ENTRIES / triangle(stage.columns)).max(4)).try_for_each(|codes| {
+        let codes = (codes[0], codes[codes.len() - 1]);
+        visit(&horizon.session.ask(GroupGrams { codes, ..stage.clone() })?)
+    })
 }

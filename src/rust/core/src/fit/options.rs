@@ -1,5 +1,6 @@
 //! What to fit.
 
+use crate::panel::Dimension;
 use crate::rows::Outcome;
 
 /// How the number of basis functions is chosen.
@@ -73,6 +74,15 @@ pub enum Detail {
     Rows,
 }
 
+/// How errors are clustered.
+#[derive(Clone, Debug)]
+pub struct Clustering {
+    /// From one to [`Dimension::MOST`] of them. The jackknife takes one column.
+    pub dimensions: Vec<Dimension>,
+    /// The Bartlett lag, if the period is among them. Without one it is the horizon.
+    pub lag: Option<u32>,
+}
+
 /// The specification that all horizons share.
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -84,12 +94,20 @@ pub struct Options {
     pub ranges: Vec<Range>,
     /// The rule that chooses among the candidates.
     pub selector: Selector,
-    /// Whether a period's influence is the effect of leaving it out, rather than its score.
+    /// Whether a period's influence, or with `clusters` a cluster's, is the effect of leaving it
+    /// out, rather than its score.
     pub jackknife: bool,
-    /// Whether to add covariances clustered by unit and by row.
-    pub clusters: bool,
+    /// Any clusters, whose covariance is then given beside the periods' scores.
+    pub clusters: Option<Clustering>,
     /// The treatment of later shocks.
     pub intermediate: Intermediate,
     /// How much to return.
     pub detail: Detail,
+}
+
+impl Options {
+    /// The clusters that the jackknife and cross-validation leave out in place of periods.
+    pub(super) fn left_out(&self) -> Option<Dimension> {
+        self.clusters.as_ref().filter(|_| self.jackknife).map(|clusters| clusters.dimensions[0])
+    }
 }

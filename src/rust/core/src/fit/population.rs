@@ -4,16 +4,18 @@ use crate::Failure;
 use crate::basis::{Basis, Locator};
 use crate::effects::Structure;
 use crate::linalg::add_at;
-use crate::panel::Layout;
+use crate::panel::{Dimension, Layout};
 use crate::raw::Raw;
 use crate::rows::Selection;
 use crate::source::{Session, Source};
-use crate::stage::{Census, Ranks, Tally, rule_nodes};
+use crate::stage::{Census, Ranks, Spans, Tally, rule_nodes};
 
 /// A series across the units of one period.
 pub struct PeriodShock {
     /// The calendar position.
     pub period: u32,
+    /// The number of rows.
+    pub rows: usize,
     /// The unweighted mean.
     pub mean: f64,
     /// The unweighted variance.
@@ -26,6 +28,12 @@ pub struct Population {
     pub quantiles: Vec<Vec<f64>>,
     /// For each term its shock, or if that is instrumented the first instrument.
     pub shocks: Vec<Vec<PeriodShock>>,
+    /// That series' autocorrelation within units; not a number if it never changes in one.
+    pub persistence: Vec<f64>,
+    /// For each variable that clusters the errors, whether every period lies in one cluster.
+    pub holds_periods: Vec<bool>,
+    /// And its largest code.
+    last_codes: Vec<u32>,
     pub(super) structure: Structure,
     rules: Vec<Raw<f64>>,
 }
@@ -60,6 +68,7 @@ impl Population {
             let shift = tally.deviation / tally.rows as f64;
             PeriodShock {
                 period,
+                rows: tally.rows,
                 mean: tally.first + shift,
                 variance: tally.spread / tally.rows as f64 - shift * shift,
             }
@@ -67,7 +76,29 @@ impl Population {
         let shock =
             |term| census.series[layout.exogenous(term).start].0.iter().map(summarise).collect();
         let shocks = (0..layout.terms.len()).map(shock).collect();
-        Ok(Self { quantiles: quantiles.collect(), shocks, structure, rules: census.rules })
+        let persistence = |term| {
+            let sums = &census.persistence[layout.exogenous(term).start];
+            sums[0] / sums[1]
+        };
+        let holds_periods = |spans: &Spans| spans.0.values().all(|span| span.0 == span.1);
+        let last_code = |spans: &Spans| spans.0.values().map(|span| span.1).max().unwrap_or(0);
+        Ok(Self {
+            quantiles: quantiles.collect(),
+            shocks,
+            persistence: (0..layout.terms.len()).map(persistence).collect(),
+            holds_periods: census.clusters.iter().map(holds_periods).collect(),
+            last_codes: census.clusters.iter().map(last_code).collect(),
+            structure,
+            rules: census.rules,
+        })
+    }
+
+    /// The largest code of a column of clusters, and otherwise the number of periods.
+    pub(super) fn levels(&self, dimension: Dimension) -> u32 {
+        match dimension {
+            Dimension::Column(column) => self.last_codes[column],
+            _ => self.shocks[0].len() as u32,
+        }
     }
 
     pub(super) fn median(&self, state: usize) -> f64 {

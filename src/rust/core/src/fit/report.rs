@@ -6,6 +6,7 @@ use super::equation::Equation;
 use super::fixed::Redundancy;
 use super::identified::Identified;
 use super::influence::influence;
+use super::information::information;
 use super::model::Model;
 use super::options::Detail;
 use super::result::{HorizonFit, Rows, TermFit};
@@ -80,6 +81,10 @@ pub fn report(mut search: Search<'_>) -> Result<HorizonFit, Failure> {
     {
         *coefficient = if absorbed.is_some() { f64::NAN } else { *coefficient };
     }
+    let (information, left_out) = match detail {
+        Detail::Brief => Default::default(),
+        _ => information(&equation, [&chosen, &builder.linear, &builder.scalar])?,
+    };
     let term_fit = |(term, choice): (usize, &Choice)| TermFit {
         basis: choice.chosen().basis.clone(),
         requested: choice.chosen().requested,
@@ -87,6 +92,7 @@ pub fn report(mut search: Search<'_>) -> Result<HorizonFit, Failure> {
         absorbed: absorbed[term].clone(),
         profile: choice.profile(),
         rivals: choice.rivals(),
+        information: information.get(term).cloned().unwrap_or_default(),
         first_stage: next(),
         local_first_stage: next().map(|estimate| (choice.smallest().clone(), estimate)),
     };
@@ -101,6 +107,7 @@ pub fn report(mut search: Search<'_>) -> Result<HorizonFit, Failure> {
         kept_controls: identified.kept_controls.clone(),
         rmse: (found.rss / horizon.total_weight).sqrt(),
         pivotal_periods: found.pivotal_periods,
+        left_out,
         far_later_state: largest(equation.design.later())
             > FAR * largest(equation.design.responses()),
         fixed: redundancy

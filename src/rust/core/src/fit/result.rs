@@ -3,6 +3,8 @@
 use faer::Mat;
 
 use crate::basis::Basis;
+use crate::panel::Dimension;
+use crate::stage::Scorer;
 
 /// The coefficients of one regression, with each period's influence on them.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,8 +22,46 @@ pub struct Estimate {
     /// Under the jackknife, a row per period of `A^-1 A_t A^-1`: the lower triangle of the
     /// blocks, column by column, then the controls' diagonal.
     pub leverage: Option<Mat<f64>>,
-    /// If asked for, the covariance clustered by unit, and by row.
-    pub clusters: Option<[Mat<f64>; 2]>,
+    /// Present if the errors are clustered.
+    pub clustered: Option<Clustered>,
+}
+
+/// The coefficients' uncertainty by clusters.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Clustered {
+    /// From their scores.
+    Sandwich(Box<Sandwich>),
+    /// From leaving each out: the influence and any leverage, with a row per cluster.
+    LeftOut(Mat<f64>, Option<Mat<f64>>),
+}
+
+/// A covariance from the clusters' scores.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Sandwich {
+    /// With several dimensions it may have negative eigenvalues.
+    pub covariance: Mat<f64>,
+    /// The root of the sum of each coefficient's variances by single dimensions.
+    pub scales: Vec<f64>,
+    /// The covariance of every horizon's blocks, in rows, with this one's, at the longest lag;
+    /// after the number of rows that come before this one's own.
+    pub across: Option<(usize, Mat<f64>)>,
+    pub(super) scorer: Scorer,
+}
+
+/// How the groups of one dimension share what is known of a term.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Information {
+    /// The dimension.
+    pub dimension: Dimension,
+    /// How many of its groups have rows.
+    pub groups: usize,
+    /// Their effective number, as in [`Counts::effective_periods`].
+    pub effective: f64,
+    /// The same at each value of each state; nothing for a continuous one.
+    pub by_value: Vec<Vec<f64>>,
+    /// For the sieve, linear and scalar models, if one group alone informs part of the term's block:
+    /// a quadratic form that is positive for the loadings that rest on such parts.
+    pub unseen: [Option<Mat<f64>>; 3],
 }
 
 /// One step of the search for the number of basis functions.
@@ -44,7 +84,7 @@ pub struct Rival {
     pub basis: Basis,
     /// The population mean of its functions.
     pub mean: Vec<f64>,
-    /// A row per period.
+    /// A row per period, or per cluster if those are left out.
     pub influence: Mat<f64>,
 }
 
@@ -63,6 +103,8 @@ pub struct TermFit {
     pub profile: Vec<Trial>,
     /// Under the jackknife, the other candidates with at most two more splines than the chosen.
     pub rivals: Vec<Rival>,
+    /// One for each dimension of any clusters, and for the periods if a state is discrete.
+    pub information: Vec<Information>,
     /// The instruments' coefficients in the first stage of the scalar model, or of the linear
     /// model's interaction when the level is absorbed.
     pub first_stage: Option<Estimate>,
@@ -141,8 +183,10 @@ pub struct HorizonFit {
     pub kept_controls: Vec<bool>,
     /// The root of the sieve's weighted mean squared residual.
     pub rmse: f64,
-    /// The periods without which some of the response is not identified.
+    /// The periods, or the clusters left out, without which some of the response is not identified.
     pub pivotal_periods: usize,
+    /// The codes of the clusters that the jackknife leaves out.
+    pub left_out: Vec<u32>,
     /// Whether a later shock's state is so far beyond the support that its columns lose accuracy.
     pub far_later_state: bool,
     /// Present if asked for.

@@ -1,5 +1,6 @@
 //! Fitting all the horizons, for the real shock or for draws of its signs.
 
+use super::clusters::join_horizons;
 use super::equation::Equation;
 use super::horizon::{Horizon, Setup};
 use super::lasso;
@@ -28,7 +29,7 @@ pub fn fit(
 ) -> Result<(Population, Fits), Failure> {
     let population = Population::new(source, steps)?;
     let step = || source.watch.step();
-    let fits = if options.intermediate == Intermediate::Recursive {
+    let mut fits = if options.intermediate == Intermediate::Recursive {
         source
             .run(1, |_| fit_recursively(source, &population, options, horizons, &[], step))
             .remove(0)
@@ -41,6 +42,7 @@ pub fn fit(
         };
         source.run(horizons.len(), one)
     };
+    join_horizons(source, &population, options, &mut fits)?;
     Ok((population, fits))
 }
 
@@ -53,11 +55,15 @@ pub fn draws(
     flipped: &[Vec<bool>],
 ) -> Result<Vec<Fits>, Failure> {
     let population = Population::new(source, 2)?;
+    let joined = |mut fits: Fits| match options.detail {
+        Detail::Brief => Ok(fits),
+        _ => join_horizons(source, &population, options, &mut fits).map(|()| fits),
+    };
     if options.intermediate == Intermediate::Recursive {
         let one = |draw: usize| {
             fit_recursively(source, &population, options, horizons, &flipped[draw], || ())
         };
-        return Ok(source.run(flipped.len(), one));
+        return source.run(flipped.len(), one).into_iter().map(joined).collect();
     }
     let prepare = |index: usize| {
         let (setup, session) =
@@ -74,7 +80,7 @@ pub fn draws(
         solve(&Horizon::flipped(setup, source, &flipped[index / horizons.len()])?, centred.clone())
     };
     let mut fits = source.run(flipped.len() * horizons.len(), one).into_iter();
-    Ok(flipped.iter().map(|_| fits.by_ref().take(horizons.len()).collect()).collect())
+    flipped.iter().map(|_| joined(fits.by_ref().take(horizons.len()).collect())).collect()
 }
 
 fn selection(options: &Options, horizon: i32) -> Selection {
@@ -147,7 +153,7 @@ fn fit_recursively(
     } else {
         options.outcome
     };
-    let chained = Options { outcome, detail: Detail::Brief, clusters: false, ..options.clone() };
+    let chained = Options { outcome, detail: Detail::Brief, clusters: None, ..options.clone() };
     let fit = |options: &Options, horizon: i32, earlier: &[Response]| {
         let selection = Selection {
             earlier: earlier.to_vec(),

@@ -94,7 +94,7 @@ fn options(sizes: Vec<usize>, selector: Selector) -> Options {
         ranges: vec![Range { sieves: vec![Sieve::Quantiles], sizes, widen: false }],
         selector,
         jackknife: selector == Selector::CrossValidation,
-        clusters: false,
+        clusters: None,
         intermediate: Intermediate::None,
         detail: Detail::Effects,
     }

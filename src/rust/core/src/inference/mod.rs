@@ -7,5 +7,6 @@ mod bartlett;
 mod functionals;
 mod supt;
 
+pub(crate) use bartlett::Windows;
 pub use functionals::{Functionals, effective_periods};
 pub use supt::{Simulation, sup_t};

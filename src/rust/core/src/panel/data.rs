@@ -44,6 +44,22 @@ pub struct Flip<'a> {
     pub values: &'a [f64],
 }
 
+/// A way of grouping the rows, for their errors.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Dimension {
+    /// By the panel's units.
+    Unit,
+    /// By its periods.
+    Period,
+    /// By a position among [`Data::clusters`].
+    Column(usize),
+}
+
+impl Dimension {
+    /// Errors may be clustered in this many at once.
+    pub const MOST: usize = 4;
+}
+
 /// Columns of one length, in any row order, that hold every row of their units.
 #[derive(Clone, Default)]
 pub struct Data<'a> {
@@ -70,6 +86,8 @@ pub struct Data<'a> {
     pub intercept: bool,
     /// Group codes, from 1, for each set of fixed effects.
     pub effects: Vec<&'a [i32]>,
+    /// Codes from 1 that mean the same in all shards, for each variable that clusters the errors.
+    pub clusters: Vec<&'a [i32]>,
     /// Regression weights.
     pub weights: Option<&'a [f64]>,
     /// For draws with other signs.

@@ -14,7 +14,7 @@ mod scan;
 mod shard;
 
 pub(crate) use buckets::Buckets;
-pub use data::{Data, Flip, StateColumn, Target, Term};
+pub use data::{Data, Dimension, Flip, StateColumn, Target, Term};
 pub(crate) use forest::Forest;
 pub use layout::{Layout, Sets};
 pub(crate) use order::counting_sort;

@@ -90,6 +90,7 @@ fn shard(data: &Data<'_>, layout: &Layout, units: &[&[u32]]) -> Shard {
         let buckets = Raw(buckets.locate(&values));
         (values, buckets)
     });
+    let clusters = |codes: &&[i32]| Raw(rows().map(|row| codes[row] as u32).collect());
     let ([periods], [groups]) = (periods, groups);
     Shard {
         keys: Raw(keys),
@@ -105,6 +106,7 @@ fn shard(data: &Data<'_>, layout: &Layout, units: &[&[u32]]) -> Shard {
         places: places.into_iter().map(Raw).collect(),
         group_codes: Raw(group_codes),
         groups: Raw(groups),
+        clusters: data.clusters.iter().map(clusters).collect(),
         flips: data.flips.iter().map(|flip| numbers(flip.values)).collect(),
         source: Raw(source),
     }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::data::Dimension;
 use super::order::with_lead;
 use crate::linalg::Four;
 use crate::raw::Raw;
@@ -30,6 +31,8 @@ pub struct Shard {
     /// The same for the local set, whose levels are the caller's codes.
     pub(crate) group_codes: Raw<u32>,
     pub(crate) groups: Raw<u32>,
+    /// The caller's codes, which mean nothing at rows that are not usable.
+    pub(crate) clusters: Vec<Raw<u32>>,
     pub(crate) flips: Vec<Raw<f64>>,
 }
 
@@ -41,6 +44,15 @@ impl Shard {
     #[inline(always)]
     pub(crate) fn unit(&self, row: usize) -> i64 {
         self.keys[row] >> 33
+    }
+
+    /// The row's group. A unit's code holds only in this shard.
+    pub(crate) fn code(&self, dimension: Dimension, row: usize) -> u32 {
+        match dimension {
+            Dimension::Unit => self.unit(row) as u32,
+            Dimension::Period => self.calendar[self.periods[row] as usize],
+            Dimension::Column(column) => self.clusters[column][row],
+        }
     }
 
     #[inline(always)]

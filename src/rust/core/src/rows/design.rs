@@ -13,7 +13,7 @@ use crate::linalg::Columns;
 use crate::panel::Layout;
 
 /// One term's basis times one series.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Block {
     pub term: usize,
     pub series: usize,
@@ -26,7 +26,7 @@ pub struct Block {
 /// The columns are, in order: a block for each term, for each of its instruments, and for each of
 /// its later shocks; then the *dense* ones: the controls, the outcome, and zeros up to a multiple
 /// of four.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Design {
     /// One per term, of cubic splines and indicators.
     pub bases: Vec<Basis>,
@@ -82,7 +82,7 @@ impl Design {
 
 /// What is taken from the dense columns before their products are summed, so that the sums do not
 /// cancel. The regression would take all of it out anyway. Each part may be empty.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Centring {
     /// First the outcome loses these multiples of the controls.
     pub slopes: Vec<f64>,

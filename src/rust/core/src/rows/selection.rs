@@ -23,7 +23,7 @@ pub enum Outcome {
 /// The estimated effect of the shocks: a basis and its coefficients for each term, to be added up.
 pub type Response = Vec<(Basis, Vec<f64>)>;
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Selection {
     pub horizon: i32,
     pub outcome: Outcome,

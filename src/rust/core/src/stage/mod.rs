@@ -4,6 +4,7 @@
 mod clusters;
 mod contract;
 mod gather;
+mod group_grams;
 mod links;
 mod open_period;
 mod period_grams;
@@ -15,12 +16,13 @@ mod residuals;
 mod scores;
 mod survey;
 
-pub(crate) use clusters::Clusters;
+pub(crate) use clusters::{Clusters, Crossing, Scorer};
 pub(crate) use contract::{Stage, Sums};
 pub(crate) use gather::Gather;
+pub(crate) use group_grams::{GroupGrams, Measures, Shares, UnitShares};
 pub(crate) use links::{Apply, Blocks, Links};
 pub(crate) use period_grams::PeriodGrams;
-pub(crate) use population::{Census, rule_nodes};
+pub(crate) use population::{Census, Spans, rule_nodes};
 pub(crate) use ranks::{Histogram, Ranked, Ranks, Wanted};
 pub(crate) use request::{Answer, Portable, Request};
 pub(crate) use residuals::{Residuals, RowValue, RowValues};

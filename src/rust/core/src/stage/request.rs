@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::clusters::Clusters;
 use super::contract::{Stage, Sums, View};
 use super::gather::Gather;
+use super::group_grams::{GroupGrams, UnitShares};
 use super::links::{Apply, Links};
 use super::period_grams::PeriodGrams;
 use super::population::Census;
@@ -83,5 +84,7 @@ portable! {
     Scores: Scores,
     PeriodGrams: PeriodGrams,
     Clusters: Clusters,
+    GroupGrams: GroupGrams,
+    UnitShares: UnitShares,
     RowValues: RowValues,
 }

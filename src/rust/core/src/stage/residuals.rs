@@ -11,7 +11,7 @@ use crate::rows::{Batch, Centring, Design, Fitted, Rows};
 use crate::work::vectorized;
 
 /// Combinations of the columns, net of fixed effects.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Residuals {
     pub design: Design,
     pub centring: Centring,
