@@ -121,17 +121,17 @@ keep_frames.sdlp_stored <- function(frame, work, ...) {
   function(use, ..., label) map_on_workers(files, read_kept, list(use = use, ...), label)
 }
 
-# For work that cannot go piece by piece: the rows as one scope, or else the `refusal`.
-all_rows <- function(rows, refusal = abort_not_in_memory()) {
+# For work that cannot go piece by piece: the rows as one scope, or `otherwise`, which may refuse.
+all_rows <- function(rows, otherwise = abort_not_in_memory()) {
   UseMethod("all_rows")
 }
 
 #' @export
-all_rows.sdlp_memory <- function(rows, refusal) {
+all_rows.sdlp_memory <- function(rows, otherwise) {
   rows
 }
 
 #' @export
-all_rows.sdlp_stored <- function(rows, refusal = abort_not_in_memory()) {
-  refusal
+all_rows.sdlp_stored <- function(rows, otherwise = abort_not_in_memory()) {
+  otherwise
 }

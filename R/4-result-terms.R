@@ -1,8 +1,8 @@
 # One term at a time.
 #
-# A *view* is a fit with one term in `focus`. That term's `states`, `population`, `reference` and
-# `shock` checks stand at its top, and each result likewise holds the term's `margins`, `centres`
-# and so on. Tables and plots are written for views, and so for one term.
+# A *view*, of class `sdlp_view`, is a fit with one term in `focus`. That term's `states`,
+# `population`, `reference` and `shock` checks stand at its top, and each result likewise holds the
+# term's `margins`, `centres` and so on. Tables and plots are written for views, so for one term.
 
 term_view <- function(fit, term = NULL) {
   fit <- check_fit(fit)
@@ -15,7 +15,12 @@ term_view <- function(fit, term = NULL) {
     list(focus, own$states, own$population, own$reference, own$checks)
   fit$labels[c("shock", "shock_expr")] <- own[c("shock_name", "shock_expr")]
   fit$horizons <- lapply(fit$horizons, result_view, focus, fit$inference)
-  fit
+  structure(fit, class = union("sdlp_view", class(fit)))
+}
+
+# A fit that was `changed`, as a view again if the `old` one was.
+view_as <- function(changed, old) {
+  if (inherits(old, "sdlp_view")) term_view(changed, old$focus) else changed
 }
 
 result_view <- function(result, focus, inference) {

@@ -225,8 +225,8 @@ group_role <- function(group, scope, panel) {
   if (name %in% c(panel$time_name, panel$unit_name)) {
     return(if (name == panel$time_name) "period" else "unit")
   }
-  # Some of a source's rows cannot show that two variables group all of them alike.
-  if (is.null(scope) || !is.null(scope$store)) {
+  # Some of the rows cannot show that two variables group all of them alike.
+  if (is.null(scope) || is.null(all_rows(scope, otherwise = NULL))) {
     return("column")
   }
   groups <- group_codes(values_of(formula_variables(group, scope, "vcov", "^")))

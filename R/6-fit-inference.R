@@ -30,7 +30,7 @@ change_inference <- function(fit, vcov, lag, data) {
       "calibration"
     )
   }
-  if (is.null(fit$focus)) changed else term_view(changed, fit$focus)
+  view_as(changed, fit)
 }
 
 # Whether the fit's results already hold what `settings` need. Every fit has its scores by period
@@ -64,7 +64,7 @@ changed_settings <- function(fit, vcov, lag, data) {
   # Rows that lacked the fit's own clusters stay out.
   settings <- resolve_vcov(
     settings,
-    if (is.null(fit$checksums$fingerprint)) fit_rows(fit, data),
+    if (!is.null(all_rows(as_rows(fit_data(fit, data)), otherwise = NULL))) fit_rows(fit, data),
     names(data %||% fit$data),
     panel,
     kept = fit$settings$clusters_by

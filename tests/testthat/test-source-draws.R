@@ -10,13 +10,13 @@ test_that("placebo draws and calibration on a source are those in memory", {
   )
   for (formula in formulas) {
     bands <- lapply(both(formula), function(fit) {
-      without_notes(sdlp_irf(sdlp_calibrate(fit, draws = 19)))
+      suppressMessages(sdlp_irf(sdlp_calibrate(fit, draws = 19)))
     })
     expect_equal(bands[[1]], bands[[2]], tolerance = 1e-8)
   }
   for (formula in c(formulas[[1]], y ~ s(z, J = 4):x + l(q) | id | x ~ q)) {
     tables <- lapply(suppressWarnings(both(formula), "sdlp_warning_weak"), function(fit) {
-      without_notes(sdlp_placebo(fit, draws = 19))
+      suppressMessages(sdlp_placebo(fit, draws = 19))
     })
     expect_equal(tables[[1]], tables[[2]], tolerance = 1e-8)
   }

@@ -39,7 +39,7 @@ test_that("a fit does not grow with the units, and works after it is saved", {
   small <- make(20, identity)
   expect_lt(size(make(300, arrow::open_dataset)), 1.05 * size(small))
   saved <- unserialize(serialize(small, NULL))
-  expect_identical(without_notes(sdlp_aggregate(saved)), without_notes(sdlp_aggregate(small)))
+  expect_identical(suppressMessages(sdlp_aggregate(saved)), suppressMessages(sdlp_aggregate(small)))
 })
 
 test_that("a saved fit of a database takes the table again as data", {
