@@ -43,16 +43,25 @@ conditional_stage <- function(result, stage, others) {
 # The smallest F at any state between the 5th and 95th percentiles, or at any value of a discrete
 # state. A term with no state has only the pooled F.
 weakest_stage_f <- function(fit, result) {
-  stage <- result$local_first_stage
-  if (is.null(stage)) {
-    return(if (length(fit$states) == 0) first_stage_f(fit, result) else NA_real_)
+  if (length(fit$states) == 0) {
+    return(first_stage_f(fit, result))
   }
-  grid <- state_grid(fit, c(0.05, 0.95), c(19, 7, 5))
-  basis <- basis_matrix(stage$margins, slice_points(grid, in_support(fit, stage$margins, grid)))
-  instruments <- diag(length(fit$labels$instruments))
-  at_state <- function(row) wald_f(result, stage, instruments %x% basis[row, , drop = FALSE])
-  strengths <- vapply(seq_len(nrow(basis)), at_state, 0)
+  strengths <- local_stage_f(fit, result, state_grid(fit, c(0.05, 0.95), c(19, 7, 5)))
   if (all(is.na(strengths))) NA_real_ else min(strengths, na.rm = TRUE)
+}
+
+# The F at each of `points`, from the first stage that varies with the state; NA if there is none.
+local_stage_f <- function(fit, result, points) {
+  stage <- result$local_first_stage
+  strengths <- rep(NA_real_, length(points[[1]]))
+  if (!is.null(stage)) {
+    inside <- in_support(fit, stage$margins, points)
+    basis <- basis_matrix(stage$margins, slice_points(points, inside))
+    instruments <- diag(length(fit$labels$instruments))
+    at_state <- function(row) wald_f(result, stage, instruments %x% basis[row, , drop = FALSE])
+    strengths[inside] <- vapply(seq_len(nrow(basis)), at_state, 0)
+  }
+  strengths
 }
 
 # The covariance of `loadings` on a stage's leading coefficients.

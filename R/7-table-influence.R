@@ -55,9 +55,10 @@ sdlp_influence <- function(
     }
     size <- shock_size(fit, shock)
     functional <- response_at(fit, points)
-    warn_outside(fit, lapply(pick_horizons(fit, horizons), model_part, "sieve"), functional)
+    picked <- pick_horizons(fit, horizons)
+    warn_outside(fit, lapply(picked, model_part, "sieve"), functional)
     calendar <- fit_blueprint(fit, data)$calendar
-    stack_rows(pick_horizons(with_left_out(fit, data), horizons), function(result) {
+    stack_rows(left_out_results(fit, picked, data), function(result) {
       periods <- result$periods
       found <- left_out_columns(model_part(result, model), functional)
       places <- rep(match(periods, calendar$periods), length(points[[1]]))
@@ -72,20 +73,32 @@ sdlp_influence <- function(
   })
 }
 
-# The view with the jackknife's influence and leverage by period, and its own choice of J.
-with_left_out <- function(fit, data) {
-  if (inference_method(fit) == "jackknife") {
-    return(fit)
+# A view's `results` with the jackknife's influence and leverage by period.
+left_out_results <- function(fit, results, data) {
+  needs <- covariance_method(fit$inference)$core
+  if (needs$jackknife && is.null(needs$clusters)) {
+    return(results)
   }
+  frame <- rebuild_frame(fit, data, environment())$frame
+  shards <- as_shards(frame, environment())
   settings <- fit$settings
-  settings[c("vcov", "lag", "clusters", "widen")] <- list("jackknife", 0L, list(), FALSE)
-  again <- suppressWarnings(without_notes(refit_results(fit, settings, data)), "sdlp_warning")
-  same <- identical(fit_horizons(again), fit_horizons(fit)) &&
-    all(mapply(is_same_result, again$horizons, fit$horizons))
-  if (!same) {
-    abort_other_data()
+  settings[c("vcov", "clusters", "widen")] <- list("jackknife", list(), FALSE)
+  # Cross-validation over clusters cannot be repeated over periods, so its choices are imposed.
+  chosen <- lapply(results, function(result) {
+    if (needs$jackknife && settings$select == "cv") lapply(result$terms, `[[`, "requested")
+  })
+  again <- results
+  for (places in vctrs::vec_group_loc(chosen)$loc) {
+    for (k in seq_along(chosen[[places[1]]])) {
+      shards$terms[[k]]$J <- chosen[[places[1]]][[k]]
+    }
+    output <- fit_shards(shards, settings, frame$rows$threads)
+    horizons <- vapply(results[places], `[[`, 0L, "horizon")
+    outputs <- output$horizons[match(horizons, settings$horizons)]
+    check_reproduced(fit, output$quantiles, outputs, results[places], "sieve")
+    again[places] <- Map(c, outputs, horizon = horizons)
   }
-  term_view(again)
+  lapply(again, result_view, fit$focus, new_inference("jackknife", 0L))
 }
 
 # The `share` of each period in each row of a functional, and the `estimate` without that period.

@@ -30,7 +30,9 @@ plot_state <- function(
     table$state <- in_order(table$state)
   }
   discrete <- is_discrete_in(fit, 1)
-  joined <- !discrete[fit_of(fit, table)]
+  binned <- vapply(each_fit(fit), function(fit) state_kinds(fit$states)[1] == "bins", NA)
+  owners <- fit_of(fit, table)
+  joined <- !discrete[owners] & !(binned[owners] & table$model == "sieve")
   # Where curves share a panel, the marks are those of the first.
   marked <- if (is_overlaid(fit, "state")) fit[leads_panel(attr(fit, "keys"))] else fit
   marks <- if (all(discrete)) share_marks(marked, table) else spread_marks(marked, table)
@@ -139,19 +141,6 @@ has_weak_stage <- function(fit, table) {
     }
   }
   weak
-}
-
-local_stage_f <- function(fit, result, points) {
-  stage <- result$local_first_stage
-  strengths <- rep(NA_real_, length(points[[1]]))
-  if (!is.null(stage)) {
-    inside <- in_support(fit, stage$margins, points)
-    basis <- basis_matrix(stage$margins, slice_points(points, inside))
-    instruments <- diag(length(fit$labels$instruments))
-    at_state <- function(row) wald_f(result, stage, instruments %x% basis[row, , drop = FALSE])
-    strengths[inside] <- vapply(seq_len(nrow(basis)), at_state, 0)
-  }
-  strengths
 }
 
 # The stem of the table's columns that hold this kind of `interval`.

@@ -69,7 +69,9 @@ plot_grid <- function(fit, range, count, along = 1) {
     } else {
       tabled_quantiles(fit, slice_probabilities(length(fit$states) - along), j)
     }
-    state_levels(fit$states[[j]]) %||% unique(steps)
+    # A heat map shows bins at their widths, and a curve at their medians.
+    medians <- if (along == 1 && j == 1) fit$states[[j]][["medians"]]
+    state_levels(fit$states[[j]]) %||% medians %||% unique(steps)
   })
   decode_points(unname(as.list(expand.grid(axes))), fit$states)
 }

@@ -17,7 +17,9 @@
 #' columns.
 #'
 #' @param x,object The result of [sdlp()].
+#' @inheritParams tidy.sdlp
 #' @inheritParams sdlp_irf
+#' @param term The terms to summarise, by position or label; the first by default.
 #' @param data The data, for a fit made with `lean = TRUE`.
 #' @param ... For `summary()`, must be empty.
 #'
@@ -36,14 +38,24 @@
 #' fit
 #' summary(fit)
 #' @export
-summary.sdlp <- function(object, term = NULL, vcov = NULL, lag = NULL, data = NULL, ...) {
+summary.sdlp <- function(
+  object,
+  term = NULL,
+  vcov = NULL,
+  lag = NULL,
+  data = NULL,
+  at = NULL,
+  quantiles = FALSE,
+  shock = 1,
+  ...
+) {
   check_no_dots(...)
   fits <- with_inference(object, vcov_as_typed(rlang::enquo(vcov)), lag, data)
   summaries <- flatten(over_fits(fits, function(fit) {
     views <- lapply(pick_terms(fit, term), term_view, fit = fit)
     # The terms share one jackknife, which is not run unless one of them asks for it.
     delayedAssign("judge", verdict_fit(fit, data))
-    lapply(views, function(view) new_summary(view, judge))
+    lapply(views, function(view) new_summary(view, judge, at, quantiles, shock))
   }))
   views <- term_views(fits, term)
   if (!is_multi(views)) {
@@ -52,14 +64,22 @@ summary.sdlp <- function(object, term = NULL, vcov = NULL, lag = NULL, data = NU
   structure(summaries, names = names(views), class = "summary.sdlp_multi")
 }
 
-new_summary <- function(fit, judge) {
+new_summary <- function(fit, judge, at, quantiles, shock) {
+  responses <- tidy.sdlp(fit, conf.int = TRUE, shock = shock, at = at, quantiles = quantiles)
+  chosen <- !is.null(at) && length(fit$states) > 0
   linearity <- sdlp_test(fit, "linear")
   structure(
     list(
       description = describe_fit(fit),
-      responses = tidy.sdlp(fit, conf.int = TRUE),
-      headings = typical_points(fit)$names,
-      at_percentiles = is_continuous(fit),
+      responses = responses,
+      headings = if (chosen) {
+        sub("^h = -?[0-9]+, ", "", responses$term[responses$horizon == responses$horizon[1]])
+      } else {
+        typical_points(fit)$names
+      },
+      at_percentiles = is_continuous(fit) && (!chosen || quantiles),
+      held = !chosen,
+      size = shock_size(fit, shock),
       multiplier = is_multiplier(fit),
       diagnostics = sdlp_diagnostics(fit),
       linearity = linearity,
@@ -168,9 +188,15 @@ response_title <- function(summary) {
     if (length(summary$terms) > 1) {
       sprintf("Term %d, %s. ", summary$focus, summary$terms[summary$focus])
     },
-    if (summary$multiplier) "Cumulative multiplier" else "Response to a unit shock",
+    if (isTRUE(summary$size != 1)) {
+      paste("Response to a shock of", format(summary$size, digits = 3))
+    } else if (summary$multiplier) {
+      "Cumulative multiplier"
+    } else {
+      "Response to a unit shock"
+    },
     if (length(summary$states) > 0) paste(" by", summary$states[1]),
-    if (length(held) > 0) paste(" at", toString(held)),
+    if (length(held) > 0 && !isFALSE(summary$held)) paste(" at", toString(held)),
     if (!is.null(summary$reference)) paste(", minus", summary$reference),
     " (standard errors):"
   )

@@ -14,6 +14,7 @@ table_notes <- function(views, request) {
     if (is.null(request$at) || request$quantiles) said(percentiles_sentence),
     if (is.null(request$at)) said(medians_sentence),
     said(reference_sentence, model),
+    if ("sieve" %in% model) said(basis_sentence),
     design_sentences(views, request$by_fit),
     statistics[names(statistics) %in% request$statistic],
     said(errors_sentence),
@@ -49,7 +50,7 @@ design_sentences <- function(views, by_fit) {
     },
     listed("Instruments", function(view) name_labels(view, view$labels$instruments)),
     listed("Weights", function(view) name_labels(view, view$labels$weights)),
-    by_view(views, subset_sentence),
+    by_view(views, sample_sentence),
     by_view(views, options_sentence)
   )
 }
@@ -73,6 +74,12 @@ percentiles_sentence <- function(view) {
   if (is_continuous(view)) paste0("Percentiles are those of ", state_labels(view)[1], ".")
 }
 
+basis_sentence <- function(view) {
+  if (any(state_kinds(view$states) %in% c("quantiles", "knots", "bins"))) {
+    listing("Basis", describe_basis(view))
+  }
+}
+
 # The controls as the formula has them, after the terms other than the one in focus.
 control_titles <- function(view) {
   product <- function(variables) {
@@ -91,7 +98,7 @@ control_titles <- function(view) {
   )
 }
 
-# Each set of fixed effects, and each of the slopes that vary with one.
+# Each set of fixed effects, and each of the slopes that vary with one. Only slopes have names.
 effect_titles <- function(view) {
   titles <- function(effect) {
     if (!rlang::is_call(effect, c("[", "[["))) {
@@ -105,34 +112,38 @@ effect_titles <- function(view) {
       }
       paste("slopes on", variable_label(view, variable), "by", set)
     }
-    c(if (rlang::is_call(effect, "[")) set, vapply(as.list(effect)[-(1:2)], slope, ""))
+    c(if (rlang::is_call(effect, "[")) set, slope = vapply(as.list(effect)[-(1:2)], slope, ""))
   }
   effects <- Filter(is.language, operands_of(formula_parts(view$formula)$effects, "+"))
-  unique(unlist(lapply(effects, titles)))
+  found <- unlist(lapply(effects, titles))
+  found[!duplicated(found)]
 }
 
 # For each fixed effect, and each control that only some views have, which of them have it.
 feature_rows <- function(views) {
-  rows <- function(titles, prefix, common) {
-    all <- unique(unlist(titles))
-    rows <- lapply(all, function(title) vapply(titles, function(own) title %in% own, NA))
-    names(rows) <- paste0(prefix, all, recycle0 = TRUE)
+  effects <- function(view) {
+    titles <- effect_titles(view)
+    ifelse(nzchar(rlang::names2(titles)), capitalised(titles), paste("Fixed effects:", titles))
+  }
+  controls <- function(view) paste("Control:", control_titles(view), recycle0 = TRUE)
+  rows <- function(titles, common) {
+    found <- rlang::set_names(as.character(unique(unlist(titles))))
+    rows <- lapply(found, function(title) vapply(titles, function(own) title %in% own, NA))
     lapply(Filter(function(has) common || !all(has), rows), ifelse, "Yes", "No")
   }
-  c(
-    rows(lapply(views, control_titles), "Control: ", common = FALSE),
-    rows(lapply(views, effect_titles), "Fixed effects: ", common = TRUE)
-  )
+  c(rows(lapply(views, controls), common = FALSE), rows(lapply(views, effects), common = TRUE))
 }
 
-subset_sentence <- function(view) {
+sample_sentence <- function(view) {
   subset <- view$arguments[["subset"]]
-  if (rlang::is_formula(subset)) {
-    words <- function(expr) condition_labels(view, expr, "TRUE") %||% variable_label(view, expr)
-    listing("Sample", vapply(operands_of(subset[[2]], "&"), words, ""))
+  words <- function(expr) condition_labels(view, expr, "TRUE") %||% variable_label(view, expr)
+  phrases <- if (rlang::is_formula(subset)) {
+    vapply(operands_of(subset[[2]], "&"), words, "")
   } else if (!is.null(subset)) {
-    "Sample: a subset of the rows."
+    "a subset of the rows"
   }
+  common <- "rows" %in% view$settings[["common"]]
+  listing("Sample", c(phrases, if (common) "the same rows at every horizon"))
 }
 
 # What else the printed fit says of its regression.

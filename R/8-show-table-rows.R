@@ -78,18 +78,41 @@ table_column <- function(view, horizon, model, functionals, request) {
     scaled <- scale_estimates(estimates, shock_size(view, request$shock))
     vctrs::data_frame(!!!lapply(test_columns(scaled, request$level), unname))
   })
+  sample <- sample_cells(view, result, model)
+  if (!present) {
+    cells[] <- NA_real_
+    sample[] <- ""
+  }
+  structure(list(tidy = cells, glance = sample), class = "modelsummary_list")
+}
+
+sample_titles <- c(
+  nobs = "Observations",
+  units = "Units",
+  periods = "Periods",
+  effective.periods = "Effective periods",
+  J = "Basis functions",
+  lag = "Bartlett lag",
+  first.stage.F = "First-stage F"
+)
+
+# These go to modelsummary as text. It would set a number for siunitx, which reads "16,656" as a
+# decimal.
+sample_cells <- function(view, result, model) {
   sample <- diagnostics_row(view, result)
-  if (model != "sieve" || !any(state_kinds(view$states) %in% c("quantiles", "knots"))) {
+  if (model != "sieve" || !any(state_kinds(view$states) %in% c("quantiles", "knots", "bins"))) {
     sample$J <- NULL
   }
   if (!grepl("(L=", covariance_label(view, result), fixed = TRUE)) {
     sample$lag <- NULL
   }
-  if (!present) {
-    cells[] <- NA_real_
-    sample[] <- NA_real_
+  sample <- sample[intersect(names(sample_titles), names(sample))]
+  text <- function(value, name) {
+    digits <- as.integer(grepl("effective|stage", name))
+    if (is.na(value)) "" else formatC(value, digits = digits, format = "f", big.mark = ",")
   }
-  structure(list(tidy = cells, glance = sample), class = "modelsummary_list")
+  cells <- Map(text, sample, names(sample))
+  vctrs::new_data_frame(rlang::set_names(cells, sample_titles[names(sample)]))
 }
 
 test_titles <- c(
@@ -120,20 +143,6 @@ table_tests <- function(fit, term, request) {
 }
 
 # The rows beneath the estimates, in the form of modelsummary's `gof_map`.
-sample_rows <- local({
-  count <- function(x) ifelse(is.na(x), "", formatC(x, format = "d", big.mark = ","))
-  row <- function(raw, clean, fmt = count) list(raw = raw, clean = clean, fmt = fmt)
-  list(
-    row("nobs", "Observations"),
-    row("units", "Units"),
-    row("periods", "Periods"),
-    row("effective.periods", "Effective periods", 1),
-    row("J", "Basis functions"),
-    row("lag", "Bartlett lag"),
-    row("first.stage.F", "First-stage F", 1)
-  )
-})
-
 text_rows <- function(titles) {
   lapply(unname(titles), function(title) list(raw = title, clean = title, fmt = 0))
 }

@@ -1,10 +1,11 @@
 # Setting a table's text, so that it reads the same in every format.
 
-# Calls modelsummary with `arguments`. `spans` has `titles` to set above groups of `columns`.
+# Calls modelsummary with `arguments`. `spans` has `titles` to set above groups of `columns`, and the
+# last `ruled` rows get a rule above them.
 #
 # modelsummary leaves panels' titles and LaTeX's `<` and `>` as they are, and escapes nothing if the
 # format is not yet known. So its usual tables are escaped here, when they are written.
-typeset_table <- function(arguments, spans = NULL) {
+typeset_table <- function(arguments, spans, ruled) {
   output <- arguments[["output"]] %||% "default"
   to_file <- output != "data.frame" && grepl(".", output, fixed = TRUE)
   table <- do.call(modelsummary::modelsummary, replace(arguments, "escape", FALSE))
@@ -12,6 +13,9 @@ typeset_table <- function(arguments, spans = NULL) {
     table <- with_spans(table, spans)
     if (!is.null(arguments[["shape"]])) {
       table <- tinytable::style_tt(table, i = "groupi", line = "t", line_width = 0.05)
+    }
+    if (ruled > 0) {
+      table <- tinytable::style_tt(table, nrow(table) - ruled, line = "b", line_width = 0.05)
     }
     if (!isFALSE(arguments[["escape"]])) {
       table <- as_plain_text(table, word = grepl("[.]docx?$", output))

@@ -92,17 +92,18 @@ sdlp_table <- function(
   defaults <- list(
     models = if (length(cells) == 1) cells[[1]] else cells,
     conf_level = conf_level,
-    gof_map = c(text_rows(test_titles[request$tests]), sample_rows, text_rows(names(features))),
+    gof_map = text_rows(c(test_titles[request$tests], sample_titles, names(features))),
     notes = table_notes(views, request)
   )
-  defaults$shape <- if (length(cells) > 1) c("rbind", "rcollapse")[1 + by_fit]
+  defaults$shape <- if (length(cells) > 1) "rbind"
   # Otherwise modelsummary takes a colon in a row's title for an interaction.
   defaults$coef_rename <- if (is.null(given[["coef_map"]])) identity
   given$stars <- reachable_stars(given[["stars"]], views)
   spans <- if (by_fit && length(views) > 1 && length(request$model) > 1) {
     list(titles = names(views), columns = unname(model_labels[request$model]))
   }
-  typeset_table(c(given, defaults[!names(defaults) %in% names(given)]), spans)
+  ruled <- if (any(c("gof_map", "gof_omit", "add_rows") %in% names(given))) 0 else length(features)
+  typeset_table(c(given, defaults[!names(defaults) %in% names(given)]), spans, ruled)
 }
 
 check_table_arguments <- function(given, valid) {
@@ -164,7 +165,9 @@ table_cells <- function(views, tests, features, request) {
       p <- tests[tests$view == line$view & tests$horizon == horizon & line$model == "sieve", ]
       column$tidy$term <- titles
       column$glance[test_titles[p$hypothesis]] <- as.list(format_p(p$p.value))
-      column$glance[names(features)] <- lapply(features, `[`, line$view)
+      if (horizon == max(request$shown)) {
+        column$glance[names(features)] <- lapply(features, `[`, line$view)
+      }
       column
     })
     stats::setNames(columns, paste("h =", request$shown))

@@ -5,20 +5,39 @@
 \alias{print.sdlp}
 \title{Print and summarise a fit}
 \usage{
-\method{summary}{sdlp}(object, term = NULL, vcov = NULL, lag = NULL, data = NULL, ...)
+\method{summary}{sdlp}(
+  object,
+  term = NULL,
+  vcov = NULL,
+  lag = NULL,
+  data = NULL,
+  at = NULL,
+  quantiles = FALSE,
+  shock = 1,
+  ...
+)
 
 \method{print}{sdlp}(x, ...)
 }
 \arguments{
-\item{term}{Which \code{s(state):shock} of the formula to report, by position or by label, as in
-\code{"s(z):x"}. The default is the first. Several add a leading column \code{term}. Other terms on the
-same shock are held at their mean over the data.}
+\item{term}{The terms to summarise, by position or label; the first by default.}
 
 \item{vcov, lag}{Another covariance or lag than the fit's, as in \code{\link[=sdlp]{sdlp()}}. The result is that of
 \code{\link[=update]{update()}}. A change to or from the jackknife, or to clusters by unit, runs the regressions
 again, and may choose another J.}
 
 \item{data}{The data, for a fit made with \code{lean = TRUE}.}
+
+\item{at}{The states at which to report, as in \code{\link[=sdlp_irf]{sdlp_irf()}}. The default is the 5th, 25th, 50th,
+75th and 95th percentiles, or each value of a discrete state, with further states at their
+medians.}
+
+\item{quantiles}{If \code{TRUE}, \code{at} holds probabilities, which stand for those quantiles of the
+state in each fit's population. A categorical state among several is still given by value.}
+
+\item{shock}{The size of the shock, which multiplies the response; or \code{"sd"} for one standard
+deviation, as \code{\link[=summary.sdlp]{summary.sdlp()}} reports it. Each sample and term then has its own. An
+instrumented shock needs a number.}
 
 \item{...}{For \code{summary()}, must be empty.}
 

@@ -63,6 +63,30 @@ test_that("the fit's own J is kept, and every response's shares sum to one", {
   expect_equal(table[table$horizon == 0, ], sdlp_influence(fixed))
 })
 
+test_that("so is a J that cross-validation over clusters chose, in each term and horizon", {
+  data <- example_panel()
+  formula <- y ~ s(z):x + s(z2, J = 2:4):q + w
+  fit <- fit_panel(formula, data, 0:2, vcov = "jackknife", cluster = ~ I(time %/% 4))
+  chosen <- sdlp_diagnostics(fit, term = 1:2)
+  for (h in 0:2) {
+    J <- chosen$J[chosen$horizon == h]
+    fixed <- fit_panel(y ~ s(z, J = J[1]):x + s(z2, J = J[2]):q + w, data, h, vcov = "jackknife")
+    table <- sdlp_influence(fit, 0.5, term = 2)
+    expect_equal(table$estimate[table$horizon == h], sdlp_influence(fixed, 0.5, term = 2)$estimate)
+  }
+})
+
+test_that("a panel in files has the influence that it has in memory", {
+  skip_if_not_installed("arrow")
+  skip_if_not_installed("dplyr")
+  file <- withr::local_tempfile(fileext = ".parquet")
+  arrow::write_parquet(data, file)
+  influence <- function(data) {
+    sdlp_influence(sdlp(y ~ s(z, J = 4):x | id, data, 0:1, ~ id + date, notes = FALSE), 0)
+  }
+  expect_equal(influence(file), influence(data))
+})
+
 test_that("what has no answer is NA, and a lean fit asks for its rows", {
   fit <- fit_panel(y ~ s(z, J = 4):x | time, data, 0, lean = TRUE)
   expect_error(sdlp_influence(fit), class = "sdlp_error_lean")

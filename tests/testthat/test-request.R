@@ -10,6 +10,7 @@ test_that("`quantiles` and `shock = \"sd\"` mean the same in every table", {
     contrast = function(at, ...) sdlp_contrast(fit, at[1], at[2], draws = 100, ...),
     projection = function(at, ...) sdlp_projection(fit, at = at, ...),
     influence = function(at, ...) sdlp_influence(fit, at, ...),
+    summary = function(at, ...) summary(fit, at = at, ...)$responses[-1],
     tidy = function(at, ...) tidy(fit, at = at, ...)[-1]
   )
   for (name in names(tables)) {
@@ -28,6 +29,7 @@ test_that("each sample has its own quantiles, under names that they share", {
   expect_equal(table$state, as.vector(tapply(data$z, data$id > 15, quantile, 0.9)))
   expect_equal(table$term, c("FALSE, p90", "TRUE, p90"))
   expect_equal(tidy(fit, at = c(-1, 0.5))$term, c("z = -1", "z = 0.5"))
+  expect_output(print(summary(fit, at = -1:0, shock = 2)), "shock of 2 by z.*z = -1 +z = 0")
 })
 
 test_that("a category goes by its value beside another state's quantile", {

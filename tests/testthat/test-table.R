@@ -207,3 +207,8 @@ test_that("a layout, contrast or test that makes no sense is refused", {
   expect_refusal(sdlp_table(fit, tests = "lineer"), "argument", "linear")
   expect_warning(cells_of(fit, 0, at = c(0, 99)), class = "sdlp_warning_support")
 })
+
+test_that("LaTeX does not read a count's comma as a decimal point", {
+  latex <- tinytable::save_tt(suppressWarnings(sdlp_table(fit, 0, output = "latex")), "latex")
+  expect_match(latex, paste("Observations &", format(nobs(fit), big.mark = ",")), fixed = TRUE)
+})
