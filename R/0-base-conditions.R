@@ -4,14 +4,23 @@
 # uses is passed in `.envir`, since the linter does not read templates.
 
 # `kind` names the subclass: "panel" raises `sdlp_error_panel`.
-abort_sdlp <- function(message, kind, ..., .envir = parent.frame()) {
+abort_sdlp <- function(message, kind, ..., parent = NULL, .envir = parent.frame()) {
+  if (!is.null(parent)) pass_time_limit(parent)
   cli::cli_abort(
     message,
     class = c(paste0("sdlp_error_", kind), "sdlp_error"),
     ...,
+    parent = parent,
     call = entry_frame(),
     .envir = .envir
   )
+}
+
+# An expired time limit is raised wherever R happens to be, and is no fault of the work at hand.
+pass_time_limit <- function(error) {
+  limits <- sprintf("reached %s time limit", c("elapsed", "CPU", "session elapsed", "session CPU"))
+  expired <- vapply(gettext(limits, domain = "R"), grepl, NA, conditionMessage(error), fixed = TRUE)
+  if (any(expired)) stop(error)
 }
 
 warn_sdlp <- function(message, kind, .envir = parent.frame()) {

@@ -133,8 +133,9 @@ check_unique_columns <- function(data, used) {
 
 evaluate_key <- function(expr, data, env) {
   used <- data$columns[intersect(all.vars(expr), names(data$columns))]
+  call <- bind_long_keys(expr, used, function(name) data$columns[[name]])
   used <- lapply(used, plain_column)
-  column <- tryCatch(eval(expr, used, env), error = function(error) {
+  column <- tryCatch(eval(call, used, env), error = function(error) {
     problem <- "Cannot compute {.code {name_of(expr)}} in {.arg panel.id}."
     abort_sdlp(problem, "panel", parent = error)
   })

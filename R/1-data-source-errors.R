@@ -6,7 +6,6 @@ reading_source <- function(file, code) {
     if (inherits(error, "sdlp_error")) {
       return()
     }
-    pass_time_limit(error)
     problem <- if (is.null(file)) {
       c(
         "Cannot read {.arg data}.",
@@ -47,7 +46,6 @@ shared_folder_hint <- "Set {.code options(sdlp.tempdir = )} to a folder with roo
   worker can reach."
 
 abort_unwritten <- function(file, parent = NULL) {
-  if (!is.null(parent)) pass_time_limit(parent)
   problem <- "Cannot write {.file {file}}: the disk is full, or the folder is out of reach."
   abort_sdlp(c(problem, i = shared_folder_hint), c("disk", "source"), file = file, parent = parent)
 }
@@ -55,11 +53,4 @@ abort_unwritten <- function(file, parent = NULL) {
 abort_unread <- function(file) {
   problem <- "The temporary file {.file {file}} is missing or damaged, so there is no result."
   abort_sdlp(c(problem, i = shared_folder_hint), c("file", "source"), file = file)
-}
-
-# An expired time limit is raised wherever R happens to be, and is no fault of the work at hand.
-pass_time_limit <- function(error) {
-  limits <- sprintf("reached %s time limit", c("elapsed", "CPU", "session elapsed", "session CPU"))
-  expired <- vapply(gettext(limits, domain = "R"), grepl, NA, conditionMessage(error), fixed = TRUE)
-  if (any(expired)) stop(error)
 }

@@ -2,7 +2,6 @@
 
 # The names of the columns of a `store` that differ from a fit's `fingerprint`.
 changed_fingerprints <- function(fingerprint, store) {
-  if (is.matrix(store)) store <- parent.frame()$scope$store
   columns <- intersect(colnames(fingerprint), colnames(store$fingerprint))
   before <- fingerprint[, columns, drop = FALSE]
   if (nrow(before) == 2) {

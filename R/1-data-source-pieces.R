@@ -7,6 +7,7 @@
 
 new_store <- function(source, columns, index, folder, nthreads) {
   store <- list(folder = folder, index = index, nthreads = worker_threads(nthreads))
+  store$guessed <- source$guessed
   exported <- file.path(folder, "exported")
   on.exit(unlink(exported, recursive = TRUE))
   is_arrow <- source$kind == "arrow"
@@ -59,6 +60,7 @@ spill_files <- function(source, columns, store) {
   stamps <- file_stamps(source)
   plan <- parquet_chunks(source)
   store$count <- count_pieces(plan$rows)
+  store$chunk_rows <- chunk_rows(plan$rows)
   types <- source[intersect(names(source), c("schema", "long", "path"))]
   chunks <- withCallingHandlers(
     map_on_workers(
@@ -79,6 +81,7 @@ spill_parquet_chunk <- function(chunk, columns, source, store) {
   processors <- arrow::cpu_count()
   arrow::set_cpu_count(min(threads, processors))
   on.exit(arrow::set_cpu_count(processors))
+  make_room(store$chunk_rows * length(columns))
   rows <- bind_rows(lapply(chunk$entries, read_row_groups, columns, source))
   spill_chunk(rows, chunk$number, store, source$long)
 }

@@ -15,7 +15,7 @@ new_lags <- function(scope) {
     } else {
       c(edge, absent, which(replace(logical(length(rows)), edge, TRUE)[rows]))
     }
-    x <- vctrs::vec_slice(plain_column(x), rows)
+    x <- vctrs::vec_slice(if (is_long_key(x)) x else plain_column(x), rows)
     if (length(fill) == 1 && is.na(fill)) x else fill_rows(x, absent, fill)
   }
   list(

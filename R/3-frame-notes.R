@@ -12,6 +12,7 @@ diagnose_model <- function(model, formula, inputs, evaluated) {
   c(
     model$notes,
     notes_of(given, `[[`, "notes"),
+    note_folder_numbers(model, rows),
     notes_of(model$controls, note_shock_control, model, variables),
     notes_of(seq_along(model$effects), function(j) {
       set <- variables_of(model$effects[[j]], variables)
@@ -20,6 +21,23 @@ diagnose_model <- function(model, formula, inputs, evaluated) {
     if (!is.null(split)) note_groups(split$codes, split$variables, rows$panel),
     note_columns(c(formula, inputs), rows$data, rows$panel, count)
   )
+}
+
+# A factor of codes that names a path's folders comes back as numbers, and would get a slope.
+note_folder_numbers <- function(model, rows) {
+  alone <- Filter(function(x) length(x) == 1, lapply(model$controls, `[[`, "variables"))
+  states <- flatten(lapply(model$terms, `[[`, "states"))
+  bare <- vapply(Filter(is.name, c(states, flatten(alone))), name_of, "")
+  guessed <- setdiff(intersect(bare, rows$store$guessed), index_columns(rows$panel$index))
+  notes_of(names(Filter(is.numeric, rows$data$columns[guessed])), function(name) {
+    new_note(
+      c(
+        "{.var {name}} comes from the names of folders, and was read as numbers. If its values are",
+        "categories, write {.code factor({name})}."
+      ),
+      "folders"
+    )
+  })
 }
 
 count_values <- function(scope, name, values) {

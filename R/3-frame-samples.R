@@ -12,7 +12,7 @@ list_samples <- function(split) {
   if (length(rows) == 0) {
     abort_sdlp("{.arg {split$arg}} is missing in every row in use.", "empty")
   }
-  values <- lapply(values_of(split$variables), take_rows, rows)
+  values <- lapply(labels_of(split$variables), take_rows, rows)
   labels <- do.call(paste, c(lapply(values, value_labels), sep = "_"))
   labels <- make.unique(c(full_sample, labels))[-1]
   chosen <- intersect(do.call(order, values), which(chosen_samples(labels, split$choices)))
@@ -42,9 +42,10 @@ evaluate_split <- function(inputs, scope, picked) {
   }
   choices <- split_choices(inputs[[arg]])
   variables <- split_variables(choices$split, scope, arg)
-  codes <- group_codes(values_of(variables))
+  values <- lapply(variables, function(variable) variable$stored %||% variable$value)
+  codes <- group_codes(values)
   codes <- compact_codes(replace(codes, !(picked %||% TRUE) | is.na(scope$panel$unit), NA))
-  keys <- value_keys(values_of(variables), example_rows(codes))
+  keys <- value_keys(values, example_rows(codes))
   list(arg = arg, choices = choices, variables = variables, codes = codes, keys = keys)
 }
 

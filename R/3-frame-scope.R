@@ -21,7 +21,7 @@ slice_scope <- function(scope, rows) {
   slice
 }
 
-read_column <- function(scope, name) {
+read_column <- function(scope, name, convert = plain_column) {
   check_unique_columns(scope$data, name)
   scope$read <- union(scope$read, name)
   watched <- scope$checksums[names(scope$checksums) == name]
@@ -29,13 +29,14 @@ read_column <- function(scope, name) {
     abort_changed(name)
   }
   alone <- list(columns = scope$data$columns[name])
-  column <- plain_column(respell_times(alone, scope$calendar)$columns[[1]])
+  column <- convert(respell_times(alone, scope$calendar)$columns[[1]])
   if (is.null(scope$rows)) column else vctrs::vec_slice(column, scope$rows)
 }
 
 # Evaluates `call` with these `columns` in sight. Each is fetched only if the call asks for it,
 # which `get(name)` does without naming it. Returns the `value`, the `columns` that were asked for,
-# the `notes` on its comparisons, and the rows at the `edge` of a lead or lag.
+# the `notes` on its comparisons, the rows at the `edge` of a lead or lag, and a long key as it is
+# `stored`.
 evaluate_call <- function(call, columns, scope, env, lags = new_lags(scope)) {
   # Whole numbers are read as integers, whose products R turns into NA beyond 2^31.
   overflow <- gettext("NAs produced by integer overflow", domain = "R")
@@ -63,9 +64,20 @@ evaluate_masked <- function(call, columns, scope, env, lags, convert) {
   offer <- function(name) delayedAssign(name, fetch(name), assign.env = mask)
   lapply(columns[nzchar(columns)], offer)
   doubt <- function(code) notes <<- c(notes, note_comparison(code))
+  call <- bind_long_keys(call, scope$data$columns[columns], function(name) {
+    asked <<- c(asked, name)
+    read_column(scope, name, identity)
+  })
   call <- bind_comparisons(bind_get(call), env, columns, scope$calendar, doubt)
   value <- eval(bind_specials(call, lags), mask)
-  list(value = value, columns = asked, notes = notes, edge = if (!is.null(lags$edge)) lags$edge())
+  stored <- if (inherits(value, "integer64")) value
+  list(
+    value = if (is.null(stored)) value else plain_column(stored),
+    stored = stored,
+    columns = unique(asked),
+    notes = notes,
+    edge = if (!is.null(lags$edge)) lags$edge()
+  )
 }
 
 # Handed to sapply(), get() would look where sapply() stands, and so past the columns.

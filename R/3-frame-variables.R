@@ -15,12 +15,7 @@ compute_variable <- function(expr, call, columns, scope, env) {
   variable$given <- value
   variable$value <- name_missing_level(plain_column(value))
   variable$source <- if (is_text(variable$value)) text_source(expr, variable$value, scope)
-  # As a group, an integer64 column is taken as it is stored, so that large values stay distinct.
-  stored <- if (is.name(expr)) scope$data$columns[[name_of(expr)]]
-  c(
-    list(name = name_of(expr), expr = expr, stored = if (inherits(stored, "integer64")) stored),
-    variable
-  )
+  c(list(name = name_of(expr), expr = expr), variable)
 }
 
 # The variable of an expression in this `role`, as the rows of `scope` alone define it.
@@ -71,6 +66,11 @@ variables_of <- function(exprs, variables) {
 
 values_of <- function(variables) {
   lapply(variables, `[[`, "value")
+}
+
+# Their values as categories, among which long keys stay distinct.
+labels_of <- function(variables) {
+  lapply(variables, function(x) if (is.null(x$stored)) x$value else key_labels(x$stored))
 }
 
 names_of <- function(variables) {
@@ -173,8 +173,9 @@ argument_variable <- function(value, scope, arg) {
   if (!is_key_column(value) || length(value) != scope$data$n) {
     abort_argument(arg, "a formula such as ~ x, or a vector with one value per row", value)
   }
+  stored <- if (is_long_key(value)) value
   value <- name_missing_level(plain_column(value))
-  list(name = arg, value = value, source = list(name = arg, value = value))
+  list(name = arg, value = value, stored = stored, source = list(name = arg, value = value))
 }
 
 evaluate_weights <- function(weights, scope) {

@@ -38,3 +38,5 @@ core_processors <- function() .Call(wrap__core_processors)
 core_deal <- function(units, time, columns, rows, count) .Call(wrap__core_deal, units, time, columns, rows, count)
 
 core_read_bytes <- function(file, start, size) .Call(wrap__core_read_bytes, file, start, size)
+
+core_release_memory <- function() .Call(wrap__core_release_memory)

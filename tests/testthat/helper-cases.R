@@ -13,7 +13,8 @@ name_case <- function(condition) {
   frames <- sys.frames()
   callers <- c(globalenv(), frames)[sys.parents() + 1]
   # The code of the test, and of the tests' own functions that are running.
-  own <- !vapply(frames, function(frame) isNamespace(parent.env(frame)), NA)
+  is_own <- function(j) any(grepl("^(test|helper)-", utils::getSrcFilename(sys.function(j))))
+  own <- vapply(seq_along(frames), is_own, NA)
   code <- c(calls, lapply(which(own), function(frame) body(sys.function(frame))))
   loops <- Filter(function(call) rlang::is_call(call, "for"), flatten(lapply(code, calls_in)))
   cases <- character()

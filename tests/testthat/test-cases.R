@@ -1,5 +1,5 @@
 test_that("a test that fails in a loop names its case, and no loop that has ended", {
-  file <- withr::local_tempfile(fileext = ".R")
+  file <- withr::local_tempfile(pattern = "test-", fileext = ".R")
   writeLines(
     'run <- function(size) for (side in c("left", "right")) expect_true(size < 2 || side < "m")
     test_that("loops", {
@@ -11,7 +11,7 @@ test_that("a test that fails in a loop names its case, and no loop that has ende
     file
   )
   reporter <- SilentReporter$new()
-  with_reporter(reporter, sys.source(file, new.env()))
+  with_reporter(reporter, sys.source(file, new.env(), keep.source = TRUE))
   found <- Filter(function(x) !inherits(x, "expectation_success"), reporter$expectations())
   expect_identical(
     vapply(found, function(x) sub("(?s).*Where (.*?):\n.*", "\\1", x$message, perl = TRUE), ""),

@@ -122,6 +122,15 @@ test_that("folders give columns through a folder, a pattern or a list, and keep 
   expect_mapequal(values, list(a = c("F", "T"), b = c(1.5, 2), c = c("5%l", NA)))
 })
 
+test_that("a folder's number gets a note where a factor would have meant something else", {
+  local_pieces()
+  folder <- local_parquet(example_panel(), "sector")
+  notes <- function(formula) fit_panel(formula, folder, 0)$notes
+  expect_match(notes(y ~ s(sector):x)[["folders"]], "factor(sector)", fixed = TRUE)
+  expect_match(notes(y ~ s(z):x + sector)[["folders"]], "factor(sector)", fixed = TRUE)
+  expect_false("folders" %in% names(notes(y ~ s(z):x + factor(sector) | sector^time)))
+})
+
 test_that("files that differ in their columns and types lose no value, in either order", {
   local_pieces()
   data <- example_panel()

@@ -1,4 +1,4 @@
-//! The chunks of a source: dealing their rows to pieces, and reading them back.
+//! The chunks of a source: dealing their rows to pieces, reading them back, and freeing them.
 
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
@@ -72,8 +72,22 @@ fn core_read_bytes(file: &str, start: f64, size: f64) -> List {
     })
 }
 
+/// Hands freed memory back to the system. glibc keeps what R's thread has freed, where the core's
+/// threads cannot use it.
+#[extendr]
+fn core_release_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        unsafe extern "C" {
+            safe fn malloc_trim(pad: usize) -> std::ffi::c_int;
+        }
+        malloc_trim(0);
+    }
+}
+
 extendr_module! {
     mod chunks;
     fn core_deal;
     fn core_read_bytes;
+    fn core_release_memory;
 }
