@@ -7,10 +7,10 @@
 # A list of `work`'s results, in the order of `items`. With `batch`, `work` gets a run of items at
 # once and returns a list with a result for each.
 map_on_workers <- function(items, work, args = list(), label, batch = FALSE, needs = NULL) {
-  chunks <- chunk_items(items, chunk_count(length(items), batch))
+  bundles <- bundle_items(items, bundle_count(length(items), batch))
   task <- list(work = work, args = args, batch = batch)
   keep <- function(done, results) c(done, list(results))
-  flatten(run_chunks(chunks, task, keep, list(), label, needs)) %||% list()
+  flatten(run_bundles(bundles, task, keep, list(), label, needs)) %||% list()
 }
 
 # `combine(total, result)` over the results in the order of `items`, starting from `init`. Each item
@@ -18,7 +18,7 @@ map_on_workers <- function(items, work, args = list(), label, batch = FALSE, nee
 fold_on_workers <- function(items, work, args = list(), combine, init = NULL, label, needs = NULL) {
   task <- list(work = work, args = args, batch = FALSE)
   add <- function(total, results) combine(total, results[[1]])
-  run_chunks(chunk_items(items, length(items)), task, add, init, label, needs)
+  run_bundles(bundle_items(items, length(items)), task, add, init, label, needs)
 }
 
 # A scheduler has as many workers as it is asked for, so the count is capped.
@@ -62,8 +62,8 @@ worker_needs <- function(objects) {
   list(globals = globals[setdiff(names(globals), names(functions))], packages = found$packages)
 }
 
-# A few chunks a worker even out the load. Each batch repeats some setting up, so they are fewer.
-chunk_count <- function(items, batch) {
+# A few bundles a worker even out the load. Each batch repeats some setting up, so they are fewer.
+bundle_count <- function(items, batch) {
   if (batch) {
     max(worker_count(), min(4 * worker_count(), items %/% 25))
   } else if (plan_has_workers()) {
@@ -73,45 +73,45 @@ chunk_count <- function(items, batch) {
   }
 }
 
-chunk_items <- function(items, count) {
+bundle_items <- function(items, count) {
   unname(split(items, ceiling(seq_along(items) * min(count, length(items)) / length(items))))
 }
 
-run_chunk <- function(chunk, task) {
+run_bundle <- function(bundle, task) {
   run <- function(item) rlang::exec(task$work, item, !!!task$args)
-  if (task$batch) run(chunk) else lapply(chunk, run)
+  if (task$batch) run(bundle) else lapply(bundle, run)
 }
 
-run_chunks <- function(chunks, task, combine, total, label, needs) {
+run_bundles <- function(bundles, task, combine, total, label, needs) {
   withr::local_preserve_seed()
-  bar <- cli::cli_progress_bar(label, total = sum(lengths(chunks)))
+  bar <- cli::cli_progress_bar(label, total = sum(lengths(bundles)))
   take <- function(results) {
     total <<- combine(total, results)
     cli::cli_progress_update(length(results), id = bar)
   }
   if (plan_has_workers()) {
-    run_futures(chunks, task, take, label, needs)
+    run_futures(bundles, task, take, label, needs)
   } else {
-    for (chunk in chunks) {
-      take(run_chunk(chunk, task))
+    for (bundle in bundles) {
+      take(run_bundle(bundle, task))
     }
   }
   total
 }
 
-run_futures <- function(chunks, task, take, label, needs) {
+run_futures <- function(bundles, task, take, label, needs) {
   # future's default limit guards against sending data by accident. Here it is sent on purpose.
   rlang::local_options(future.globals.maxSize = getOption("future.globals.maxSize", Inf))
   limit <- 2 * worker_count()
   pending <- list()
   on.exit(cancel_futures(pending))
   sent <- 0
-  for (taken in seq_along(chunks)) {
+  for (taken in seq_along(bundles)) {
     results <- with_lost_worker(label, {
       # Sending waits for a free worker, so a result that is ready is taken first.
-      while (sent < length(chunks) && length(pending) < limit && !first_is_ready(pending)) {
+      while (sent < length(bundles) && length(pending) < limit && !first_is_ready(pending)) {
         sent <- sent + 1
-        pending <- c(pending, list(send_chunk(chunks[[sent]], task, needs)))
+        pending <- c(pending, list(send_bundle(bundles[[sent]], task, needs)))
       }
       future::value(pending[[1]])
     })
@@ -124,13 +124,16 @@ first_is_ready <- function(pending) {
   length(pending) >= worker_count() && future::resolved(pending[[1]])
 }
 
-send_chunk <- function(chunk, task, needs) {
+send_bundle <- function(bundle, task, needs) {
   future::future(
-    quote(.sdlp_run(.sdlp_chunk, .sdlp_task)),
+    quote(.sdlp_run(.sdlp_bundle, .sdlp_task)),
     substitute = FALSE,
     # A future keeps its environment, and some plans would send this frame along with it.
     envir = new.env(parent = globalenv()),
-    globals = c(needs$globals, list(.sdlp_run = run_chunk, .sdlp_chunk = chunk, .sdlp_task = task)),
+    globals = c(
+      needs$globals,
+      list(.sdlp_run = run_bundle, .sdlp_bundle = bundle, .sdlp_task = task)
+    ),
     packages = c("sdlp", needs$packages),
     seed = NULL
   )

@@ -36,18 +36,18 @@ table_queries <- function(source, columns, file) {
       )
     })
     if (!is.null(rows)) {
-      first <- seq(0, rows, chunk_rows(rows))
+      first <- seq(0, rows, source_batch_rows(rows))
       part <- "SELECT %s FROM read_parquet(%s, file_row_number = true, hive_partitioning = false)
         WHERE file_row_number BETWEEN %.0f AND %.0f"
-      queries <- sprintf(part, toString(names), path, first, first + chunk_rows(rows) - 1)
+      queries <- sprintf(part, toString(names), path, first, first + source_batch_rows(rows) - 1)
       return(list(rows = rows, queries = queries))
     }
   }
   list(rows = as.double(dplyr::collect(dplyr::tally(source$object))[[1]]), queries = query)
 }
 
-# Calls `take(rows)` on each chunk of `size` rows that a `query` for the `columns` gives.
-fetch_chunks <- function(query, source, columns, size, take) {
+# Calls `take(rows)` on each batch of `size` rows that a `query` for the `columns` gives.
+fetch_batches <- function(query, source, columns, size, take) {
   result <- reading_source(NULL, DBI::dbSendQuery(dbplyr::remote_con(source$object), query))
   on.exit(DBI::dbClearResult(result))
   while (nrow(rows <- reading_source(NULL, DBI::dbFetch(result, size))) > 0) {

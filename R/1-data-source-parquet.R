@@ -42,27 +42,30 @@ arrow_rows <- function(table) {
   vctrs::new_data_frame(lapply(rows, plain), n = nrow(rows))
 }
 
-# The `rows` in all the files, and their `chunks`. A chunk lists some files, each with the row
+# The `rows` in all the files, and their `batches`. A batch lists some files, each with the row
 # `groups` to read and the values of its `partitions`.
-parquet_chunks <- function(source) {
+parquet_batches <- function(source) {
   count <- function(reader) as.double(c(reader$num_rows, reader$num_row_groups))
   counts <- vapply(source$files, with_parquet, numeric(2), count, USE.NAMES = FALSE)
   groups <- counts[2, ] * (counts[1, ] > 0)
   file <- rep(seq_along(groups), groups)
   group <- sequence(groups) - 1L
   rows <- (counts[1, ] / groups)[file]
-  chunk <- function(places) {
+  batch <- function(places) {
     lapply(unname(split(places, file[places])), function(places) {
       j <- file[places[1]]
       partitions <- lapply(source$partitions, take_rows, j)
       list(file = source$files[j], groups = group[places], partitions = partitions)
     })
   }
-  chunks <- split(seq_along(file), (cumsum(rows) - rows / 2) %/% chunk_rows(sum(counts[1, ])))
-  list(rows = sum(counts[1, ]), chunks = lapply(unname(chunks), chunk))
+  batches <- split(
+    seq_along(file),
+    (cumsum(rows) - rows / 2) %/% source_batch_rows(sum(counts[1, ]))
+  )
+  list(rows = sum(counts[1, ]), batches = lapply(unname(batches), batch))
 }
 
-# The `columns` of one file's `entry` in a chunk. One that the file does not store has the value of
+# The `columns` of one file's `entry` in a batch. One that the file does not store has the value of
 # its partition, or none.
 read_row_groups <- function(entry, columns, source) {
   schema <- if (!is.null(source$schema)) arrow::read_schema(source$schema)

@@ -1,4 +1,4 @@
-# Regrouping a source into *pieces* of whole units. The source is read once, chunk by chunk, and a
+# Regrouping a source into *pieces* of whole units. The source is read once, batch by batch, and a
 # hash of the unit deals each row to its piece.
 #
 # A *store* has the `folder` of temporary files, the `pieces` (where their records are), the count
@@ -18,16 +18,16 @@ new_store <- function(source, columns, index, folder, nthreads) {
     source$object %||% arrow::open_dataset(source$files, arrow::read_schema(source$schema)),
     intersect(source$wide, columns)
   )
-  chunks <- if (source$kind == "parquet") {
+  batches <- if (source$kind == "parquet") {
     spill_files(source, columns, store)
   } else {
     spill_table(source, columns, store, exported)
   }
-  if (length(chunks) == 0) {
+  if (length(batches) == 0) {
     once <- if (is_arrow) "An Arrow stream, as from {.fn to_arrow}, can be read only once."
     abort_sdlp(c("{.arg data} has no rows.", i = once), "data")
   }
-  field <- function(name) lapply(chunks, `[[`, name)
+  field <- function(name) lapply(batches, `[[`, name)
   records <- vctrs::list_unchop(field("records"))
   c(
     store,
@@ -58,32 +58,32 @@ long_columns <- function(query, wide) {
 
 spill_files <- function(source, columns, store) {
   stamps <- file_stamps(source)
-  plan <- parquet_chunks(source)
+  plan <- parquet_batches(source)
   store$count <- count_pieces(plan$rows)
-  store$chunk_rows <- chunk_rows(plan$rows)
+  store$batch_rows <- source_batch_rows(plan$rows)
   types <- source[intersect(names(source), c("schema", "long", "path"))]
-  chunks <- withCallingHandlers(
+  batches <- withCallingHandlers(
     map_on_workers(
-      Map(list, number = seq_along(plan$chunks), entries = plan$chunks),
-      spill_parquet_chunk,
+      Map(list, number = seq_along(plan$batches), entries = plan$batches),
+      spill_parquet_batch,
       list(columns = columns, source = types, store = store),
       label = "Regrouping by unit"
     ),
     sdlp_error_file = function(error) check_stamps(source, stamps)
   )
   check_stamps(source, stamps)
-  chunks
+  batches
 }
 
-spill_parquet_chunk <- function(chunk, columns, source, store) {
+spill_parquet_batch <- function(batch, columns, source, store) {
   threads <- count_threads(store$nthreads)
   rlang::local_options(arrow.use_threads = threads > 1)
   processors <- arrow::cpu_count()
   arrow::set_cpu_count(min(threads, processors))
   on.exit(arrow::set_cpu_count(processors))
-  make_room(store$chunk_rows * length(columns))
-  rows <- bind_rows(lapply(chunk$entries, read_row_groups, columns, source))
-  spill_chunk(rows, chunk$number, store, source$long)
+  make_room(store$batch_rows * length(columns))
+  rows <- bind_rows(lapply(batch$entries, read_row_groups, columns, source))
+  spill_batch(rows, batch$number, store, source$long)
 }
 
 # A connection cannot travel, so this process reads it.
@@ -92,11 +92,12 @@ spill_table <- function(source, columns, store, file) {
   store$count <- count_pieces(plan$rows)
   bar <- cli::cli_progress_bar("Regrouping by unit", total = plan$rows, auto_terminate = FALSE)
   read <- 0
-  chunks <- list()
-  lapply(plan$queries, fetch_chunks, source, columns, chunk_rows(plan$rows), function(rows) {
+  batches <- list()
+  size <- source_batch_rows(plan$rows)
+  lapply(plan$queries, fetch_batches, source, columns, size, function(rows) {
     read <<- read + nrow(rows)
     cli::cli_progress_update(set = min(read, plan$rows), id = bar)
-    chunks <<- c(chunks, list(spill_chunk(rows, length(chunks) + 1, store, source$long)))
+    batches <<- c(batches, list(spill_batch(rows, length(batches) + 1, store, source$long)))
   })
   if (read != plan$rows) {
     abort_source_changed(
@@ -104,11 +105,11 @@ spill_table <- function(source, columns, store, file) {
        {show_count(read)}."
     )
   }
-  chunks
+  batches
 }
 
 # Each piece gets two records: the columns of the index (its `keys`), and the others.
-spill_chunk <- function(rows, number, store, long) {
+spill_batch <- function(rows, number, store, long) {
   rows[names(long)] <- Map(function(read, text) read(text), long, rows[names(long)])
   # Every record would repeat the levels of a factor of units.
   rows[] <- lapply(rows, function(x) if (nlevels(x) > 10 * limits$controls) as.character(x) else x)
@@ -130,13 +131,13 @@ spill_chunk <- function(rows, number, store, long) {
   )
   in_keys <- names(rows) %in% index_columns(store$index)
   tables <- list(rows[in_keys], rows[!in_keys])
-  records <- vctrs::data_frame(chunk = number, piece = rep(pieces, each = 2))
+  records <- vctrs::data_frame(batch = number, piece = rep(pieces, each = 2))
   records$keys <- rep(c(TRUE, FALSE), length(pieces))
   records$rows <- as.double(sizes[records$piece])
   record <- function(j) {
     vctrs::vec_slice(tables[[2 - records$keys[j]]], places[[(j + 1) %/% 2]])
   }
-  written <- write_records(chunk_file(store, number), nrow(records), record)
+  written <- write_records(batch_file(store, number), nrow(records), record)
   # As in find_panel(), a row with no unit has no say in the calendar.
   is_plain <- function(key) rlang::is_bare_integer(key) && !anyNA(key)
   unit <- if (!all(vapply(keys$unit, is_plain, NA))) group_codes(keys$unit, blank_is_na = TRUE)
@@ -160,7 +161,7 @@ hashable <- function(x) {
   }
 }
 
-chunk_file <- function(store, number) {
+batch_file <- function(store, number) {
   file.path(store$folder, sprintf("rows-%d", as.integer(number)))
 }
 
@@ -174,7 +175,7 @@ read_piece <- function(piece, store, only_keys = FALSE) {
   make_room(sum(piece$rows[piece$keys]) * if (only_keys) sum(in_keys) else length(in_keys))
   read <- function(keys) {
     records <- vctrs::vec_slice(piece, piece$keys == keys)
-    files <- chunk_file(store, records$chunk)
+    files <- batch_file(store, records$batch)
     tables <- .mapply(read_record, c(list(files), records[c("start", "size", "checksum")]), NULL)
     # The prototype comes first, so that a factor has the same levels in every piece.
     bind_rows(c(list(store$prototype[in_keys == keys]), tables))
@@ -184,9 +185,11 @@ read_piece <- function(piece, store, only_keys = FALSE) {
 
 # The rows of a store, piece by piece on the user's plan: `work(piece, store, ...)`.
 map_pieces <- function(store, work, args, label, needs = NULL) {
-  map_on_workers(store$pieces, work, c(list(store = travelling(store)), args), label, needs = needs)
+  args <- c(list(store = without_pieces(store)), args)
+  map_on_workers(store$pieces, work, args, label, needs = needs)
 }
 
-travelling <- function(store) {
+# A worker gets only its own piece's records.
+without_pieces <- function(store) {
   store[names(store) != "pieces"]
 }

@@ -1,4 +1,4 @@
-# Temporary files of rows. Each holds one chunk of a source, as a record for each piece.
+# Temporary files of rows. Each holds one batch of a source, as a record for each piece.
 
 count_pieces <- function(rows) {
   check_limit(rows, .Machine$integer.max, "rows")
@@ -6,9 +6,9 @@ count_pieces <- function(rows) {
   max(1, round(rows / check_whole(size, min = 1, arg = "options(sdlp.piece_rows)")))
 }
 
-# Each chunk writes a record for every piece. Many small pieces therefore get larger chunks, so that
-# a record holds 1,000 rows and the time does not grow with the square of their number.
-chunk_rows <- function(rows) {
+# Each batch writes a record for every piece. Many small pieces therefore get larger batches, so
+# that a record holds 1,000 rows and the time does not grow with the square of their number.
+source_batch_rows <- function(rows) {
   pieces <- count_pieces(rows)
   max(1, ceiling(rows / min(pieces, max(8, rows / pieces / 1000))))
 }
@@ -69,7 +69,7 @@ bind_rows <- function(tables) {
 
 # vctrs drops the attributes of a bare vector, such as Stata's format of a time.
 bind_values <- function(values, name) {
-  # A chunk in which a column is all missing may not know its type.
+  # A batch in which a column is all missing may not know its type.
   typed <- !vapply(values, identical, NA, logical())
   values <- if (any(typed)) values[typed] else values
   bound <- tryCatch(vctrs::list_unchop(values), vctrs_error = function(error) {

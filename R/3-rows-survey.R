@@ -14,7 +14,7 @@ survey_store <- function(store, task) {
   found <- fold_on_workers(
     store$pieces[c(base, seq_along(store$pieces)[-base])],
     survey_piece,
-    list(store = travelling(store), task = task, unit_set = unit_set),
+    list(store = without_pieces(store), task = task, unit_set = unit_set),
     add_survey,
     label = "Finding levels",
     needs = worker_needs(task$formulas)

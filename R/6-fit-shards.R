@@ -96,7 +96,7 @@ add_dropped <- function(tables) {
 }
 
 new_carrier <- function(files, nthreads) {
-  groups <- chunk_items(files, most_groups)
+  groups <- bundle_items(files, most_groups)
   force(nthreads)
   passes <- 0
   merge <- function(total, answer) {

@@ -53,7 +53,11 @@ test_that("an Arrow dataset gives the fit of its collected rows, however it is s
       partitioning = arrow::hive_partition(part = part, null_fallback = "NA")
     )
     source <- if (seed %% 3 == 0) dplyr::filter(dataset, z > -2) else dataset
-    formula <- y ~ s(z, J = 4):x + region + I(is.na(w) | w > 0) + I(part %in% "06") + is.na(part) |
+    formula <- y ~ s(z, J = 4):x +
+      region +
+      I(is.na(w) | w > 0) +
+      I(part %in% "06") +
+      is.na(part) |
       id^lubridate::year(as.Date(time, origin = "1970-01-01"))
     expect_as_collected(formula, source)
   })
@@ -204,7 +208,7 @@ test_that("packages that mask functions of base R do not make them need all the 
 test_that("the records of a store grow no faster than its pieces", {
   records <- function(size) {
     withr::local_options(sdlp.piece_rows = size)
-    count_pieces(1e5) * 1e5 / chunk_rows(1e5)
+    count_pieces(1e5) * 1e5 / source_batch_rows(1e5)
   }
   expect_lte(records(1e3), 10 * records(1e4))
 })

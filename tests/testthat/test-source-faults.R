@@ -150,7 +150,7 @@ test_that("a source that changes while it is read gives no result", {
   for (name in c("3.parquet", "4.parquet")) {
     local({
       files <- local_parquet(data)
-      local_fault("spill_chunk", function(call) {
+      local_fault("spill_batch", function(call) {
         arrow::write_parquet(transform(data[1:50, ], id = id + 100L), file.path(files, name))
       })
       expect_error(quick_fit(files), name, class = "sdlp_error_changed")
@@ -181,7 +181,9 @@ test_that("an expired time limit is not blamed on the files", {
   files <- local_parquet(example_panel())
   expire <- function(...) {
     setTimeLimit(cpu = 0.01, transient = TRUE)
-    repeat sum(stats::runif(1e4))
+    repeat {
+      sum(stats::runif(1e4))
+    }
   }
   withr::defer(setTimeLimit())
   lapply(c("path_source", "arrow_rows"), function(name) {
