@@ -25,7 +25,7 @@ check_indicators <- function(piece, variables) {
 plan_indicators <- function(piece, variables, usable, full) {
   slope <- has_slope(piece, variables)
   factors <- unname(variables[seq_len(length(variables) - slope)])
-  present <- lapply(values_of(factors), present_values, usable)
+  present <- lapply(labels_of(factors), present_values, usable)
   spans_constant <- !slope && length(piece$choices) == 0
   drop_first <- spans_constant && !full
   # `ref = TRUE` stands for the first cell, unless TRUE is a value.
@@ -74,7 +74,7 @@ slopes_hint <- function(name) {
 }
 
 row_cells <- function(factors, present) {
-  key_table(Map(match, values_of(factors), present))
+  key_table(Map(match, labels_of(factors), present))
 }
 
 build_indicators <- function(plan, variables) {

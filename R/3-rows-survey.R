@@ -121,8 +121,8 @@ sample_probes <- function(model, evaluated, rows, piece) {
     if (piece$kind == "spline") {
       c(lapply(inputs, state), lapply(Filter(is.numeric, inputs), extreme_probe, rows))
     } else if (piece$kind == "indicators") {
-      slope <- has_slope(piece, piece_variables(piece, evaluated$variables))
-      list(categories(inputs[seq_len(length(inputs) - slope)]))
+      variables <- unname(piece_variables(piece, evaluated$variables))
+      list(categories(labels_of(variables[seq_len(length(inputs) - has_slope(piece, variables))])))
     } else {
       list(if (is_factor_control(inputs[[1]])) categories(inputs))
     }

@@ -16,7 +16,8 @@ expect_as_small_keys <- function(formula, rows = long, ...) {
 
 keyed_formulas <- c(
   y ~ s(z, J = 4):x + factor(group) + factor(paste(id %% 2, group)):w,
-  y ~ s(z, J = 4):x + I(group != l(group)),
+  y ~ s(z, J = 4):x + i(group, w) + i(id),
+  y ~ s(z, J = 4):x + I(group != l(group)) | id[time],
   y ~ s(z, J = 4):x | l(group)^time + interaction(id, time > 15),
   y ~ s(z, J = 4):x + s(factor(group)):w | I(id %/% 2)
 )
@@ -60,7 +61,7 @@ test_that("a subset takes the key that it names, and refuses one that R has roun
 test_that("as numbers they are doubles, and new rows find their own category", {
   long$big <- bit64::as.integer64(1e16 * data$size)
   data$big <- 1e16 * data$size
-  formula <- y ~ s(z, J = 4):x + I(ifelse(w > 0, l(big), 0) * 1e-16) + factor(group)
+  formula <- y ~ s(z, J = 4):x + I(ifelse(w > 0, l(big), 0) * 1e-16) + factor(group) + i(id, w)
   fits <- lapply(list(long, data), fit_panel, formula = formula, horizons = 0)
   expect_equal(predict(fits[[1]], long[1:60, ]), predict(fits[[2]], data[1:60, ]))
 })
