@@ -31,10 +31,7 @@ as_shards.sdlp_stored <- function(frame, until = parent.frame(), prepare = core_
   levels <- vapply(task$levels$effects, function(levels) max(levels$code, 1L), 0L)
   layout <- from_core(core_layout(prepare(frame, ...), unname(levels), task$unit_set, store$rows))
   packed <- map_frames(frame, pack_piece, layout, folder, prepare, ..., label = "Coding the pieces")
-  if (store$rows > 2e6) {
-    gc(FALSE)
-  }
-  carry <- new_carrier(unlist(lapply(packed, `[[`, "file")), store$nthreads)
+  carry <- new_carrier(unlist(lapply(packed, `[[`, "file")), store)
   # Effects by unit would make the fit as large as a column of the rows.
   panel <- list(data = NULL, layout = layout, carry = carry)
   new_shards(frame, panel, packed, detail = "inference", portable = FALSE)
@@ -95,11 +92,23 @@ add_dropped <- function(tables) {
   vctrs::vec_slice(dropped[names(dropped) != "step"], order(dropped$step, dropped$cause))
 }
 
-new_carrier <- function(files, nthreads) {
+new_carrier <- function(files, store) {
   groups <- bundle_items(files, most_groups)
-  force(nthreads)
+  nthreads <- store$nthreads
   passes <- 0
+  # R's collector cannot see the core's memory, so it is told to free the pieces and the answers.
+  garbage <- 50 * store$rows
+  collect <- function(bytes) {
+    garbage <<- garbage + bytes
+    if (garbage > 1e8) {
+      gc(FALSE)
+      core_release_memory()
+      garbage <<- 0
+    }
+  }
+  collect(0)
   merge <- function(total, answer) {
+    collect(length(total) + length(answer))
     if (is.null(total)) answer else from_core(core_merge(total, answer))
   }
   function(requests) {

@@ -2,6 +2,8 @@
 # the vignette on large panels reads. Run it with `make bench-large` on an idle Linux machine.
 #
 #   Rscript bench/large.R [millions of rows ...] [--workers]      (default: 10 100)
+#   Rscript bench/large.R 30 --only-parquet    one fit of each size, which is printed and not stored
+#   Rscript bench/large.R --pieces             the same rows in 10 and 100 pieces, likewise
 #
 # The first size is also fitted in memory and on one and two workers; with `--workers`, the
 # others on two workers too. 100 million rows need about 30 GB in the temporary folder.
@@ -110,10 +112,32 @@ measure_size <- function(millions, first) {
   runs[names(runs) != "estimate"]
 }
 
+# A small panel, so that the time is that of handling the pieces. The first fit warms R up.
+measure_pieces <- function(pieces = c(10, 10, 100, 10, 100)) {
+  folder <- withr::local_tempdir()
+  write_panel(folder, 0.1)
+  rows <- nrow(arrow::open_dataset(folder))
+  time <- function(count) {
+    withr::local_options(sdlp.piece_rows = round(rows / count), cli.progress_show_after = Inf)
+    system.time(sdlp_job(arrow::open_dataset(folder), firm_effects, at = 0))[["elapsed"]]
+  }
+  seconds <- tapply(vapply(pieces, time, 0)[-1], pieces[-1], min)
+  cat(sprintf("%d rows in %s pieces: %.1f s\n", rows, names(seconds), seconds), sep = "")
+  cat(sprintf("Ten times the pieces take %.1f times as long.\n", seconds[2] / seconds[1]))
+}
+
 arguments <- commandArgs(trailingOnly = TRUE)
-sizes <- as.numeric(setdiff(arguments, "--workers"))
+sizes <- as.numeric(grep("^--", arguments, value = TRUE, invert = TRUE))
 if (length(sizes) == 0) {
   sizes <- c(10, 100)
+}
+if ("--pieces" %in% arguments) {
+  measure_pieces()
+  quit()
+}
+if ("--only-parquet" %in% arguments) {
+  lapply(sizes, measure_size, first = FALSE)
+  quit()
 }
 runs <- do.call(rbind, Map(measure_size, sizes, seq_along(sizes) == 1))
 runs$processor <- sub(".*: ", "", grep("model name", readLines("/proc/cpuinfo"), value = TRUE)[1])
