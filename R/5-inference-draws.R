@@ -177,5 +177,6 @@ draw_quantiles <- function(values, level) {
 # digits, and counts against it.
 draw_p <- function(values, statistic) {
   values <- values[!is.na(values)]
-  (1 + sum(values >= statistic * (1 - 1e-5 * sign(statistic)))) / (1 + length(values))
+  reached <- sum(values >= statistic * (1 - 1e-5 * sign(statistic)))
+  if (length(values) > 0) (1 + reached) / (1 + length(values)) else NA_real_
 }

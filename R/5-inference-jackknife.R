@@ -8,15 +8,30 @@ jackknife_method <- list(
   core = list(jackknife = TRUE),
   select = "cv",
   default_lag = function(...) jackknife_lag(...),
+  explain_lag = function(...) explain_jackknife_lag(...),
   takes_lag = TRUE,
   df = function(part, loadings) jackknife_df(part, loadings),
   shares_rows = function(result) TRUE,
   small_sample = TRUE
 )
 
-# Scores are serially uncorrelated only when the outcome's past is controlled for.
-jackknife_lag <- function(frame) {
-  if (has_lag_among(frame$controls, frame$outcome, frame$panel, frame$usable)) 0L else "horizon"
+# Scores are serially uncorrelated only when the outcome's past is controlled for and the shock is
+# not `serial`. Lags of the shock among the controls do not make up for the second.
+jackknife_lag <- function(frame, serial) {
+  clean <- !serial && has_lag_among(frame$controls, frame$outcome, frame$panel, frame$usable)
+  if (clean) 0L else "horizon"
+}
+
+explain_jackknife_lag <- function(lag, serial) {
+  if (lag == "horizon" && serial) {
+    "since the shock is autocorrelated"
+  } else if (lag == "horizon") {
+    "since the outcome's past is not among the controls"
+  } else if (serial) {
+    "as it was saved; the shock is autocorrelated, so update() would take the horizon"
+  } else {
+    "since the outcome's past is a control and the shock is not autocorrelated"
+  }
 }
 
 # The effective number of periods, less what the Bartlett lag costs.

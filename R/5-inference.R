@@ -1,13 +1,14 @@
 # How a fit's uncertainty is measured.
 #
 # An *inference* is plain data: the `method` of its covariance, its `lag` (NULL for the paper's
-# rule, a number, or "horizon") with the `reason` for one that was chosen from the data, the
-# dimensions of its `clusters`, and the source of its `critical` values (NULL for the normal and t
-# distributions). Each method has a file with its entry, and no other file tests its name:
+# rule, a number, or "horizon"), the dimensions of its `clusters`, and the source of its `critical`
+# values (NULL for the normal and t distributions). Each method has a file with its entry, and no
+# other file tests its name:
 # - `description` and `label(lag)`: its name in a sentence and in a table's cell;
 # - `dimensions`: the groups whose number its errors rest on;
 # - `core`: whether it needs the `jackknife` from the core, and which `clusters`;
 # - `select` and, where the request leaves it open, `default_lag()`; and whether it `takes_lag`;
+# - `explain_lag(lag, serial)`, if that default rests on the data: the reason for it;
 # - `df(part, loadings)`: the degrees of freedom of each row;
 # - `root(result, estimate, reported)`, if the influence by period is not its covariance's root: an
 #   `influence` and `periods` that stand in for the estimate's;
@@ -17,8 +18,8 @@
 # - `small_sample`: whether it holds up with few groups; and if not, any `safer` request than the
 #   jackknife over periods.
 
-new_inference <- function(method, lag, reason = NULL, clusters = list()) {
-  list(method = method, lag = lag, reason = reason, clusters = clusters, critical = NULL)
+new_inference <- function(method, lag, clusters = list()) {
+  list(method = method, lag = lag, clusters = clusters, critical = NULL)
 }
 
 inference_method <- function(fit) {

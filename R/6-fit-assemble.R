@@ -4,7 +4,8 @@
 # fit keeps of its call (see `record_fields`), and the `findings` are the notes on its rows.
 new_sdlp <- function(output, frame, shards, settings, record, findings = NULL) {
   references <- encode_references(record$arguments$reference, frame$terms)
-  lag <- settings$lag %||% settings_method(settings)$default_lag(frame)
+  checks <- lapply(output$shocks, shock_statistics)
+  lag <- settings$lag %||% settings_method(settings)$default_lag(frame, any_serial(checks))
   inference <- new_inference(settings$vcov, lag, clusters = settings$clusters)
   settings$lag <- NULL
   results <- fitted_results(as_results(output$horizons, settings, inference), settings, frame)
@@ -17,7 +18,7 @@ new_sdlp <- function(output, frame, shards, settings, record, findings = NULL) {
       list(
         population = new_population(frame, term, output$quantiles[[k]], shards$population),
         reference = references[[k]] %||% if (absorbed) "mean",
-        checks = shock_statistics(output$shocks[[k]])
+        checks = checks[[k]]
       )
     )
   }
@@ -39,6 +40,7 @@ new_sdlp <- function(output, frame, shards, settings, record, findings = NULL) {
   fit$notes <- c(character(), findings, fit_notes(fit, frame))
   fit$notes <- fit$notes[!duplicated(fit$notes)]
   lapply(each_view(fit), warn_weak)
+  lapply(each_view(fit), warn_shock_as_state, frame)
   fit
 }
 

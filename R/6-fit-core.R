@@ -23,6 +23,22 @@ fit_shards <- function(shards, settings, threads, detail = shards$detail) {
   output
 }
 
+# The `settings`, with `block_cv` if cross-validation must leave out each period's neighbours too.
+# They share its error when the shock is serially correlated, and then favour too many splines.
+with_validation <- function(settings, shards, threads) {
+  needs <- settings_method(settings)$core
+  by_period <- settings$select == "cv" && (!needs$jackknife || is.null(needs$clusters))
+  settings$block_cv <- NULL
+  if (
+    by_period && any(settings$horizons != 0) && any(lengths(lapply(shards$terms, `[[`, "J")) > 1)
+  ) {
+    options <- core_options(shards, replace(settings, "horizons", list(integer())), "brief")
+    shocks <- from_core(core_fit(shards$panel, options, threads, NULL))$shocks
+    settings$block_cv <- if (any_serial(lapply(shocks, shock_statistics))) TRUE
+  }
+  settings
+}
+
 # The `horizons` of fit_shards() for each column of `signs`, which has a row per calendar position.
 fit_draws <- function(shards, settings, signs, threads) {
   options <- core_options(shards, settings, if (isTRUE(settings$brief)) "brief" else "inference")
@@ -90,8 +106,9 @@ core_options <- function(shards, settings, detail) {
     list(sieves = term$states, sizes = as.integer(term$J), widen = widen && term$default_J)
   }
   c(
-    settings[c("horizons", "outcome", "select", "intermediate")],
+    settings[c("horizons", "outcome", "intermediate")],
     list(
+      select = if (isTRUE(settings$block_cv)) "block cv" else settings$select,
       multiplier = isTRUE(settings$multiplier),
       ranges = lapply(shards$terms, range),
       jackknife = needs$jackknife,

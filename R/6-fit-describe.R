@@ -39,7 +39,7 @@ describe_fit <- function(fit) {
     Sample = describe_sample(fit),
     Basis = by_term(describe_basis),
     Errors = covariance_method(fit$inference)$description,
-    Lag = describe_lag(fit$inference),
+    Lag = describe_lag(fit),
     `Critical values` = source_label(fit$inference$critical)
   )
 }
@@ -51,10 +51,13 @@ list_names <- function(names, width = 300) {
   toString(c(names[seq_len(shown)], if (rest > 0) paste("and", show_count(rest), "more")))
 }
 
-describe_lag <- function(inference) {
-  if (!is.null(inference$reason)) {
-    lag <- if (inference$lag == "horizon") "the horizon" else inference$lag
-    paste0(lag, ", as ", inference$reason)
+describe_lag <- function(fit) {
+  explain <- covariance_method(fit$inference)$explain_lag
+  if (!is.null(explain)) {
+    lag <- fit$inference$lag
+    given <- !is.null(fit$arguments$lag) || !lag %in% c(0, "horizon")
+    reason <- if (given) "as given" else explain(lag, any_serial(lapply(fit$terms, `[[`, "checks")))
+    paste0(if (lag == "horizon") "the horizon" else lag, ", ", reason)
   }
 }
 
@@ -139,7 +142,16 @@ describe_basis <- function(fit) {
   } else if (length(J) == 1) {
     paste("J =", J)
   } else {
-    paste("J from", min(J), "to", largest_tried(fit), "by", select[[fit$settings$select]])
+    blocks <- if (isTRUE(fit$settings$block_cv)) " in blocks"
+    paste0(
+      "J from ",
+      min(J),
+      " to ",
+      largest_tried(fit),
+      " by ",
+      select[[fit$settings$select]],
+      blocks
+    )
   }
   shapes <- c("a constant", "a line", "a parabola", "cubic splines")[unique(pmin(J, 4))]
   words <- c(

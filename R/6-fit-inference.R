@@ -120,5 +120,6 @@ refit_results <- function(fit, settings, data) {
 # A new fit of the `frame`, with the record of an old one.
 refit_frame <- function(fit, frame, settings) {
   shards <- as_shards(frame, environment())
+  settings <- with_validation(settings, shards, frame$rows$threads)
   new_sdlp(fit_shards(shards, settings, frame$rows$threads), frame, shards, settings, fit)
 }

@@ -14,6 +14,7 @@ fit_notes <- function(fit, frame) {
     notes_of(views, note_mass_points),
     covariance_notes(fit),
     notes_of(views, note_shock, frame),
+    note_forced_zero(fit),
     note_one_series(fit),
     note_multiplier(fit)
   )
@@ -123,6 +124,24 @@ note_mass_points <- function(fit) {
       )
     }
   })
+}
+
+# The core makes an exact fit's zeros exact. A change over no time is zero whatever the controls.
+note_forced_zero <- function(fit) {
+  base <- c(change = -1L, change_from_impact = 0L, sum_change = -1L)[fit$settings$outcome]
+  forced <- horizons_where(fit, function(result) {
+    response <- result$sieve$coefficients[seq_len(sum(result$sieve$sizes))]
+    !result$horizon %in% base && isTRUE(all(response == 0, result$sieve$influence == 0))
+  })
+  if (!is.null(forced)) {
+    new_note(
+      c(
+        "At {forced}, the controls explain the outcome exactly, so the response is zero by",
+        "construction and is no check of pre-trends. Look further back, or drop those controls."
+      ),
+      "forced"
+    )
+  }
 }
 
 note_one_series <- function(fit) {

@@ -56,6 +56,10 @@ is_serial <- function(shock) {
   !is.null(serial_correlation(shock))
 }
 
+any_serial <- function(shocks) {
+  any(vapply(shocks, is_serial, NA))
+}
+
 # The larger of the autocorrelations that stand out, or NULL. Within units there are more
 # independent values than periods, by at least one over the common share of the variance.
 serial_correlation <- function(shock) {

@@ -26,7 +26,7 @@
 #' and the right-hand side are observed at the date of the shock.
 #'
 #' When a few large shocks carry the estimate, as with most real shocks, the default bands are too
-#' narrow. A note then says so: use `vcov = "jackknife"`, or [sdlp_calibrate()].
+#' narrow. A note then says so: use `vcov = "jackknife"`, which is what we recommend.
 #' `vignette("troubleshooting")` explains every note and warning.
 #'
 #' @param formula `outcome ~ s(state):shock + controls | fixed effects | shock ~ instrument`; the
@@ -64,8 +64,8 @@
 #' @param lag How many periods apart errors may be correlated (the lag of the Bartlett weights): a
 #'   whole number, or `"horizon"` for `abs(h)`. It does not add lags to the regression. Under
 #'   `"hac"` the default is `floor(4 * (T / 100)^(2 / 9))`, with `T` the periods used. Under the
-#'   jackknife it is 0 if a control equals a lag of the outcome or of its difference, and otherwise
-#'   `"horizon"`.
+#'   jackknife it is `"horizon"`, or 0 if a control equals a lag of the outcome or of its
+#'   difference and no shock is autocorrelated.
 #' @param intermediate What to do with the later shocks, from `t + 1` to `t + h`: leave them in the
 #'   error (`"none"`), control for each with its own spline in the state (`"controls"`), or
 #'   subtract their effects as estimated at shorter horizons (`"recursive"`, this package's
@@ -198,6 +198,7 @@ fit_model <- function(model, formula, keys, rows, request) {
     findings <- diagnose(frame, shards, settings)
     request$show(findings, job)
 
+    settings <- with_validation(settings, shards, rows$threads)
     output <- fit_shards(shards, settings, rows$threads)
     record <- request$record(formula, model, sample)
     fit <- new_sdlp(output, frame, shards, settings, record, c(rows$panel$notes, shared, findings))

@@ -36,10 +36,6 @@
 #'   A band is that critical value times the standard error, so it leaves zero exactly when
 #'   [sdlp_test()] rejects `"zero"`, unless you gave a `reference` that the test ignores. No p-value
 #'   is below `1 / (draws + 1)`.
-#' * **A floor.** A strong effect makes the draws' statistics too small. So a critical value is
-#'   never below the smaller of two numbers: the usual value for a t distribution with the effective
-#'   periods as its degrees of freedom, and 0.7 times the fit's largest t-statistic for no effect.
-#'   The 0.7 was set by simulation, and not derived.
 #' * **Coefficients** mean something else in each draw's basis, so their intervals do not change.
 #'   Nor does the test that terms on two different shocks are equal, which warns of that.
 #'
@@ -126,17 +122,10 @@ reduce_results <- function(results, terms, models, inference) {
 
 # A view's entry in a calibration, from the `place` of its term in the `reduced` draws.
 calibrate_term <- function(fit, trial, reduced, place, models) {
-  no_effect <- restrictions(fit, "zero", band_grid(fit, default_range), calibrated = TRUE)
   calibrate_horizon <- function(result) {
     step <- match(result$horizon, fit$settings$horizons)
     grouped <- function(m) group_draws(lapply(reduced, function(draw) draw[[step]][[m]][[place]]))
-    part <- model_part(result, "sieve")
-    # This covariance has no degrees of freedom, and so leaves the t-statistic as it is.
-    part$inference <- new_inference("hac", NULL)
-    list(
-      signal = largest_statistic(part, no_effect, TRUE),
-      models = rlang::set_names(lapply(seq_along(models), grouped), models)
-    )
+    list(models = rlang::set_names(lapply(seq_along(models), grouped), models))
   }
   horizons <- rlang::set_names(lapply(fit$horizons, calibrate_horizon), fit_horizons(fit))
   failed <- vapply(horizons, function(one) mean(is.na(one$models$sieve$group)), 0)

@@ -21,10 +21,10 @@ test_rows <- function(fit, parts, functional, hypothesis, two_sided, request) {
 }
 
 # A functional that is zero under the null hypothesis, or for monotonicity at most zero. Where only
-# differences are identified, a `calibrated` fit tests those that its band shows, so the two agree.
-restrictions <- function(fit, hypothesis, grid, calibrated = is_calibrated(fit)) {
+# differences are identified, a calibrated fit tests those that its band shows, so the two agree.
+restrictions <- function(fit, hypothesis, grid) {
   if (hypothesis == "zero" && is_absorbed(fit)) {
-    hypothesis <- if (calibrated) "reported" else "constant"
+    hypothesis <- if (is_calibrated(fit)) "reported" else "constant"
   }
   function(part) {
     grid <- slice_points(grid, in_support(fit, part$margins, grid))

@@ -3,14 +3,6 @@ fit <- fit_panel(y ~ s(z, J = 4:7):x + l(y) + l(x) | id, data, 0:1)
 calibrated <- sdlp_calibrate(fit, draws = 19)
 refits <- signed_fits(fit, data, 19)
 
-# The floors on critical values grow with the signal, so without one the draws alone decide.
-without_floors <- function(fit) {
-  fit$inference$critical$terms <- lapply(fit$inference$critical$terms, function(term) {
-    replace(term, "horizons", list(lapply(term$horizons, replace, "signal", 0)))
-  })
-  fit
-}
-
 rank_among <- function(real, draws) {
   (1 + rowSums(draws >= real)) / (1 + ncol(draws))
 }
@@ -25,23 +17,20 @@ test_that("estimates, errors and coefficients stay as they are", {
 test_that("tests rank the statistic among those of brute-force refits", {
   statistics <- function(fit) sdlp_test(fit, hypotheses, draws = 100)$statistic
   expected <- rank_among(statistics(fit), by_fit(refits, statistics))
-  expect_equal(sdlp_test(without_floors(calibrated), hypotheses)$p.value, expected)
-  expect_true(all(sdlp_test(calibrated, hypotheses)$p.value >= expected))
-  expect_equal(sdlp_test(calibrated, "zero")$p.value, expected[1:3])
+  expect_equal(sdlp_test(calibrated, hypotheses)$p.value, expected)
 })
 
 test_that("intervals and contrasts take their critical values from the refits", {
-  plain <- without_floors(calibrated)
   irf <- function(fit) sdlp_irf(fit, at = c(-1, 1), model = model_names, level = 0.9, draws = 100)
   sizes <- abs(by_fit(refits, function(fit) t_ratios(irf(fit))))
   expect_equal(
-    with(irf(plain), (conf.high - estimate) / std.error),
+    with(irf(calibrated), (conf.high - estimate) / std.error),
     apply(sizes, 1, function(t) sort(t)[18]),
     tolerance = 1e-5
   )
   contrast <- function(fit) sdlp_contrast(fit, 1, -1, draws = 100)
   sizes <- abs(by_fit(refits, function(fit) t_ratios(contrast(fit))))
-  table <- contrast(plain)
+  table <- contrast(calibrated)
   expect_equal(table$p.value, rank_among(abs(t_ratios(table)), sizes))
   expect_equal(table$band.high, table$estimate + max(sizes) * table$std.error, tolerance = 1e-5)
 })
@@ -50,7 +39,7 @@ test_that("an average over horizons is studentised by the mean of their errors",
   statistic <- function(fit) {
     with(sdlp_contrast(fit, 1, -1, draws = 100), abs(mean(estimate)) / mean(std.error))
   }
-  average <- sdlp_contrast(without_floors(calibrated), 1, -1, average = TRUE)
+  average <- sdlp_contrast(calibrated, 1, -1, average = TRUE)
   draws <- by_fit(refits, statistic)
   expect_equal(average$p.value, rank_among(statistic(fit), draws))
   errors <- sdlp_contrast(fit, 1, -1)$std.error
@@ -59,7 +48,7 @@ test_that("an average over horizons is studentised by the mean of their errors",
 
 test_that("a band is the refits' critical value times the standard error", {
   largest <- function(fit) sdlp_test(fit, "zero", horizons = 0, draws = 100)$statistic
-  band <- sdlp_irf(without_floors(calibrated), horizons = 0)
+  band <- sdlp_irf(calibrated, horizons = 0)
   critical <- max(by_fit(refits, largest))
   expect_equal(band$band.high, band$estimate + critical * band$std.error, tolerance = 1e-5)
 })
@@ -85,18 +74,6 @@ test_that("a band leaves zero exactly when the test of no effect rejects", {
     }
   }
   expect_setequal(rejected, c(TRUE, FALSE))
-})
-
-test_that("a clear effect keeps the band above its floor", {
-  data$y <- data$y + data$x / 2
-  clear <- fit_panel(y ~ s(z, J = 4):x, data, 0, lag = 0)
-  multiple <- function(fit) with(sdlp_irf(fit), (band.high - estimate) / std.error)
-  signal <- sdlp_test(clear, "zero")$statistic[1]
-  usual <- stats::qt(stats::pnorm(multiple(clear)[1]), sdlp_diagnostics(clear)$effective.periods)
-  calibrated <- sdlp_calibrate(clear, 19)
-  floor <- min(0.7 * signal, usual)
-  expect_lt(min(multiple(without_floors(calibrated))), floor)
-  expect_equal(min(multiple(calibrated)), floor)
 })
 
 test_that("bands nest, and do not depend on the states asked for", {
@@ -155,7 +132,7 @@ test_that("every kind of state and covariance has calibrated tables", {
     size <- function(fit) max(abs(t_ratios(sdlp_contrast(fit, irf[1, states], irf[4, states]))))
     states <- intersect(state_columns, names(irf))
     expect_equal(
-      sdlp_contrast(without_floors(calibrated), irf[1, states], irf[4, states])$p.value,
+      sdlp_contrast(calibrated, irf[1, states], irf[4, states])$p.value,
       rank_among(size(fit), by_fit(signed_fits(fit, data, 19), size))
     )
   }
@@ -169,7 +146,7 @@ test_that("the summary, print, aggregates and plot use the draws", {
   expect_true(all(sdlp_irf(calibrated)$band.high %in% plot(calibrated)$data$band.high))
   aggregate <- function(fit) sdlp_aggregate(fit, ~size)[1, ]
   expect_equal(
-    with(aggregate(without_floors(calibrated)), (conf.high - estimate) / std.error),
+    with(aggregate(calibrated), (conf.high - estimate) / std.error),
     max(abs(by_fit(refits, function(fit) t_ratios(aggregate(fit))))),
     tolerance = 1e-5
   )

@@ -1,12 +1,16 @@
 # fixtures/ holds fits saved in each format version, with the tables that they gave then. Each file
 # was written once, by data-raw/fixture.R, and must never be written again.
 
-for (file in list.files(test_path("fixtures"), "^fit-v")) {
+for (file in list.files(test_path("fixtures"), "^fit-v[0-9]+(-early)?[.]rds$")) {
   test_that(paste("fits saved in", file, "open whole"), {
     saved <- readRDS(test_path("fixtures", file))
     for (case in saved) {
       irf <- sdlp_irf(case$fit, case$at, term = case$term)
-      expect_equal(irf[names(case$irf)], case$irf, tolerance = 1e-8)
+      # Calibrated limits in format 2 had an allowance and a floor, which have since been taken out.
+      limits <- c("conf.low", "conf.high", "band.low", "band.high")
+      corrected <- if (is_calibrated(case$fit) && case$fit$version < 3) limits
+      kept <- setdiff(names(case$irf), corrected)
+      expect_equal(irf[kept], case$irf[kept], tolerance = 1e-8)
       expect_equal(sdlp_diagnostics(case$fit)[names(case$diagnostics)], case$diagnostics)
       expect_equal(coef(case$fit), case$coef)
       expect_output(print(summary(case$fit)), "State-dependent local projection")

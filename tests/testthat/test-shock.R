@@ -65,3 +65,26 @@ test_that("the shock's lags are recognised in a wide panel that is sorted by tim
     expect_true(noted(y ~ s(1):x + time))
   }
 })
+
+test_that("a state made from the shock of the same date gets a warning", {
+  data <- transform(data, copy = 2 * x + 1, large = abs(x) > 1, price = 9 + x)
+  made <- c("s(x):x", "s(I(z + x)):x", "s(l(x)):l(x)", "s(w, x > 0):x", "s(price):d(price)")
+  for (term in c(made, "s(copy):x", "s(large):x", "s(x):pmax(x, -1)")) {
+    formula <- stats::reformulate(sub("):", ", J = 2):", term, fixed = TRUE), "y")
+    expect_warning(fit_panel(formula, data, 0), "marginal effect", class = "sdlp_warning_state")
+  }
+  for (term in c("s(l(x)):x", "s(l(price)):d(price)", "s(w):I(x * w)", "s(time):x", "s(q):x")) {
+    formula <- stats::reformulate(sub("):", ", J = 2):", term, fixed = TRUE), "y")
+    expect_no_warning(fit_panel(formula, data, 0))
+  }
+})
+
+test_that("a horizon that the controls force to zero gets a note", {
+  forced <- function(formula, ...) {
+    notes <- fit_panel(formula, data, -4:0, ...)$notes
+    unname(notes[names(notes) == "forced"])
+  }
+  expect_match(forced(y ~ s(z, J = 4):x + l(d(y), 1:2), outcome = "change"), "horizons -3, -2,")
+  expect_match(forced(y ~ s(z, J = 4):x + l(y) | id), "At horizon -1,")
+  expect_length(forced(y ~ s(z, J = 4):x + w, outcome = "change"), 0)
+})
