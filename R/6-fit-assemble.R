@@ -27,7 +27,7 @@ new_sdlp <- function(output, frame, shards, settings, record, findings = NULL) {
     settings = settings,
     inference = inference,
     blueprint = kept_blueprint(frame$blueprint, record, !is.null(results[[1]]$effects)),
-    labels = frame_labels(frame, record$formula),
+    labels = frame_labels(frame, c(record$formula, record$arguments)),
     terms = lapply(seq_along(frame$terms), fitted_term),
     controls = c(if (frame$intercept) "(Intercept)", names(frame$controls)),
     horizons = results,
@@ -56,7 +56,7 @@ kept_blueprint <- function(blueprint, record, with_effects) {
   blueprint
 }
 
-frame_labels <- function(frame, formula) {
+frame_labels <- function(frame, formulas) {
   model <- frame$blueprint$model
   labels <- list(
     outcome = name_of(model$outcomes[[1]]),
@@ -68,7 +68,7 @@ frame_labels <- function(frame, formula) {
     time = frame$panel$time_name,
     step = frame$panel$step
   )
-  labels$variables <- column_labels(frame$rows$given, formula)
+  labels$variables <- column_labels(frame$rows$given, formulas)
   labels
 }
 

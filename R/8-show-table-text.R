@@ -1,7 +1,7 @@
 # Setting a table's text, so that it reads the same in every format.
 
-# Calls modelsummary with `arguments`. `spans` has `titles` to set above groups of `columns`, and the
-# last `ruled` rows get a rule above them.
+# Calls modelsummary with `arguments`. `spans` has `titles` to set above groups of `columns`, and
+# the last `ruled` rows get a rule above them.
 #
 # modelsummary leaves panels' titles and LaTeX's `<` and `>` as they are, and escapes nothing if the
 # format is not yet known. So its usual tables are escaped here, when they are written.

@@ -94,3 +94,9 @@ test_that("what has no answer is NA, and a lean fit asks for its rows", {
   expect_true(all(is.na(far[c("share", "estimate")])))
   expect_true(all(is.na(sdlp_influence(fit, 0, model = "scalar", data = data)$estimate)))
 })
+
+test_that("a fit that was saved before calendars were kept still names its periods", {
+  old <- readRDS(test_path("fixtures", "fit-v1.rds"))$rows$fit
+  table <- sdlp_influence(old, 0)
+  expect_equal(table, sdlp_influence(update(old), 0), tolerance = 1e-7)
+})

@@ -35,7 +35,7 @@ test_that("a column's name is never read as a call", {
 
 test_that("leads, lags, differences and comparisons of labelled columns are put into words", {
   attr(data$z, "label") <- "Gap (%)"
-  fit <- fit_panel(y ~ s(z, J = 4):x, data, 0, split = ~ l(z) > 0)
+  fit <- fit_panel(y ~ s(z2, J = 4):x, data, 0, split = ~ l(z) > 0)
   expect_equal(
     sample_label(fit, names(fit)),
     c("Gap (%) (t-1) at most 0", "Gap (%) (t-1) above 0")
