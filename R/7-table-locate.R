@@ -19,7 +19,7 @@
 #'   refused.
 #'
 #' The first state must be continuous. Any further states must be discrete, and get a row for each
-#' of their values. `vignette("inference")` has the coverage in simulations.
+#' of their values. `vignette("paper")` has the coverage in simulations.
 #'
 #' @inheritParams sdlp_irf
 #' @param feature One or more of `"peak"`, `"trough"` and `"zero"`.

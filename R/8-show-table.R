@@ -66,7 +66,7 @@ sdlp_table <- function(
   contrast = NULL,
   tests = NULL
 ) {
-  check_package("modelsummary", "sdlp_table")
+  check_package(c("modelsummary", "tinytable"), "sdlp_table")
   given <- check_table_arguments(list(...), names(formals(sdlp_table)))
   columns <- columns %||% if (is_comparison(fit)) "fit" else "horizon"
   by_fit <- check_choice(columns, c("horizon", "fit")) == "fit"

@@ -76,8 +76,8 @@ or \code{lag} after fitting.}
 \item{lag}{How many periods apart errors may be correlated (the lag of the Bartlett weights): a
 whole number, or \code{"horizon"} for \code{abs(h)}. It does not add lags to the regression. Under
 \code{"hac"} the default is \code{floor(4 * (T / 100)^(2 / 9))}, with \code{T} the periods used. Under the
-jackknife it is 0 if a control equals a lag of the outcome or of its difference, and otherwise
-\code{"horizon"}.}
+jackknife it is \code{"horizon"}, or 0 if a control equals a lag of the outcome or of its
+difference and no shock is autocorrelated.}
 
 \item{intermediate}{What to do with the later shocks, from \code{t + 1} to \code{t + h}: leave them in the
 error (\code{"none"}), control for each with its own spline in the state (\code{"controls"}), or
@@ -150,7 +150,7 @@ state refer to one \emph{population} for all horizons: the rows, after \code{sub
 and the right-hand side are observed at the date of the shock.
 
 When a few large shocks carry the estimate, as with most real shocks, the default bands are too
-narrow. A note then says so: use \code{vcov = "jackknife"}, or \code{\link[=sdlp_calibrate]{sdlp_calibrate()}}.
+narrow. A note then says so: use \code{vcov = "jackknife"}, which is what we recommend.
 \code{vignette("troubleshooting")} explains every note and warning.
 }
 \examples{

@@ -65,10 +65,6 @@ Estimates and standard errors stay as they are.
 A band is that critical value times the standard error, so it leaves zero exactly when
 \code{\link[=sdlp_test]{sdlp_test()}} rejects \code{"zero"}, unless you gave a \code{reference} that the test ignores. No p-value
 is below \code{1 / (draws + 1)}.
-\item \strong{A floor.} A strong effect makes the draws' statistics too small. So a critical value is
-never below the smaller of two numbers: the usual value for a t distribution with the effective
-periods as its degrees of freedom, and 0.7 times the fit's largest t-statistic for no effect.
-The 0.7 was set by simulation, and not derived.
 \item \strong{Coefficients} mean something else in each draw's basis, so their intervals do not change.
 Nor does the test that terms on two different shocks are equal, which warns of that.
 }

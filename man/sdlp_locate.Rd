@@ -77,7 +77,7 @@ refused.
 }
 
 The first state must be continuous. Any further states must be discrete, and get a row for each
-of their values. \code{vignette("inference")} has the coverage in simulations.
+of their values. \code{vignette("paper")} has the coverage in simulations.
 }
 \examples{
 panel <- sdlp_simulate(g = function(z) 1 - (z - 0.5)^2, seed = 1)
