@@ -4,7 +4,7 @@
 # Functions that keep a key whole, that take it as a label, and that order it.
 key_keepers <- c("(", "I", "l", "f", "%%", "%/%")
 key_labellers <- c(
-  c("factor", "as.factor", "ordered", "interaction", "as.character", "paste", "paste0"),
+  c("factor", "as.factor", "ordered", "interaction", "as.character", "paste", "paste0", "ave"),
   c("substr", "substring", "nchar", "grepl", "sub", "gsub", "duplicated"),
   c("==", "!=", "%in%", "%notin%", "%nin%", "match", "is.element")
 )
@@ -52,7 +52,9 @@ bind_key_uses <- function(expr, long, read) {
   check_package("bit64", "sdlp")
   convert <- if (rlang::is_call(expr, key_labellers)) key_labels else bit64::as.integer64
   operands <- Map(function(key, other) key %||% other, keys, as.list(bound)[-1])
-  as.call(c(expr[[1]], lapply(operands, function(operand) as.call(list(convert, operand)))))
+  # The first operand of ave() holds the numbers, and the others their groups.
+  places <- setdiff(seq_along(operands), if (rlang::is_call(expr, "ave")) 1)
+  replace(bound, places + 1, lapply(operands[places], function(x) as.call(list(convert, x))))
 }
 
 # Long keys as text. Smaller numbers are written as R writes them, so that they match as numbers do.

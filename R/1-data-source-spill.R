@@ -72,6 +72,11 @@ bind_values <- function(values, name) {
   # A batch in which a column is all missing may not know its type.
   typed <- !vapply(values, identical, NA, logical())
   values <- if (any(typed)) values[typed] else values
+  if (any(vapply(values, rlang::is_bare_double, NA))) {
+    # A column of 64-bit integers is often written as doubles in a file where some are missing.
+    as_double <- function(x) if (inherits(x, "integer64") && !is_long_key(x)) plain_column(x) else x
+    values <- lapply(values, as_double)
+  }
   bound <- tryCatch(vctrs::list_unchop(values), vctrs_error = function(error) {
     problem <- "{.var {name}} does not have the same type in all of {.arg data}."
     abort_sdlp(problem, c("source", "data"), parent = error)

@@ -91,6 +91,10 @@
 #' a missing value, such as -999 or the year 9999, are used as they are. They get a note if they
 #' lie far from the column's other values or are unusually frequent.
 #'
+#' An `integer64` past 2^53 stays exact where it is a label: as a unit, a fixed effect, a cluster or
+#' a split, and in `factor()`, `i()`, `paste()`, `ave()`, leads, lags and comparisons. Other
+#' functions get it rounded to a double. Write such a key in quotes: `id == "9007199254740993"`.
+#'
 #' Numbers that were read as text, because of a cell such as `"1,5"` or `"n/a"`, are an error.
 #' Write `factor(code)` if they are categories.
 #'

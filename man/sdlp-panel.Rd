@@ -106,6 +106,10 @@ Values that a Stata or SPSS file declares missing are \code{NA}. Other numbers t
 a missing value, such as -999 or the year 9999, are used as they are. They get a note if they
 lie far from the column's other values or are unusually frequent.
 
+An \code{integer64} past 2^53 stays exact where it is a label: as a unit, a fixed effect, a cluster or
+a split, and in \code{factor()}, \code{i()}, \code{paste()}, \code{ave()}, leads, lags and comparisons. Other
+functions get it rounded to a double. Write such a key in quotes: \code{id == "9007199254740993"}.
+
 Numbers that were read as text, because of a cell such as \code{"1,5"} or \code{"n/a"}, are an error.
 Write \code{factor(code)} if they are categories.
 }

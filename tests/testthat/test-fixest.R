@@ -203,7 +203,8 @@ test_that("names with spaces serve in every role", {
     expect_equal(unname(coef(converted)), unname(coef(expected)))
     expect_equal(predict(converted, spaced), predict(expected, data))
     expect_equal(c(vcov(converted, "cluster")), c(vcov(expected, "cluster")))
-    expect_equal(unname(fixest::fixef(converted)[1:2]), unname(fixest::fixef(expected)[1:2]))
+    effects <- function(model) unname(fixest::fixef(model, notes = FALSE)[1:2])
+    expect_equal(effects(converted), effects(expected))
     expect_match(fixest::etable(converted)[[1]], "my ?id", all = FALSE)
     expect_output(print(converted), "my id")
   }

@@ -26,9 +26,12 @@ test_that("long keys stay distinct in every use as a label", {
   for (formula in keyed_formulas) {
     expect_as_small_keys(formula)
   }
+  expect_as_small_keys(y ~ s(z, J = 2):x + ave(w, id, FUN = max))
   expect_as_small_keys(y ~ s(z, J = 2):x, fsplit = ~group)
   split <- fit_panel(y ~ s(z, J = 2):x, long, 0, split = long$group)
   expect_identical(unname(sapply(split, `[[`, "sample")), as.character(start + 1:5))
+  errors <- function(rows) vcov(fit_panel(y ~ s(z, J = 2):w, rows, 0, cluster = ~group))
+  expect_equal(errors(long), errors(data))
   pasted <- sdlp(y ~ s(z, J = 2):x, long, 0, ~ paste(id, sector) + time, notes = FALSE)
   expect_equal(nobs(pasted), nrow(data))
 })

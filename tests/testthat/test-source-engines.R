@@ -138,11 +138,13 @@ test_that("a folder's number gets a note where a factor would have meant somethi
 test_that("files that differ in their columns and types lose no value, in either order", {
   local_pieces()
   data <- example_panel()
+  data$id <- data$id * 1e10
   early <- data$time <= 10
   data$size[early] <- ceiling(data$size[early])
   data[early, c("w", "z2", "q")] <- NA
   first <- transform(data[early, ], size = as.integer(size), z2 = NA, q = NULL)
   first <- arrow::as_arrow_table(transform(first, region = factor(region), seen = TRUE))
+  first$id <- first$id$cast(arrow::int64())
   first$w <- arrow::Array$create(vctrs::unspecified(nrow(first)))
   later <- tibble::tibble(seen = as.POSIXlt("2000-01-01"), data[!early, ])
   formula <- y ~ s(z, J = 4):x + size + I(is.na(w) | w > 0) + dplyr::coalesce(z2 + q, 0) | region
