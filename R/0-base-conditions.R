@@ -56,24 +56,6 @@ note_sdlp <- function(message, kind, .envir = parent.frame()) {
   raise_notes(new_note(message, kind, .envir))
 }
 
-# Evaluates `code`, and returns its value with the text of the notes it raised, named by kind.
-# Each distinct note is shown once, or not at all.
-with_notes <- function(code, show) {
-  notes <- character()
-  value <- withCallingHandlers(code, sdlp_note = function(note) {
-    repeated <- note$text %in% notes
-    if (!repeated) {
-      notes <<- c(notes, stats::setNames(note$text, note$kind))
-    }
-    if (repeated || !show) invokeRestart("muffleMessage")
-  })
-  list(value = value, notes = notes)
-}
-
-without_notes <- function(code) {
-  with_notes(code, show = FALSE)$value
-}
-
 # The outermost frame of the package: the call the user typed.
 entry_frame <- function() {
   for (frame in seq_len(sys.nframe())) {

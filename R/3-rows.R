@@ -65,7 +65,7 @@ training_rows.sdlp_memory <- function(rows, model, inputs) {
 #' @export
 training_rows.sdlp_stored <- function(rows, model, inputs) {
   training <- survey_store(rows$store, new_task(model, inputs, rows$store))
-  rlang::env_bind(training, given = rows$given, confirmed = rows$confirmed)
+  training$confirmed <- rows$confirmed
   structure(training, class = class(rows))
 }
 

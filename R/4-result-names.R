@@ -1,11 +1,9 @@
 # Variables as a reader knows them: by fixest's dictionary, or by their columns' labels.
 
 # The `label` attributes that haven and others give to columns, for the variables of `formulas`.
-column_labels <- function(data, formulas) {
+column_labels <- function(columns, formulas) {
   used <- unlist(lapply(Filter(rlang::is_formula, formulas), all.vars))
-  data <- if (is_source(data)) data$prototype else data
-  columns <- if (is.data.frame(data)) .subset(data, intersect(used, names(data)))
-  labels <- lapply(columns, attr, "label", exact = TRUE)
+  labels <- lapply(columns[intersect(used, names(columns))], attr, "label", exact = TRUE)
   unlist(lapply(Filter(function(label) rlang::is_string(label) && nzchar(label), labels), unname))
 }
 

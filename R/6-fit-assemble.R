@@ -68,7 +68,7 @@ frame_labels <- function(frame, formulas) {
     time = frame$panel$time_name,
     step = frame$panel$step
   )
-  labels$variables <- column_labels(frame$rows$given, formulas)
+  labels$variables <- column_labels(frame$rows$data$columns, formulas)
   labels
 }
 

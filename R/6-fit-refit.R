@@ -89,15 +89,16 @@ rebuild_horizon <- function(fit, result, data) {
   c(rebuilt, list(rows = rows, used = which(!is.na(rows$residual))))
 }
 
+# Whether `data` give the fit's first result again; NA if that would mean reading a source.
 reproduces <- function(fit, data) {
   refit <- function() is.list(rebuild_horizon(fit, fit$horizons[[1]], data))
-  tryCatch(refit(), sdlp_error = function(error) FALSE)
+  tryCatch(refit(), sdlp_error_source = function(error) NA, sdlp_error = function(error) FALSE)
 }
 
 # Arguments given as vectors go by position, which means the same only in the fit's own rows.
 check_positions <- function(fit, data, replaced = NULL) {
   vectors <- setdiff(names(vector_arguments(fit$arguments)), replaced)
-  if (length(vectors) > 0 && !reproduces(fit, data)) {
+  if (length(vectors) > 0 && !isTRUE(reproduces(fit, data))) {
     abort_sdlp(
       c(
         "The fit's {.arg {vectors}} went by row position, which other data do not share.",

@@ -76,7 +76,7 @@ sdlp_calibrate <- function(fit, draws = 199, seed = 1, data = NULL, block = NULL
   request <- new_draws_request(draws, seed, block)
   map_fits(fit, function(fit) {
     calibrated <- calibrate_fit(fit, c(request, nthreads = fit$arguments$nthreads), data)
-    if (is.null(fit$focus)) calibrated else term_view(calibrated, fit$focus)
+    view_as(calibrated, fit)
   })
 }
 

@@ -125,3 +125,19 @@ test_that("a fit of a source that was saved in format 2 still knows its rows", {
     expect_error(sdlp_aggregate(old, data = changed), name, class = "sdlp_error_changed")
   })
 })
+
+test_that("update() does not claim that a source has changed, which it cannot know", {
+  local_pieces()
+  files <- local_parquet(example_panel())
+  fit <- sdlp(y ~ s(z, J = 4):x, files, 0, ~ id + time, notes = FALSE)
+  fit$arguments$notes <- TRUE
+  expect_false("data" %in% names(shown_notes(update(fit, horizons = 1))))
+})
+
+test_that("a source's labels name its variables", {
+  local_pieces()
+  data <- example_panel()
+  attr(data$y, "label") <- "Sales"
+  fit <- fit_panel(y ~ s(z, J = 4):x, arrow::as_arrow_table(data), 0)
+  expect_identical(fit$labels$variables, c(y = "Sales"))
+})
