@@ -3,7 +3,7 @@ template:
 
 reference:
   - title: Fit
-    contents: [sdlp, sdlp-formula, sdlp-panel, sdlp-large, sdlp-method, sdlp-package]
+    contents: [sdlp, sdlp-formula, sdlp-panel, sdlp-large, sdlp-method, sdlp-clusters, sdlp-package]
   - title: Tables and plots
     contents:
       - sdlp_irf
@@ -36,4 +36,4 @@ reference:
 articles:
   - title: Guides
     navbar: ~
-    contents: [sdlp, recipes, fixest, causal, inference, troubleshooting, firms, simulation, speed, large]
+    contents: [sdlp, recipes, fixest, causal, inference, regional, troubleshooting, firms, simulation, speed, large]

@@ -41,15 +41,16 @@ matrix_root <- function(result, estimate, reported = diag(length(estimate$coeffi
   known <- which(!is.na(estimate$coefficients))
   stored <- estimate$clustered$covariance[known, known, drop = FALSE]
   scales <- estimate$clustered$scales[known]
-  spectrum <- scaled_spectrum(stored, scales)
-  repaired <- min(spectrum$values) < -1e-9
+  repaired <- min(scaled_spectrum(stored, scales)$values) < -1e-9
   influence <- unseen <- matrix(0, count, count)
   if (repaired) {
     root <- repaired_root(stored, scales, reported[known, known, drop = FALSE])
     # A variance that was negative, and that the repair left at about zero, is not known.
     unseen[known, known] <- 1e-6 * (crossprod(root) - stored) - crossprod(root)
   } else {
-    root <- spectrum_root(spectrum)
+    # Each coefficient's own error is the better scale, unless it is only rounding.
+    errors <- sqrt(abs(diag(stored)))
+    root <- spectrum_root(scaled_spectrum(stored, ifelse(errors > 1e-3 * scales, errors, scales)))
   }
   influence[known, known] <- root
   # Horizons that cannot be joined then count as independent. By the Gaussian correlation

@@ -140,7 +140,7 @@ cluster_as_vcov <- function(cluster, vcov) {
 }
 
 cluster_formula <- function(cluster) {
-  if (is.character(cluster) && length(cluster) > 0 && all(nzchar(cluster) & !is.na(cluster))) {
+  if (is.character(cluster) && length(cluster) %in% 1:4 && all(nzchar(cluster) & !is.na(cluster))) {
     cluster <- rlang::new_formula(NULL, join_terms(lapply(cluster, as.name)), baseenv())
   }
   if (!rlang::is_formula(cluster, lhs = FALSE)) {

@@ -62,7 +62,7 @@ covariance_notes <- function(fit) {
   c(
     notes_of(views, note_periods),
     notes_of(views, note_rare_values),
-    notes_of(views, note_few_clusters),
+    note_few_clusters(views),
     notes_of(views, note_unseen),
     note_pivotal(fit),
     note_repaired(fit),
@@ -108,15 +108,20 @@ note_periods <- function(fit) {
   }
 }
 
+# The rows of that table at which a view's bands are known to cover too rarely, the scarcest first.
+scarce_groups <- function(fit) {
+  table <- effective_table(fit)
+  least <- ifelse(table$role == "period", few_periods, few_clusters)
+  scarce <- table$effective < least & !is_alone(table) & !is_trusted(fit)
+  table <- table[which(scarce), ]
+  table[order(table$effective), ]
+}
+
 # The note on the whole sample's periods covers its values too.
 note_rare_values <- function(fit) {
-  if (is_trusted(fit) || under_covers(fit)) {
-    return(NULL)
-  }
-  table <- effective_table(fit)
-  table <- table[table$role == "period" & !is_alone(table), ]
-  row <- table[which.min(table$effective), ]
-  if (isTRUE(row$effective < few_periods)) {
+  table <- scarce_groups(fit)
+  row <- table[table$role == "period", ][1, ]
+  if (!is.na(row$effective) && !under_covers(fit)) {
     new_note(
       c(
         "There are as few as {round(row$effective, 1)} effective periods{for_term(fit)}",
@@ -128,19 +133,19 @@ note_rare_values <- function(fit) {
   }
 }
 
-note_few_clusters <- function(fit) {
-  table <- effective_table(fit)
-  table <- table[table$role != "period" & !is_alone(table), ]
+# One note serves all the terms.
+note_few_clusters <- function(views) {
+  table <- vctrs::vec_rbind(!!!lapply(views, scarce_groups), .names_to = "term")
+  table <- table[table$role != "period", ]
   row <- table[which.min(table$effective), ]
-  if (!is_trusted(fit) && isTRUE(row$effective < few_clusters)) {
+  if (nrow(row) > 0) {
     new_note(
       c(
         "There are as few as {round(row$effective, 1)} effective clusters by",
-        "{row$name}{for_term(fit)}{show_rows(row)}, so the bands will under-cover. Use",
-        "{.code vcov = \"jackknife\"{cluster}}."
+        "{row$name}{for_term(views[[row$term]])}{show_rows(row)}, so the bands will under-cover.",
+        "Use {.code vcov = \"jackknife\"{safer_clusters(views[[row$term]], row$name)}}."
       ),
-      "clusters",
-      .envir = rlang::env(cluster = safer_clusters(fit, row$name))
+      "clusters"
     )
   }
 }

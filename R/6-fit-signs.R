@@ -157,7 +157,10 @@ with_block <- function(trial, block) {
   )
   checks <- trial$checks
   if (is_own_shock(checks)) {
+    # The periods' means say little of such a shock, and may be only rounding.
     shock[c("persistence", "within")] <- list(checks$persistence, checks$within)
+    shock$sd <- max(shock$sd, checks$sd)
+    shock$autocorrelation[is.na(checks$autocorrelation)] <- NA
   }
   if (stands_out(shock$mean / shock$sd, shock)) {
     warn_sdlp(

@@ -56,8 +56,9 @@
 #'   * `"jackknife"`: leave out one period at a time. This is the package's own extension, whose
 #'     bands are wider and cover better in simulations.
 #'   * `~ time`: cluster by period, which is `"hac"` at lag 0.
-#'   * `"twoway"` or `~ id + time`: cluster by unit and by period.
-#'   * `~ id`: cluster by unit. It is allowed only if the shock varies within periods.
+#'   * `~ region`, `~ id + sector^time` or `"twoway"` (unit and period): cluster by up to four
+#'     variables. A shock that all units share needs the period among them.
+#'   * `jackknife ~ region`: leave out one cluster at a time. See [sdlp-clusters] for both.
 #'
 #'   Unlike fixest's, these have no small-sample factor. Tables and plots can take another `vcov`
 #'   or `lag` after fitting.
@@ -65,7 +66,8 @@
 #'   whole number, or `"horizon"` for `abs(h)`. It does not add lags to the regression. Under
 #'   `"hac"` the default is `floor(4 * (T / 100)^(2 / 9))`, with `T` the periods used. Under the
 #'   jackknife it is `"horizon"`, or 0 if a control equals a lag of the outcome or of its
-#'   difference and no shock is autocorrelated.
+#'   difference and no shock is autocorrelated. Clusters take a lag if the period is among them,
+#'   and their default is 0.
 #' @param intermediate What to do with the later shocks, from `t + 1` to `t + h`: leave them in the
 #'   error (`"none"`), control for each with its own spline in the state (`"controls"`), or
 #'   subtract their effects as estimated at shorter horizons (`"recursive"`, this package's
@@ -93,7 +95,9 @@
 #' @param notes Whether to print notes on the data and the fit. [summary()] shows them either way.
 #' @param multiplier If `TRUE`, each instrumented shock is summed from `t` to `t + h`, as the
 #'   outcome is by `outcome = "sum"`. The response is then a cumulative multiplier.
-#' @param cluster As in fixest, `cluster = ~ time` is another way to write `vcov = ~ time`.
+#' @param cluster Variables to cluster by, as a formula or by name. As in fixest, it is another way
+#'   to write `vcov = ~ region`. With `vcov = "jackknife"` it is the variable whose clusters are
+#'   left out, one at a time.
 #' @param ... Must be empty.
 #'
 #' @return A fit of class `sdlp`. It is plain R data, and can be saved with [saveRDS()]. With
@@ -184,7 +188,6 @@ sdlp <- function(
 fit_model <- function(model, formula, keys, rows, request) {
   inputs <- row_inputs(request$arguments, request$settings)
   evaluated <- evaluate_model(model, training_rows(rows, model, inputs), inputs)
-  settings <- request$settings
   shared <- diagnose_model(model, formula, inputs, evaluated)
   request$show(shared)
   # The cache holds a number per row, and no further lag is needed.
@@ -192,13 +195,13 @@ fit_model <- function(model, formula, keys, rows, request) {
 
   run_jobs(model, list_samples(evaluated$split), keys, function(model, sample, job) {
     dates <- usable_rows(model, evaluated, sample)
-    blueprint <- learn(model, evaluated, dates$usable, settings)
+    blueprint <- learn(model, evaluated, dates$usable, request$settings)
     frame <- new_frame(blueprint, evaluated, dates)
     shards <- as_shards(frame, environment())
-    findings <- diagnose(frame, shards, settings)
+    findings <- diagnose(frame, shards, request$settings)
     request$show(findings, job)
 
-    settings <- with_validation(settings, shards, rows$threads)
+    settings <- with_validation(request$settings, shards, rows$threads)
     output <- fit_shards(shards, settings, rows$threads)
     record <- request$record(formula, model, sample)
     fit <- new_sdlp(output, frame, shards, settings, record, c(rows$panel$notes, shared, findings))

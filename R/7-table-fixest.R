@@ -126,7 +126,8 @@ as_reported <- function(estimation, regression, fit, result, model) {
   places <- match(own, sub("^fit_", "", names(estimation$coefficients)))
   map <- regression$map[known, , drop = FALSE]
   gap <- map %*% estimation$coefficients[places] - reported$estimate[known]
-  scale <- reported$std.error[known] + rowSums(abs(map)) * sqrt(sum(regression$outcome^2)) * 1e-5
+  errors <- sqrt(diag(reported$covariance)[known])
+  scale <- errors + rowSums(abs(map)) * sqrt(sum(regression$outcome^2)) * 1e-5
   if (!isTRUE(all(abs(gap) <= 1e-3 * scale))) {
     abort_sdlp("fixest does not reproduce this regression, which is nearly singular.", "estimation")
   }
@@ -157,6 +158,8 @@ as_reported <- function(estimation, regression, fit, result, model) {
     vcov = stats::setNames(list(covariance), label)
   )
   estimation$coeftable[, 3:4] <- cbind(t_statistics(reported), p_values(reported))[known, ]
+  unseen <- is.na(reported$std.error[known])
+  estimation$coeftable[unseen, 2] <- estimation$se[unseen] <- NA
   estimation
 }
 

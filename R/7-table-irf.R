@@ -30,7 +30,7 @@
 #'   `"s(z):x"`. The default is the first. Several add a leading column `term`. Other terms on the
 #'   same shock are held at their mean over the data.
 #' @param vcov,lag Another covariance or lag than the fit's, as in [sdlp()]. The result is that of
-#'   [update()]. A change to or from the jackknife, or to clusters by unit, runs the regressions
+#'   [update()]. A change to or from the jackknife, or to other clusters, runs the regressions
 #'   again, and may choose another J.
 #' @param average If `TRUE`, report the mean over `horizons`, with `horizon` `NA`.
 #' @param quantiles If `TRUE`, `at` holds probabilities, which stand for those quantiles of the

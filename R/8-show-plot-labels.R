@@ -164,18 +164,13 @@ shock_sentence <- function(fit, shock) {
 
 # A caution with this `consequence` where the fit's errors are known to mislead; otherwise NULL.
 coverage_sentence <- function(fit, consequence) {
-  doubtful <- Filter(under_covers, each_fit(fit))
-  if (length(doubtful) > 0) {
-    periods <- round(min(vapply(doubtful, fewest_effective_periods, 0)))
-    paste0(
-      "With only ",
-      periods,
-      " effective period",
-      if (periods != 1) "s",
-      ", ",
-      consequence,
-      "."
-    )
+  scarce <- vctrs::vec_rbind(!!!lapply(unname(each_fit(fit)), scarce_groups))
+  if (nrow(scarce) > 0) {
+    row <- scarce[order(!is.na(scarce$state), scarce$effective)[1], ]
+    count <- round(row$effective)
+    group <- paste0(if (row$role == "period") "period" else "cluster", if (count != 1) "s")
+    where <- if (!is.na(row$state)) paste(" where", row$state, "is", row$value)
+    paste0("With only ", count, " effective ", group, where, ", ", consequence, ".")
   }
 }
 

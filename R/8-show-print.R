@@ -9,9 +9,9 @@
 #' fit's calibration if there is one, and otherwise from the jackknife, for which the regressions
 #' are run again. A lean fit needs `data` for that.
 #'
-#' The table by horizon has the columns of [sdlp_diagnostics()], with `eff.periods` and `F` short
-#' for `effective.periods` and `first.stage.F`. `p.linear` is each horizon's test of linearity. On a
-#' narrow console it leaves out `rmse`, `units` and `lag`, in that order.
+#' The table by horizon has the columns of [sdlp_diagnostics()], with `eff.` short for `effective.`
+#' and `F` for `first.stage.F`. `p.linear` is each horizon's test of linearity. On a narrow console
+#' it leaves out `rmse`, `units`, `lag` and `clusters`, in that order.
 #'
 #' Printed names follow `fixest::setFixest_dict()`, and the `label` attributes of the data's
 #' columns.
@@ -246,8 +246,9 @@ horizon_table <- function(summary) {
   }
   table[c("singletons", if (length(summary$states) == 0) "weakest.F")] <- NULL
   table <- Filter(function(column) !all(is.na(column)), table)
-  table <- rename_columns(table, c(effective.periods = "eff.periods", first.stage.F = "F"))
-  within_width(table, spare = c("rmse", "units", "lag"))
+  short <- c(effective.periods = "eff.periods", effective.clusters = "eff.clusters")
+  table <- rename_columns(table, c(short, first.stage.F = "F"))
+  within_width(table, spare = c("rmse", "units", "lag", "clusters"))
 }
 
 # The table less as many of its `spare` columns as keep it from wrapping.

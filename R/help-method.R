@@ -108,13 +108,10 @@
 #' keep their full-sample values. Where they involve the response the fit notes it, and
 #' cross-validation prefers any candidate that has no such period.
 #'
-#' `"twoway"` (extension) is the covariance clustered by unit, plus that clustered by period, less
-#' that clustered by row, with no small-sample factor and normal quantiles. If it has negative
-#' eigenvalues they are set to zero, as in fixest, with a note; the errors then depend on the
-#' variables' units and on how the controls are coded. Clustering by unit alone is allowed only for
-#' a shock that varies within periods. Neither gives the covariance between horizons. So bands and
-#' tests over several horizons take them as independent, which errs on the wide side, and averages
-#' over horizons are refused.
+#' With instruments, both stages are fitted without period \eqn{t}. The fixed effects stay those of
+#' the whole sample, which matters only when the first stage is weak; see `vignette("regional")`.
+#'
+#' [sdlp-clusters] has the clustered covariances, and says when a standard error is `NA`.
 #'
 #' @section Averages over horizons:
 #' With `average = TRUE` (extension), \eqn{d_t} is the mean of the horizons' \eqn{d_t}, and the lag

@@ -65,13 +65,13 @@
 #' * Jordà, Ò. (2005). Estimation and Inference of Impulse Responses by Local Projections.
 #'   *American Economic Review*, 95(1), 161-182.
 #'
-#' The default covariance, and two-way clustering:
+#' The default covariance, and multiway clustering:
 #' * Driscoll, J. C. and Kraay, A. C. (1998). Consistent Covariance Matrix Estimation with
 #'   Spatially Dependent Panel Data. *Review of Economics and Statistics*, 80(4), 549-560.
 #' * Cameron, A. C., Gelbach, J. B. and Miller, D. L. (2011). Robust Inference with Multiway
 #'   Clustering. *Journal of Business & Economic Statistics*, 29(2), 238-249.
 #'
-#' The cluster jackknife, which this package applies to periods:
+#' The cluster jackknife, which this package also applies to periods:
 #' * Bell, R. M. and McCaffrey, D. F. (2002). Bias Reduction in Standard Errors for Linear
 #'   Regression with Multi-Stage Samples. *Survey Methodology*, 28(2), 169-181.
 #' * Hansen, B. E. (2022). Jackknife Standard Errors for Clustered Regression. Working paper.

@@ -29,6 +29,8 @@ cases <- list(
   terms = case(y ~ s(z, J = 4):x + s(w, J = 2):x + s(1):v | id, 0, terms = 1:3),
   regimes = case(y ~ s(z, late, J = 2):x | time, list(0, TRUE), lean = TRUE),
   twoway = case(y ~ s(z, J = 2):x | id, 1, vcov = "twoway", lean = TRUE),
+  clusters = case(y ~ s(group):w, "odd", cluster = ~ I(id %/% 2) + time, lag = 1, lean = TRUE),
+  left_out = case(y ~ s(z, J = 4:5):w | id, 1, vcov = "jackknife", cluster = ~id),
   calibrated = case(y ~ s(z, J = 4):x, 1, finish = function(fit) sdlp_calibrate(fit, draws = 39))
 )
 cases$rows$residuals <- residuals(cases$rows$fit)

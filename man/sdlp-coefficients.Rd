@@ -45,7 +45,7 @@
 \item{...}{Must be empty.}
 
 \item{vcov, lag}{Another covariance or lag than the fit's, as in \code{\link[=sdlp]{sdlp()}}. The result is that of
-\code{\link[=update]{update()}}. A change to or from the jackknife, or to clusters by unit, runs the regressions
+\code{\link[=update]{update()}}. A change to or from the jackknife, or to other clusters, runs the regressions
 again, and may choose another J.}
 
 \item{parm}{The coefficients, by name or position; all by default.}

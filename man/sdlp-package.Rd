@@ -88,7 +88,7 @@ Local projections:
 \emph{American Economic Review}, 95(1), 161-182.
 }
 
-The default covariance, and two-way clustering:
+The default covariance, and multiway clustering:
 \itemize{
 \item Driscoll, J. C. and Kraay, A. C. (1998). Consistent Covariance Matrix Estimation with
 Spatially Dependent Panel Data. \emph{Review of Economics and Statistics}, 80(4), 549-560.
@@ -96,7 +96,7 @@ Spatially Dependent Panel Data. \emph{Review of Economics and Statistics}, 80(4)
 Clustering. \emph{Journal of Business & Economic Statistics}, 29(2), 238-249.
 }
 
-The cluster jackknife, which this package applies to periods:
+The cluster jackknife, which this package also applies to periods:
 \itemize{
 \item Bell, R. M. and McCaffrey, D. F. (2002). Bias Reduction in Standard Errors for Linear
 Regression with Multi-Stage Samples. \emph{Survey Methodology}, 28(2), 169-181.

@@ -66,8 +66,9 @@ and some between nearby periods. fixest's \code{"DK"} and \code{DK(4) ~ time} me
 \item \code{"jackknife"}: leave out one period at a time. This is the package's own extension, whose
 bands are wider and cover better in simulations.
 \item \code{~ time}: cluster by period, which is \code{"hac"} at lag 0.
-\item \code{"twoway"} or \code{~ id + time}: cluster by unit and by period.
-\item \code{~ id}: cluster by unit. It is allowed only if the shock varies within periods.
+\item \code{~ region}, \code{~ id + sector^time} or \code{"twoway"} (unit and period): cluster by up to four
+variables. A shock that all units share needs the period among them.
+\item \code{jackknife ~ region}: leave out one cluster at a time. See \link{sdlp-clusters} for both.
 }
 
 Unlike fixest's, these have no small-sample factor. Tables and plots can take another \code{vcov}
@@ -77,7 +78,8 @@ or \code{lag} after fitting.}
 whole number, or \code{"horizon"} for \code{abs(h)}. It does not add lags to the regression. Under
 \code{"hac"} the default is \code{floor(4 * (T / 100)^(2 / 9))}, with \code{T} the periods used. Under the
 jackknife it is \code{"horizon"}, or 0 if a control equals a lag of the outcome or of its
-difference and no shock is autocorrelated.}
+difference and no shock is autocorrelated. Clusters take a lag if the period is among them,
+and their default is 0.}
 
 \item{intermediate}{What to do with the later shocks, from \code{t + 1} to \code{t + h}: leave them in the
 error (\code{"none"}), control for each with its own spline in the state (\code{"controls"}), or
@@ -115,7 +117,9 @@ Results do not depend on it.}
 \item{multiplier}{If \code{TRUE}, each instrumented shock is summed from \code{t} to \code{t + h}, as the
 outcome is by \code{outcome = "sum"}. The response is then a cumulative multiplier.}
 
-\item{cluster}{As in fixest, \code{cluster = ~ time} is another way to write \code{vcov = ~ time}.}
+\item{cluster}{Variables to cluster by, as a formula or by name. As in fixest, it is another way
+to write \code{vcov = ~ region}. With \code{vcov = "jackknife"} it is the variable whose clusters are
+left out, one at a time.}
 
 \item{...}{Must be empty.}
 }

@@ -24,7 +24,7 @@ sdlp_diagnostics(
 same shock are held at their mean over the data.}
 
 \item{vcov, lag}{Another covariance or lag than the fit's, as in \code{\link[=sdlp]{sdlp()}}. The result is that of
-\code{\link[=update]{update()}}. A change to or from the jackknife, or to clusters by unit, runs the regressions
+\code{\link[=update]{update()}}. A change to or from the jackknife, or to other clusters, runs the regressions
 again, and may choose another J.}
 
 \item{categories}{If \code{TRUE}, return the effective periods and clusters at each value of the

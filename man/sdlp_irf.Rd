@@ -61,7 +61,7 @@ does not touch R's random numbers.}
 same shock are held at their mean over the data.}
 
 \item{vcov, lag}{Another covariance or lag than the fit's, as in \code{\link[=sdlp]{sdlp()}}. The result is that of
-\code{\link[=update]{update()}}. A change to or from the jackknife, or to clusters by unit, runs the regressions
+\code{\link[=update]{update()}}. A change to or from the jackknife, or to other clusters, runs the regressions
 again, and may choose another J.}
 
 \item{average}{If \code{TRUE}, report the mean over \code{horizons}, with \code{horizon} \code{NA}.}

@@ -23,7 +23,7 @@
 \item{term}{The terms to summarise, by position or label; the first by default.}
 
 \item{vcov, lag}{Another covariance or lag than the fit's, as in \code{\link[=sdlp]{sdlp()}}. The result is that of
-\code{\link[=update]{update()}}. A change to or from the jackknife, or to clusters by unit, runs the regressions
+\code{\link[=update]{update()}}. A change to or from the jackknife, or to other clusters, runs the regressions
 again, and may choose another J.}
 
 \item{data}{The data, for a fit made with \code{lean = TRUE}.}
@@ -67,9 +67,9 @@ that test rejects far too often on real shocks, so the verdict never uses it. It
 fit's calibration if there is one, and otherwise from the jackknife, for which the regressions
 are run again. A lean fit needs \code{data} for that.
 
-The table by horizon has the columns of \code{\link[=sdlp_diagnostics]{sdlp_diagnostics()}}, with \code{eff.periods} and \code{F} short
-for \code{effective.periods} and \code{first.stage.F}. \code{p.linear} is each horizon's test of linearity. On a
-narrow console it leaves out \code{rmse}, \code{units} and \code{lag}, in that order.
+The table by horizon has the columns of \code{\link[=sdlp_diagnostics]{sdlp_diagnostics()}}, with \code{eff.} short for \code{effective.}
+and \code{F} for \code{first.stage.F}. \code{p.linear} is each horizon's test of linearity. On a narrow console
+it leaves out \code{rmse}, \code{units}, \code{lag} and \code{clusters}, in that order.
 
 Printed names follow \code{fixest::setFixest_dict()}, and the \code{label} attributes of the data's
 columns.

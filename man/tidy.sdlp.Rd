@@ -43,7 +43,7 @@ instrumented shock needs a number.}
 add the column \code{response}. For coefficients the default is all of them, with the controls.}
 
 \item{vcov, lag}{Another covariance or lag than the fit's, as in \code{\link[=sdlp]{sdlp()}}. The result is that of
-\code{\link[=update]{update()}}. A change to or from the jackknife, or to clusters by unit, runs the regressions
+\code{\link[=update]{update()}}. A change to or from the jackknife, or to other clusters, runs the regressions
 again, and may choose another J.}
 
 \item{at}{The states at which to report, as in \code{\link[=sdlp_irf]{sdlp_irf()}}. The default is the 5th, 25th, 50th,

@@ -181,7 +181,8 @@ test_that("averages over horizons use the covariance between them", {
 })
 
 test_that("a band over horizons allows for their correlation", {
-  areas$y <- ave(areas$y, areas$id, FUN = cumsum)
+  # Lasting effects that differ between areas make the horizons' errors move together.
+  areas$y <- areas$y + (areas$id - 20) * ave(areas$own, areas$id, FUN = cumsum)
   fit <- fit_panel(y ~ s(1):own + w | id, areas, 0:3, cluster = ~area)
   irf <- sdlp_irf(fit, uniform = "horizon", draws = 1e5)
   sums <- rowsum(sapply(0:3, row_influence, data = areas), areas$area)
@@ -200,6 +201,7 @@ test_that("clusters are refused only if they split a period's common shock, or a
     "cluster = ~ id + area^time + time"
   )
   expect_refusal(fit_panel(y ~ s(z):own, areas, 0, cluster = ~ I(id > 0)), "vcov", "several")
+  expect_refusal(fit_panel(y ~ s(z):own, areas, 0, cluster = areas$area), "argument", "formula")
   expect_refusal(fit_panel(y ~ s(z):own, areas, 0, cluster = ~aera), "variable", "`area`")
   runs <- fit_panel(y ~ s(1):x, areas, 0, cluster = ~ I(time %/% 3))
   model <- lm(y ~ x, areas)
@@ -241,4 +243,13 @@ test_that("a placebo draws under the fit's clusters", {
     expect_identical(calibrated$std.error, sdlp_irf(fit, 0)$std.error)
     expect_true(all(calibrated$band.high > calibrated$estimate))
   }
+})
+
+test_that("two-way errors that were saved in format 2 lack the covariance between horizons", {
+  old <- readRDS(test_path("fixtures", "fit-v2.rds"))$twoway$fit
+  expect_identical(glance(old)$vcov.type, "Clustered (unit & period)")
+  expect_refusal(sdlp_irf(old, average = TRUE), "unsupported", "between horizons")
+  irf <- sdlp_irf(old, 1, uniform = "horizon", draws = 1e5)
+  critical <- (irf$band.high - irf$estimate) / irf$std.error
+  expect_equal(critical, rep(qnorm((1 + sqrt(0.95)) / 2), 2), tolerance = 0.01)
 })

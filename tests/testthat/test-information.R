@@ -30,6 +30,8 @@ test_that("few clusters get a note that names the jackknife, which needs none", 
   expect_match(notes(cluster = ~area)[["clusters"]], "vcov = \"jackknife\", cluster = ~ area")
   expect_false("clusters" %in% names(notes(cluster = ~ area^time)))
   expect_length(notes(vcov = "jackknife", cluster = ~area), 0)
+  fit <- fit_panel(y ~ s(z, J = 4):own, data, 0, cluster = ~area)
+  expect_match(plot(fit)$labels$caption, "effective\\s+clusters")
 })
 
 test_that("a regime of few periods is named", {
@@ -99,4 +101,10 @@ test_that("tables and plots take an error that is NA", {
   expect_output(print(summary(fit)), "alone")
   expect_s3_class(ggplot2::ggplot_build(plot(fit)), "ggplot_built")
   expect_identical(is.na(tidy(fit, horizons = 0)$std.error), c(TRUE, FALSE))
+})
+
+test_that("so does the model for fixest", {
+  skip_if_not_installed("fixest")
+  fit <- fit_panel(y ~ s(bloc):own + w | id, data, 0, cluster = ~area)
+  expect_identical(unname(is.na(fixest::se(sdlp_fixest(fit)))), c(TRUE, FALSE, FALSE))
 })
