@@ -4,6 +4,8 @@ minimum <- 90
 
 # Compiled code is left uninstrumented. covr's cleaning would reach into cargo's target directory.
 options(covr.gcov = "", covr.flags = c(CFLAGS = "-O2"))
+# A worker that testthat ends would take its counts with it.
+Sys.setenv(TESTTHAT_PARALLEL = "false")
 coverage <- covr::package_coverage(quiet = FALSE, clean = FALSE, pre_clean = FALSE)
 print(coverage)
 
