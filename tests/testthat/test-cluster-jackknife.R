@@ -30,6 +30,7 @@ test_that("it equals true refits where the effects are nested in the clusters", 
   cases <- list(
     list("", ~1, "own"),
     list("| id", ~ factor(id), "own"),
+    list("| id[time]", ~ factor(id) * time, "own"),
     list("| id | own ~ q1", ~ factor(id), "q1"),
     list("| id | own ~ q1 + q2", ~ factor(id), c("q1", "q2")),
     list("| id + area^slump", ~ factor(id) + paste(area, slump), "own")

@@ -106,6 +106,21 @@ test_that("any variables cluster as in fixest, with weights, instruments and sev
   }
 })
 
+test_that("clustered errors are net of unit trends, and the same on any number of threads", {
+  skip_if_not_installed("fixest")
+  rows <- area_panel(1500, 30)
+  fit <- function(vcov, nthreads) {
+    fit_panel(y ~ s(1):own | sector[time], rows, 0:1, vcov = vcov, nthreads = nthreads)
+  }
+  for (vcov in list(~id, ~zone)) {
+    expected <- fixest_vcov(y ~ own | sector[time], rows, vcov)
+    expect_equal(vcov(fit(vcov, 1))[1, 1], expected[1, 1], tolerance = 1e-7)
+  }
+  for (vcov in list(~ id + zone, jackknife ~ zone)) {
+    expect_identical(fit(vcov, 1)$horizons, fit(vcov, 2)$horizons)
+  }
+})
+
 test_that("one dimension equals sandwich's, at the fit and after it, in any order of the rows", {
   skip_if_not_installed("sandwich")
   dense <- dense_model(dense_rows(transform(areas, x = own), 1, effects = "id"), 4, effects = "id")
