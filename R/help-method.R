@@ -65,7 +65,9 @@
 #' * `"bic"` (extension): \eqn{n \log s^2 + K \log n}{n log(s^2) + K log(n)};
 #' * `"cv"` (extension): the mean squared error of predicting each period from the others, with
 #'   the knots and fixed effects of the whole sample. AIC counts the rows of a period as
-#'   independent, and so tends to choose more splines than this does.
+#'   independent, and so tends to choose more splines than this does. If a shock is autocorrelated,
+#'   \eqn{|h|} periods on each side of the predicted one are left out too, up to a quarter of all
+#'   periods on each.
 #'
 #' Ties go to the smaller J. `"lasso"` penalises the coefficients of 50 splines (or of the largest
 #' `J` given) and not the controls. The penalty is the best of 100 in a ten-fold cross-validation,
@@ -112,6 +114,13 @@
 #' the whole sample, which matters only when the first stage is weak; see `vignette("regional")`.
 #'
 #' [sdlp-clusters] has the clustered covariances, and says when a standard error is `NA`.
+#'
+#' @section Autocorrelated shocks:
+#' A shock counts as autocorrelated if the first autocorrelation of its periods' means exceeds both
+#' 0.2 and \eqn{3 / \sqrt{T}}{3 / sqrt(T)} in size; a shock that differs between units is also
+#' checked within them. If any term's shock (or instrument) does, the jackknife's default lag is
+#' \eqn{|h|} whatever the controls, and cross-validation leaves out blocks. Random signs then come in
+#' runs; see [sdlp_calibrate()].
 #'
 #' @section Averages over horizons:
 #' With `average = TRUE` (extension), \eqn{d_t} is the mean of the horizons' \eqn{d_t}, and the lag
