@@ -69,6 +69,7 @@ lint-r: setup-test install
 
 lint-rust: setup-test
 	cargo fmt $(MANIFEST) --all --check
+	cargo check $(MANIFEST) --locked --workspace --all-targets
 	cargo clippy $(MANIFEST) --locked --workspace --all-targets -- -D warnings
 
 test-generated: setup-test
