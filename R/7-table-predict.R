@@ -126,17 +126,23 @@ response_points <- function(fit, result, newdata, data) {
 predict_response <- function(fit, result, newdata, data, errors, level) {
   asked <- response_points(fit, result, newdata, data)
   part <- model_part(result, "sieve")
-  functional <- response_at(fit, asked$points)
-  columns <- if (!any(asked$observed)) {
+  respond <- function(rows) {
+    functional <- response_at(fit, slice_points(asked$points, rows))
+    if (!errors) {
+      return(vctrs::data_frame(estimate = drop(functional(part) %*% part$coefficients)))
+    }
+    estimates <- estimate_functional(part, functional, length(rows))
+    limits <- if (!is.null(level)) pointwise_limits(estimates, level)
+    vctrs::data_frame(!!!estimates[c("estimate", "std.error", "df")], !!!limits)
+  }
+  # A calibrated limit takes a number for each row and draw.
+  draws <- if (!is.null(level)) fit$inference$critical$draws
+  rows <- seq_len(sum(asked$observed))
+  batches <- vctrs::vec_split(rows, ((rows - 1) * max(draws, 4)) %/% 4e5)$val
+  columns <- if (length(rows) == 0) {
     rlang::rep_named(c("estimate", "std.error", "df", "low", "high"), list(numeric()))
-  } else if (errors) {
-    estimates <- estimate_functional(part, functional, sum(asked$observed))
-    c(
-      estimates[c("estimate", "std.error", "df")],
-      if (!is.null(level)) pointwise_limits(estimates, level)
-    )
   } else {
-    list(estimate = drop(functional(part) %*% part$coefficients))
+    vctrs::list_unchop(lapply(batches, respond))
   }
   warn_support(fit, if (anyNA(columns$estimate)) result$horizon)
   lapply(columns, function(values) {
