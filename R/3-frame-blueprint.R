@@ -9,6 +9,7 @@
 # - `terms`: each with its `label`, `states` (see describe_states()), `shock_name`, `shock_expr`,
 #   candidate `J`, and the flags `instrumented`, `default_J` and `state_control`.
 # - `controls`: the plans, with factor levels and knots (see plan_controls()); and `intercept`.
+# - `slopes`: any varying slopes that are absorbed. See learn_slopes().
 # - `effects`: for each set, its levels' `keys` and `code`s. See learn_levels().
 #
 # It is learnt from the training rows, and applies to any whole units: apply_blueprint() gives the
@@ -16,11 +17,13 @@
 # the call, and no part of a blueprint.
 
 # A design that the `settings` would take past a limit is refused before any column is built.
-learn <- function(model, evaluated, usable, settings) {
+# Unless it may `absorb` them, all varying slopes are controls.
+learn <- function(model, evaluated, usable, settings, absorb = TRUE) {
   variables <- evaluated$variables
   terms <- lapply(model$terms, learn_term, model, variables, usable, settings$select)
   constant <- model$intercept || length(model$effects) > 0
-  controls <- plan_controls(model$controls, variables, usable, constant)
+  slopes <- if (absorb) learn_slopes(model, evaluated, usable)
+  controls <- plan_controls(column_controls(model, slopes), variables, usable, constant)
   check_design(terms, length(model$instruments), sum(count_controls(controls)), settings)
   used <- unique(vapply(model_inputs(model), code_of, ""))
   list(
@@ -29,6 +32,7 @@ learn <- function(model, evaluated, usable, settings) {
     calendar = evaluated$rows$calendar,
     terms = terms,
     controls = controls,
+    slopes = slopes,
     intercept = model$intercept && length(model$effects) == 0,
     effects = lapply(evaluated$groups, learn_levels)
   )
@@ -57,13 +61,6 @@ reduced_form <- function(blueprint) {
       list(instrument, name_of(instrument), FALSE)
   }
   blueprint
-}
-
-# The names of the controls that stand for each varying slope, such as `id[[time]]`.
-varying_slopes <- function(blueprint) {
-  is_slope <- function(control) isTRUE(control$pieces[[1]][[1]]$slope)
-  plans <- flatten(flatten(blueprint$controls[vapply(blueprint$model$controls, is_slope, NA)]))
-  rlang::set_names(lapply(plans, `[[`, "names"), names_of(plans))
 }
 
 # Whether one s() among the controls is in all of the `states`.

@@ -69,7 +69,7 @@ plan_indicators <- function(piece, variables, usable, full) {
 slopes_hint <- function(name) {
   paste(
     sprintf("`%s` needs a column for each group's slope. Give the slopes to broader groups.", name),
-    "For a linear trend in each unit's outcome, use `outcome = \"change\"` with unit effects."
+    "Any number can be absorbed for one set of groups within units, with their effects: `id[time]`."
   )
 }
 

@@ -42,7 +42,7 @@ numbers_of <- function(exprs, variables, role) {
 }
 
 # The right-hand side's columns in any rows: the `terms` with their `points` and `shock`, the
-# `controls`, and the codes of the `effects`.
+# `controls`, the codes of the `effects`, and any absorbed `slopes`.
 apply_blueprint <- function(blueprint, variables, groups) {
   term <- function(term) {
     shock <- numbers_of(list(term$shock_expr), variables, "shock")[[1]]
@@ -52,7 +52,8 @@ apply_blueprint <- function(blueprint, variables, groups) {
     terms = lapply(blueprint$terms, term),
     intercept = blueprint$intercept,
     controls = build_controls(blueprint$controls, variables),
-    effects = Map(code_effect, blueprint$effects, groups)
+    effects = Map(code_effect, blueprint$effects, groups),
+    slopes = build_slopes(blueprint$slopes, variables)
   )
 }
 

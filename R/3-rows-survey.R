@@ -53,7 +53,7 @@ survey_piece <- function(piece, store, task, unit_set) {
     samples[paste("sample", split$keys[by_code$key], recycle0 = TRUE)] <- by_code$val
   }
   for (name in names(samples)) {
-    own <- sample_probes(task$model, evaluated, samples[[name]], piece$piece[1])
+    own <- sample_probes(task$model, evaluated, samples[[name]], piece$piece[1], unit_set)
     probes[paste(name, seq_along(own))] <- own
   }
   # The extremes of the columns are where a code for a missing value would be.
@@ -105,7 +105,7 @@ extreme_probe <- function(values, rows = NULL) {
 }
 
 # What a blueprint learns from the usable `rows` of one sample.
-sample_probes <- function(model, evaluated, rows, piece) {
+sample_probes <- function(model, evaluated, rows, piece, unit_set) {
   values <- function(exprs) values_of(variables_of(exprs, evaluated$variables))
   # Past this many, present_values() too gives up.
   categories <- function(values) c(value_probe(values, rows, 10 * limits$controls), all = TRUE)
@@ -120,6 +120,10 @@ sample_probes <- function(model, evaluated, rows, piece) {
     inputs <- values(piece$inputs)
     if (piece$kind == "spline") {
       c(lapply(inputs, state), lapply(Filter(is.numeric, inputs), extreme_probe, rows))
+    } else if (sloped_set(piece, model) %in% unit_set) {
+      # More groups than these have their slopes absorbed, and need no examples.
+      groups <- unname(variables_of(piece$inputs[-length(inputs)], evaluated$variables))
+      list(value_probe(labels_of(groups), rows, most_slope_controls + 1))
     } else if (piece$kind == "indicators") {
       variables <- unname(piece_variables(piece, evaluated$variables))
       list(categories(labels_of(variables[seq_len(length(inputs) - has_slope(piece, variables))])))

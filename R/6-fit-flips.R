@@ -50,7 +50,8 @@ signed_frame <- function(frame, series, signs, settings = NULL) {
   evaluated$picked$value <- frame$usable
   dates <- usable_rows(model, evaluated, NULL)
   if (!is.null(settings)) {
-    blueprint <- reduced_form(learn(model, evaluated, dates$usable, settings))
+    absorb <- !is.null(blueprint$slopes)
+    blueprint <- reduced_form(learn(model, evaluated, dates$usable, settings, absorb))
   }
   replace(new_frame(blueprint, evaluated, dates), "outcome", frame["outcome"])
 }
@@ -62,9 +63,10 @@ signed_frame <- function(frame, series, signs, settings = NULL) {
 find_flips <- function(frame, series, patterns, settings = NULL, lags = NULL) {
   under <- function(signs) {
     signed <- signed_frame(frame, series, signs, settings)
+    points <- lapply(signed$terms, `[[`, "points")
     list(
       columns = c(lapply(signed$terms, `[[`, "shock"), unname(signed$controls)),
-      rest = list(lapply(signed$terms, `[[`, "points"), unname(signed$effects), signed$usable)
+      rest = list(points, unname(signed$effects), signed$slopes, signed$usable)
     )
   }
   real <- under(rep(1, nrow(patterns)))
@@ -95,22 +97,22 @@ find_flips <- function(frame, series, patterns, settings = NULL, lags = NULL) {
 find_lag <- function(real, seen, frame, patterns, lags) {
   period <- frame$panel$period
   rows <- which(frame$usable)
-  explains <- function(lag, rows) {
-    dates <- period[rows] - lag
+  # Whether the `rows` are as `lags` would have them, under each pattern but the first.
+  agree <- function(lags, rows) {
+    dates <- period[rows] - lags
     dates[dates < 1 | dates > nrow(patterns)] <- NA
-    for (j in seq_along(seen)[-1]) {
-      negated <- patterns[dates, j] %in% -1
-      expected <- replace(real[rows], negated, seen[[1]][rows][negated])
-      if (!identical(expected, seen[[j]][rows])) {
-        return(FALSE)
-      }
+    under <- function(j) {
+      expected <- ifelse(patterns[dates, j] %in% -1, seen[[1]][rows], real[rows])
+      vctrs::vec_equal(expected, seen[[j]][rows], na_equal = TRUE)
     }
-    TRUE
+    Reduce(`&`, lapply(seq_along(seen)[-1], under))
   }
-  # One row of each period rules out most lags cheaply.
+  # A row of each of a few periods rules out nearly all the lags at once.
   changed <- rows[which(real[rows] != seen[[1]][rows])]
-  few <- changed[!duplicated(period[changed])]
-  Find(function(lag) explains(lag, few) && explains(lag, rows), lags, nomatch = NA)
+  for (row in utils::head(changed[!duplicated(period[changed])], 30)) {
+    lags <- lags[agree(lags, row)]
+  }
+  Find(function(lag) all(agree(lag, rows)), lags, nomatch = NA)
 }
 
 # core_data() with flips. The training rows have theirs, and other rows must follow the same `lags`.

@@ -16,7 +16,8 @@ rebuild_frame <- function(fit, data = NULL, until = NULL, extra = NULL, settings
     abort_sdlp("{.arg data} has no rows of the sample {.val {fit$sample}}.", "data")
   }
   dates <- usable_rows(model, evaluated, sample)
-  blueprint <- blueprint %||% learn(model, evaluated, dates$usable, settings)
+  absorb <- !is.null(fit$blueprint$slopes)
+  blueprint <- blueprint %||% learn(model, evaluated, dates$usable, settings, absorb)
   frame <- new_frame(blueprint, evaluated, dates)
   # A fit in format 1 has no checksums, so its own data must give its results again.
   if (is.null(data) && is.null(fit$blueprint)) {

@@ -11,6 +11,9 @@
 #' other terms on its shock at their mean. In the linear and scalar models the terms on one shock
 #' share one coefficient on it, as in [lm()].
 #'
+#' Varying slopes such as `id[time]` come last. Past 200 they may be absorbed, and then have no
+#' standard errors; see [sdlp-formula].
+#'
 #' @param object The result of [sdlp()].
 #' @param horizon One horizon; the first by default.
 #' @param model `"sieve"`, `"linear"` or `"scalar"`.
@@ -123,6 +126,26 @@ note_uncalibrated <- function(fit) {
 # The estimates of every coefficient in a view's `result`, with their names in `term`, their
 # `covariance`, and the terms that are the `owners` of each.
 coefficient_results <- function(fit, result, model, complete = FALSE) {
+  estimates <- regressor_results(fit, result, model, complete)
+  slopes <- named_slopes(fit$blueprint, result[[model]])
+  slopes <- slopes[complete | !is.na(slopes)]
+  if (length(slopes) == 0) {
+    return(estimates)
+  }
+  own <- seq_along(estimates$term)
+  rows <- c(own, rep(NA, length(slopes)))
+  for (field in c("std.error", "df", "owners", "dropped")) {
+    estimates[[field]] <- estimates[[field]][rows]
+  }
+  estimates$term <- c(estimates$term, names(slopes))
+  estimates$estimate <- c(estimates$estimate, replace(unname(slopes), is.na(slopes), NA))
+  estimates$covariance <- estimates$covariance[rows, rows]
+  dimnames(estimates$covariance) <- list(estimates$term, estimates$term)
+  estimates
+}
+
+# The same without any absorbed slopes.
+regressor_results <- function(fit, result, model, complete = FALSE) {
   model <- check_choice(model, model_names)
   layout <- coefficient_layout(fit, result, model, complete)
   count <- length(layout$term)

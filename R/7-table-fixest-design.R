@@ -35,6 +35,7 @@ dense_regression <- function(fit, result, model, old) {
     later = unit_columns(flatten(later)),
     instruments = independent_columns(unit_columns(flatten(instruments))),
     effects = lapply(frame$effects, `[`, rows),
+    slopes = list(set = frame$slopes$set, values = lapply(frame$slopes$values, `[`, rows)),
     weights = frame$weights[rows],
     map = sweep(coefficient_loadings(fit, result, model) %*% free$directions, 2, lengths, "/"),
     parts = parts

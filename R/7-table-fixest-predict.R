@@ -16,6 +16,13 @@ with_predictor <- function(estimation, later, parts, fit, result, old) {
     ids <- Map(with_level_names, estimation$fixef_id, sets, list(columns))
     estimation$fixef_id <- stats::setNames(ids, written)
     estimation$fixef_vars <- names(estimation$fixef_sizes) <- unname(written)
+    if (!is.null(blueprint$slopes)) {
+      set <- blueprint$slopes$set
+      slopes <- vapply(blueprint$slopes$inputs, code_of, "")
+      names(estimation$slope_variables_reordered) <- slopes
+      written <- append(unname(written), sprintf("%s[[%s]]", written[set], slopes), set)
+      estimation$fixef_terms <- written
+    }
     estimation$fml_all$fixef[[2]] <- str2lang(paste(written, collapse = " + "))
   }
 
@@ -23,7 +30,7 @@ with_predictor <- function(estimation, later, parts, fit, result, old) {
   regressors <- unlist(lapply(model_inputs(blueprint$model, c("terms", "controls")), all.vars))
   panel <- stats::setNames(estimation$data[estimation$panel.id], c("", fit$labels$time))
   others <- c(
-    columns[intersect(names(columns), unlist(lapply(flatten(sets), all.vars)))],
+    columns[intersect(names(columns), unlist(lapply(effect_inputs(blueprint), all.vars)))],
     panel[2],
     columns[!names(columns) %in% setdiff(regressors, fit$labels$unit)]
   )
@@ -86,9 +93,13 @@ new_predictor <- function(fit, blueprint, parts, stored, own, horizon) {
   }
 }
 
+effect_inputs <- function(blueprint) {
+  c(flatten(blueprint$model$effects), blueprint$slopes$inputs)
+}
+
 # fixest computes the fixed effects' variables afresh, from the new rows alone.
 check_plain_effects <- function(blueprint) {
-  for (expr in flatten(blueprint$model$effects)) {
+  for (expr in effect_inputs(blueprint)) {
     frozen <- blueprint$variables[[code_of(expr)]]
     if (!identical(frozen$call, expr) || !frozen$row_by_row) {
       abort_sdlp(

@@ -72,9 +72,12 @@ run_feols <- function(regression, panel) {
     instrumented = role("instrumented"),
     controls = c(role("response"), role("control"), numbered(regression$later, "later")),
     effects = numbered(do.call(cbind, regression$effects), "effect"),
+    slopes = numbered(do.call(cbind, as.list(regression$slopes$values)), "slope"),
     instruments = numbered(regression$instruments, "instrument")
   )
   terms <- lapply(parts, names)
+  set <- regression$slopes$set
+  terms$effects[set] <- sprintf("%s[%s]", terms$effects[set], toString(terms$slopes))
   sum_of <- function(...) paste(c(...), collapse = " + ")
   instrumented <- length(terms$instruments) > 0
   constant <- "intercept" %in% regression$role || length(terms$effects) > 0
@@ -116,7 +119,7 @@ run_feols <- function(regression, panel) {
 # Puts fixest's `estimation` in terms of the reported coefficients. Its bread and scores follow, so
 # that any other covariance that it computes is of those coefficients too.
 as_reported <- function(estimation, regression, fit, result, model) {
-  reported <- coefficient_results(fit, result, model)
+  reported <- regressor_results(fit, result, model)
   # The scalar model has no coefficient for an absorbed shock.
   known <- !is.na(reported$estimate)
   names <- reported$term[known]

@@ -60,11 +60,20 @@ check_varied <- function(fit, newdata) {
   }
 }
 
+# Absorbed slopes have no covariance, and like fixed effects are held as they are.
+horizon_regressors <- function(model) {
+  fit <- term_view(one_horizon(model))
+  regressor_results(fit, fit$horizons[[1]], "sieve")
+}
+
 # lintr does not know the generics of a suggested package.
 # nolint start: object_name_linter.
 
 #' @exportS3Method marginaleffects::get_coef
-get_coef.sdlp <- function(model, ...) coef(one_horizon(model))
+get_coef.sdlp <- function(model, ...) {
+  estimates <- horizon_regressors(model)
+  stats::setNames(estimates$estimate, estimates$term)
+}
 
 #' @exportS3Method marginaleffects::set_coef
 set_coef.sdlp <- function(model, coefs, ...) {
@@ -80,7 +89,7 @@ get_vcov.sdlp <- function(model, vcov = NULL, ...) {
   if (is.matrix(vcov)) {
     vcov
   } else if (is.null(vcov) || isTRUE(vcov)) {
-    vcov.sdlp(one_horizon(model))
+    horizon_regressors(model)$covariance
   } else if (!isFALSE(vcov)) {
     abort_sdlp("For another covariance, use {.code update(fit, vcov = )}.", "argument")
   }

@@ -14,7 +14,7 @@ predict_outcome <- function(fit, result, newdata, data) {
   controls <- c(if (new$intercept) list(1), new$controls)
   coefficients <- solution$sieve$coefficients
   values <- sum_products(controls, utils::tail(coefficients, length(controls))) +
-    sum_effects(new$effects, solution$effects)
+    sum_effects(new, solution$effects, solution$sieve$slopes)
   observed <- function(term) Reduce(`&`, lapply(term$points, Negate(is.na)), is.finite(term$shock))
   complete <- Reduce(`&`, lapply(new$terms, observed), is.finite(values))
 
@@ -62,8 +62,9 @@ sum_products <- function(columns, coefficients) {
   Reduce(function(sum, j) sum + columns[[j]] * coefficients[j], seq_along(columns), 0)
 }
 
-sum_effects <- function(codes, effects) {
-  Reduce(`+`, Map(`[`, effects, codes), 0)
+sum_effects <- function(new, effects, slopes) {
+  sloped <- function(slopes, values) slopes[new$effects[[new$slopes$set]]] * values
+  Reduce(`+`, c(Map(`[`, effects, new$effects), Map(sloped, slopes, new$slopes$values)), 0)
 }
 
 # The `probe` is a set of coefficients that gives zero at every fitted row, and so could be added to
@@ -75,7 +76,7 @@ is_unidentified <- function(probe, new, bases, controls) {
   response <- function(basis, term, block) drop(basis %*% block) * term$shock
   gap <- Reduce(`+`, Map(response, bases, new$terms, probe$terms)) +
     sum_products(controls, probe$controls) +
-    sum_effects(new$effects, probe$effects)
+    sum_effects(new, probe$effects, probe$slopes)
   # Rounding grows with the numbers that cancel.
   abs(gap) > 1e-6 + 1e-12 * sum_products(lapply(controls, abs), abs(probe$controls))
 }

@@ -101,10 +101,12 @@
 #' such as `i(time)` or `sector:x`. Only differences between states can then be estimated, and the
 #' fit reports the response minus its mean: see `reference` in [sdlp()].
 #'
-#' Effects may have any number of groups, but varying slopes may not. Each slope is a control
-#' column, listed by [coef()]. They suit countries or industries: a fit is slow from about a
-#' thousand groups, and is refused past 2,000, or if rows times groups pass 250 million. For a
-#' linear trend in the outcome of each of many firms, use `outcome = "change"` with `| firm`.
+#' Effects may have any number of groups. Up to 200 varying slopes are control columns. More are
+#' absorbed with the effects, in any number, if their groups lie within units and have an effect
+#' too, as in `firm[time]`; that holds for one set of groups. Like effects, absorbed slopes have no
+#' standard errors, the jackknife does not estimate them again, and under period effects only their
+#' differences mean anything. For data in memory, [coef()] lists up to 2,000 of them. Slopes that
+#' cannot be absorbed are refused past 2,000, or if rows times groups pass 250 million.
 #'
 #' @section Instruments:
 #' `| x ~ q` or `| x ~ q1 + q2` estimates by two-stage least squares, with every basis function

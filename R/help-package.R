@@ -25,7 +25,7 @@
 #' | basis functions in all, times the number of instruments | 1,000 |
 #' | control columns, those of `intermediate = "controls"` included | 2,000 |
 #' | instruments | 500 |
-#' | rows times groups of a varying slope, such as `id[time]` | 250,000,000 |
+#' | rows times groups of a varying slope that is not absorbed | 250,000,000 |
 #' | horizons | 1,000 |
 #' | samples in a split, or stepwise formulas | 1,000 |
 #' | panels in a plot | 1,000 |

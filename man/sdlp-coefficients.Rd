@@ -68,6 +68,9 @@ from the slopes, and is no estimate of an effect.
 With several terms, each has its own B-spline coefficients, which give its response with the
 other terms on its shock at their mean. In the linear and scalar models the terms on one shock
 share one coefficient on it, as in \code{\link[=lm]{lm()}}.
+
+Varying slopes such as \code{id[time]} come last. Past 200 they may be absorbed, and then have no
+standard errors; see \link{sdlp-formula}.
 }
 \examples{
 panel <- sdlp_simulate(seed = 1)

@@ -118,10 +118,12 @@ Time effects absorb whatever part of the response is common to all states, and s
 such as \code{i(time)} or \code{sector:x}. Only differences between states can then be estimated, and the
 fit reports the response minus its mean: see \code{reference} in \code{\link[=sdlp]{sdlp()}}.
 
-Effects may have any number of groups, but varying slopes may not. Each slope is a control
-column, listed by \code{\link[=coef]{coef()}}. They suit countries or industries: a fit is slow from about a
-thousand groups, and is refused past 2,000, or if rows times groups pass 250 million. For a
-linear trend in the outcome of each of many firms, use \code{outcome = "change"} with \verb{| firm}.
+Effects may have any number of groups. Up to 200 varying slopes are control columns. More are
+absorbed with the effects, in any number, if their groups lie within units and have an effect
+too, as in \code{firm[time]}; that holds for one set of groups. Like effects, absorbed slopes have no
+standard errors, the jackknife does not estimate them again, and under period effects only their
+differences mean anything. For data in memory, \code{\link[=coef]{coef()}} lists up to 2,000 of them. Slopes that
+cannot be absorbed are refused past 2,000, or if rows times groups pass 250 million.
 }
 
 \section{Instruments}{

@@ -35,7 +35,7 @@ A call past one of these is refused, with an error of class \code{sdlp_error_lim
    basis functions in all, times the number of instruments \tab 1,000 \cr
    control columns, those of \code{intermediate = "controls"} included \tab 2,000 \cr
    instruments \tab 500 \cr
-   rows times groups of a varying slope, such as \code{id[time]} \tab 250,000,000 \cr
+   rows times groups of a varying slope that is not absorbed \tab 250,000,000 \cr
    horizons \tab 1,000 \cr
    samples in a split, or stepwise formulas \tab 1,000 \cr
    panels in a plot \tab 1,000 \cr

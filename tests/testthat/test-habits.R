@@ -121,7 +121,7 @@ test_that("varying slopes follow each horizon's rows, and have a limit", {
     c(Controls = "w", `Fixed effects` = "id, id[[time]]")
   )
   expect_refusal(fit_panel(y ~ s(z):x | id[region], data), "variable", "must be numbers")
-  expect_refusal(fit_panel(y ~ s(z):x | id[time], example_panel(2001, 3, 0)), "limit", "slope")
+  expect_refusal(fit_panel(y ~ s(z):x | id[[time]], example_panel(2001, 3, 0)), "limit", "slope")
 })
 
 test_that("cluster is another way to write vcov", {

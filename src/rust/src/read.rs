@@ -66,19 +66,19 @@ pub struct Columns {
     fields: Fields,
     states: Vec<Fields>,
     flips: Vec<Fields>,
-    lists: [Vec<Robj>; 5],
+    lists: [Vec<Robj>; 6],
 }
 
 impl Columns {
     pub fn new(data: &impl Conversions) -> Self {
         let fields = Fields::new(data);
-        let lists = ["shocks", "instruments", "controls", "effects", "clusters"]
+        let lists = ["shocks", "instruments", "controls", "effects", "clusters", "slopes"]
             .map(|name| fields.items(name));
         Self { states: fields.records("states"), flips: fields.records("flips"), lists, fields }
     }
 
     pub fn data<'a>(&'a self) -> Data<'a> {
-        let (data, [shocks, instruments, controls, effects, clusters]) =
+        let (data, [shocks, instruments, controls, effects, clusters, slopes]) =
             (&self.fields, &self.lists);
         let term = |term: &Fields| Term {
             states: term.integers("states").iter().map(|&state| state as usize - 1).collect(),
@@ -114,6 +114,8 @@ impl Columns {
             controls: columns(controls),
             intercept: data.flag("intercept"),
             effects: codes(effects),
+            sloped_set: data.get("sloped_set").as_integer().map(|set| set as usize - 1),
+            slopes: columns(slopes),
             clusters: codes(clusters),
             weights: data.get("weights").as_real_slice(),
             flips: self.flips.iter().map(flip).collect(),

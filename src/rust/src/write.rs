@@ -76,6 +76,9 @@ fn estimate_fields(estimate: &Estimate) -> Vec<(&'static str, Robj)> {
         ("leverage", or_null(&estimate.leverage, matrix)),
         ("sizes", estimate.sizes.iter().map(|&size| size as i32).collect_robj()),
     ];
+    fields.extend(
+        (!estimate.slopes.is_empty()).then(|| ("slopes", columns(&estimate.slopes).into())),
+    );
     fields.extend(estimate.clustered.iter().map(|own| ("clustered", clustered(own).into())));
     fields
 }
@@ -161,11 +164,13 @@ fn term((term, &effective_periods): (&TermFit, &f64)) -> List {
 }
 
 fn probe(probe: &Probe) -> List {
-    list!(
-        effects = columns(&probe.effects),
-        terms = columns(&probe.terms),
-        controls = numbers(&probe.controls)
-    )
+    let mut fields: Vec<(&str, Robj)> = vec![
+        ("effects", columns(&probe.effects).into()),
+        ("terms", columns(&probe.terms).into()),
+        ("controls", numbers(&probe.controls)),
+    ];
+    fields.extend((!probe.slopes.is_empty()).then(|| ("slopes", columns(&probe.slopes).into())));
+    List::from_pairs(fields)
 }
 
 fn rows(rows: &Rows) -> List {

@@ -8,7 +8,21 @@ use super::model::Model;
 use super::result::{FixedEffects, Probe};
 use super::shape::Shape;
 use crate::Failure;
-use crate::linalg::{Columns, axpy, dot};
+use crate::linalg::{Columns, Four, axpy, dot};
+use crate::panel::Layout;
+use crate::stage::Group;
+
+/// For each variable, some `lane` of each local group's slope; not a number if it has no rows.
+pub fn slopes(layout: &Layout, groups: &[Group], lane: impl Fn(&Four) -> f64) -> Vec<Vec<f64>> {
+    let levels = layout.sets.local.map_or(0, |set| layout.sets.levels[set]);
+    let mut slopes = vec![vec![f64::NAN; levels]; layout.slopes];
+    for (code, own) in groups {
+        for (slopes, lanes) in slopes.iter_mut().zip(&own[1..]) {
+            slopes[*code as usize] = lane(lanes);
+        }
+    }
+    slopes
+}
 
 /// A probe before the local groups' part is known.
 pub struct Redundancy {
@@ -81,7 +95,12 @@ impl Redundancy {
             true => horizon.setup.absorber.probe(&horizon.session)?,
             false => vec![0.0; horizon.setup.population.structure.levels],
         };
-        Ok(Self { columns, levels, terms, is_empty: is_empty && !several })
+        Ok(Self {
+            columns,
+            levels,
+            terms,
+            is_empty: is_empty && !several && horizon.layout.slopes == 0,
+        })
     }
 
     /// Completes the probe, and finds the effects in the `sieve`, from those of the local `groups`.
@@ -89,7 +108,7 @@ impl Redundancy {
         self,
         equation: &Equation<'_>,
         sieve: &Model,
-        groups: &[(u32, f64, f64)],
+        groups: &[Group],
     ) -> FixedEffects {
         let (horizon, design, centring) =
             (equation.horizon, &equation.design, &equation.moments.centred.centring);
@@ -110,8 +129,8 @@ impl Redundancy {
                 probes[set][code] = self.levels[level] - effect(level, &self.columns);
             }
         }
-        for (&(code, effect, probe), set) in groups.iter().zip(sets.local.into_iter().cycle()) {
-            (effects[set][code as usize], probes[set][code as usize]) = (effect, -probe);
+        for ((code, own), set) in groups.iter().zip(sets.local.into_iter().cycle()) {
+            (effects[set][*code as usize], probes[set][*code as usize]) = (own[0][0], -own[0][3]);
         }
         let mut controls = self.columns[design.first_control..design.outcome].to_vec();
         let centre = dot(&controls, &centring.means);
@@ -122,6 +141,7 @@ impl Redundancy {
                 terms: self.terms,
                 controls,
                 effects: probes,
+                slopes: slopes(horizon.layout, groups, |lanes| -lanes[3]),
             }),
         }
     }

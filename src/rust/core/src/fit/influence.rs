@@ -4,6 +4,7 @@ use faer::ColRef;
 
 use super::clusters::sandwich;
 use super::equation::Equation;
+use super::fixed::slopes;
 use super::jackknife::leave_periods_out;
 use super::model::Model;
 use super::moments::CANCELLED;
@@ -12,7 +13,7 @@ use super::result::{Clustered, Estimate};
 use crate::Failure;
 use crate::linalg::{Columns, as_columns};
 use crate::raw::Raw;
-use crate::stage::{Residuals, Scores};
+use crate::stage::{Group, Residuals, Scores};
 
 /// Models share a pass over the rows in the lanes of a vector, of which the last is the probe's.
 const TOGETHER: usize = 3;
@@ -22,8 +23,8 @@ pub struct Influence {
     /// Those of the first model.
     pub rss: f64,
     pub pivotal_periods: usize,
-    /// If a probe was given, each local group's effects in that model and in the probe.
-    pub groups: Vec<(u32, f64, f64)>,
+    /// If a probe was given, each local group's effects in the first models and in the probe.
+    pub groups: Vec<Group>,
 }
 
 /// A `probe` is a combination of the columns, and a number for each shared level.
@@ -91,6 +92,9 @@ pub fn influence(
                     Some(left_out) => Clustered::LeftOut(left_out.influence, left_out.leverage),
                     None => Clustered::Sandwich(Box::new(sandwich(equation, model, clustering)?)),
                 });
+            }
+            if probe.is_some() {
+                estimate.slopes = slopes(horizon.layout, &sums.groups.0, |lanes| lanes[lane]);
             }
             clear_if_exact(equation, model, squares[lane], &mut estimate);
             estimates.push(estimate);

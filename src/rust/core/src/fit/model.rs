@@ -198,7 +198,15 @@ impl Model {
     pub fn estimate(&self, influence: Mat<f64>, leverage: Option<Mat<f64>>) -> Estimate {
         let (coefficients, sizes, mean) =
             (self.coefficients.clone(), self.sizes.clone(), self.mean.clone());
-        Estimate { coefficients, sizes, mean, influence, leverage, clustered: None }
+        Estimate {
+            coefficients,
+            sizes,
+            mean,
+            influence,
+            leverage,
+            slopes: Vec::new(),
+            clustered: None,
+        }
     }
 }
 

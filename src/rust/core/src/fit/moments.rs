@@ -168,6 +168,11 @@ impl Moments {
         centred
     }
 
+    /// Whether one run holds all the periods' Gram matrices, which are then fetched only once.
+    pub fn holds_periods(&self, horizon: &Horizon<'_>) -> bool {
+        horizon.counts.periods.len() * triangle(self.design.width) <= PERIOD_ENTRIES
+    }
+
     /// Each period's result, or each cluster's if those are left out. `map` takes the Gram matrices
     /// of four of them, and how many of those are wanted.
     pub fn map_periods<T: Send>(

@@ -22,6 +22,8 @@ pub struct Estimate {
     /// Under the jackknife, a row per period of `A^-1 A_t A^-1`: the lower triangle of the
     /// blocks, column by column, then the controls' diagonal.
     pub leverage: Option<Mat<f64>>,
+    /// With the fixed effects, each local group's slope on each of the variables that have one.
+    pub slopes: Vec<Vec<f64>>,
     /// Present if the errors are clustered.
     pub clustered: Option<Clustered>,
 }
@@ -137,6 +139,8 @@ pub struct Probe {
     pub controls: Vec<f64>,
     /// On each level of each set.
     pub effects: Vec<Vec<f64>>,
+    /// On each slope.
+    pub slopes: Vec<Vec<f64>>,
 }
 
 /// What prediction needs beyond the coefficients.

@@ -5,7 +5,7 @@ use super::equation::Equation;
 use super::horizon::Horizon;
 use super::identified::Identified;
 use super::moments::{CANCELLED, Centred, Moments};
-use super::options::Sieve;
+use super::options::{Selector, Sieve};
 use super::result::{Rival, Trial};
 use super::select::{Entry, TermScorer};
 use super::shape::Shape;
@@ -150,10 +150,17 @@ impl<'a> Search<'a> {
 
     /// Makes sure that the moments span `bases`, or `exactly` that they are of them.
     pub fn cover(&mut self, bases: &[Basis], exactly: bool) -> Result<(), Failure> {
-        let covers = |(own, wanted): (&Basis, &Basis)| {
-            own == wanted || !exactly && own.union(wanted) == *own
+        let spans = |(own, wanted): (&Basis, &Basis)| own == wanted || own.union(wanted) == *own;
+        // Wider moments serve only if their periods' matrices need not be fetched at every use.
+        let (horizon, options) = (self.horizon, self.horizon.options());
+        let by_period = options.jackknife || options.selector == Selector::CrossValidation;
+        let serves = |moments: &Moments| {
+            let own = &moments.design.bases;
+            own == bases
+                || !exactly
+                    && (!by_period || moments.holds_periods(horizon))
+                    && own.iter().zip(bases).all(spans)
         };
-        let serves = |moments: &Moments| moments.design.bases.iter().zip(bases).all(covers);
         if !serves(&self.moments) {
             let gather =
                 || Moments::new(self.horizon, bases.to_vec(), Some(self.moments.centred.clone()));

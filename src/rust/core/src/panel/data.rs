@@ -88,6 +88,10 @@ pub struct Data<'a> {
     pub effects: Vec<&'a [i32]>,
     /// Codes from 1 that mean the same in all shards, for each variable that clusters the errors.
     pub clusters: Vec<&'a [i32]>,
+    /// The set whose groups have slopes, which must be nested in the units.
+    pub sloped_set: Option<usize>,
+    /// The variables of those slopes.
+    pub slopes: Vec<&'a [f64]>,
     /// Regression weights.
     pub weights: Option<&'a [f64]>,
     /// For draws with other signs.

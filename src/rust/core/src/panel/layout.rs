@@ -41,7 +41,8 @@ impl Sets {
             };
             levels.iter().all(|&other| other <= levels[set]) || span() < levels[set].max(500)
         };
-        let local = (0..levels.len()).filter(nested).max_by_key(|&set| levels[set]).filter(pays);
+        let best = || (0..levels.len()).filter(nested).max_by_key(|&set| levels[set]).filter(pays);
+        let local = data.sloped_set.or_else(best);
         Self { levels, local }
     }
 
@@ -70,6 +71,8 @@ pub struct Layout {
     pub(crate) controls: usize,
     pub(crate) intercept: bool,
     pub(crate) sets: Sets,
+    /// How many variables have a slope in each local group.
+    pub(crate) slopes: usize,
     pub(crate) flips: Vec<(Target, i32)>,
 }
 
@@ -84,6 +87,7 @@ impl Layout {
             controls: usize::from(data.intercept) + data.controls.len(),
             intercept: data.intercept,
             sets,
+            slopes: data.slopes.len(),
             flips: data.flips.iter().map(|flip| (flip.target, flip.lag)).collect(),
         }
     }

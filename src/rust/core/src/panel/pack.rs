@@ -106,6 +106,7 @@ fn shard(data: &Data<'_>, layout: &Layout, units: &[&[u32]]) -> Shard {
         places: places.into_iter().map(Raw).collect(),
         group_codes: Raw(group_codes),
         groups: Raw(groups),
+        slopes: data.slopes.iter().map(|column| numbers(column)).collect(),
         clusters: data.clusters.iter().map(clusters).collect(),
         flips: data.flips.iter().map(|flip| numbers(flip.values)).collect(),
         source: Raw(source),

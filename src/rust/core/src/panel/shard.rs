@@ -31,6 +31,8 @@ pub struct Shard {
     /// The same for the local set, whose levels are the caller's codes.
     pub(crate) group_codes: Raw<u32>,
     pub(crate) groups: Raw<u32>,
+    /// The variables on which each of those groups has a slope.
+    pub(crate) slopes: Vec<Raw<f64>>,
     /// The caller's codes, which mean nothing at rows that are not usable.
     pub(crate) clusters: Vec<Raw<u32>>,
     pub(crate) flips: Vec<Raw<f64>>,

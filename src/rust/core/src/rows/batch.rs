@@ -9,7 +9,7 @@ use super::design::{Centring, Design};
 use super::sample::Sample;
 use crate::Watch;
 use crate::basis::{Locator, Run};
-use crate::linalg::{Four, add_at, as_columns, axpy, dot, inverse_or_zero, scaled};
+use crate::linalg::{Four, add_at, as_columns, axpy, dot, scaled};
 use crate::panel::{Layout, Shard};
 use crate::work::BATCH;
 
@@ -19,12 +19,10 @@ pub struct Rows<'a> {
     pub sample: &'a Sample,
     pub design: &'a Design,
     pub locators: Vec<Locator>,
-    /// One over each local group's total weight, or zero if it has none.
-    pub shares: Vec<f64>,
     /// What the dense columns lose at each of the shard's shared levels and local groups.
     pub level_centres: Vec<f64>,
     pub group_centres: Vec<f64>,
-    centring: &'a Centring,
+    pub centring: &'a Centring,
     watch: &'a Watch,
 }
 
@@ -41,15 +39,14 @@ impl<'a> Rows<'a> {
             sample,
             design,
             locators: design.bases.iter().enumerate().map(locator).collect(),
-            shares: group_shares(shard, sample),
             level_centres: at_levels(shard, &centring.shared, design.dense()),
             group_centres: Vec::new(),
             centring,
             watch,
         };
         if centring.local {
-            let dense = design.dense();
-            let mut centres = vec![0.0; rows.shares.len() * dense];
+            let (dense, shares) = (design.dense(), &sample.local.directions[0].shares);
+            let mut centres = vec![0.0; shares.len() * dense];
             let (mut batch, positions) = (Batch::new(&rows), rows.positions());
             for positions in positions.chunks(BATCH) {
                 batch.fill_rows(positions);
@@ -60,7 +57,7 @@ impl<'a> Rows<'a> {
                     let group = shard.groups[row as usize] as usize;
                     axpy(
                         &mut centres[group * dense..],
-                        root * rows.shares[group],
+                        root * shares[group],
                         values.as_flattened(),
                     );
                 }
@@ -73,19 +70,6 @@ impl<'a> Rows<'a> {
     pub fn positions(&self) -> Vec<u32> {
         (0..self.sample.rows.len() as u32).collect()
     }
-}
-
-/// One over each local group's total weight, or zero if it has none.
-pub fn group_shares(shard: &Shard, sample: &Sample) -> Vec<f64> {
-    let mut totals = vec![0.0; shard.group_codes.len()];
-    if !totals.is_empty() {
-        let group = |row: &u32| shard.groups[*row as usize] as usize;
-        for rows in sample.rows.chunk_by(|a, b| group(a) == group(b)) {
-            totals[group(&rows[0])] +=
-                rows.iter().map(|&row| shard.weight(row as usize)).sum::<f64>();
-        }
-    }
-    totals.into_iter().map(inverse_or_zero).collect()
 }
 
 /// The rows of a `table` over all shared levels that belong to the shard's; none if it is empty.

@@ -6,12 +6,16 @@
 mod batch;
 mod design;
 mod fitted;
+mod local;
+mod projections;
 mod sample;
 mod selection;
 
-pub(crate) use batch::{Batch, Rows, at_levels, group_shares};
+pub(crate) use batch::{Batch, Rows, at_levels};
 pub(crate) use design::{Block, Centring, Design};
 pub(crate) use fitted::Fitted;
+pub(crate) use local::runs_of;
+pub(crate) use projections::{Projections, subtract_linked};
 pub(crate) use sample::Sample;
 pub use selection::Outcome;
 pub(crate) use selection::{Response, Selection};

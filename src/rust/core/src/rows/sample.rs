@@ -1,5 +1,6 @@
 //! The rows of one shard that a horizon uses.
 
+use super::local::Local;
 use super::selection::{Response, Selection};
 use crate::basis::Locator;
 use crate::linalg::dot;
@@ -21,6 +22,7 @@ pub struct Sample {
     series: Vec<Option<Vec<f64>>>,
     pub controls: Vec<(usize, Vec<f64>)>,
     pub singletons: usize,
+    pub local: Local,
 }
 
 impl Sample {
@@ -38,6 +40,7 @@ impl Sample {
         }
         sample.drop_unobserved();
         sample.drop_singletons(shard, &selection.dead);
+        sample.local = Local::new(shard, &sample.rows);
         sample
     }
 

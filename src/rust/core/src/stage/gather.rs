@@ -4,10 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use super::contract::{Stage, View, sums};
 use super::products::Products;
-use crate::linalg::{Table, add_at, add_lower, as_columns, as_columns_mut, axpy, triangle};
-use crate::panel::Layout;
+use crate::linalg::{Table, add_at, add_lower, as_columns, as_columns_mut, triangle};
+use crate::panel::{Layout, counting_sort};
 use crate::raw::Raw;
-use crate::rows::{Batch, Centring, Design, Rows};
+use crate::rows::{Batch, Centring, Design, Projections, Rows, subtract_linked};
 use crate::work::vectorized;
 
 #[derive(Serialize, Deserialize)]
@@ -54,8 +54,7 @@ impl Stage for Gather {
 fn add_moments(rows: &Rows<'_>, sums: &mut Moments) {
     let (shard, width) = (rows.shard, rows.design.width);
     let mut products = Products::new(rows.design);
-    let (mut levels, mut groups) =
-        (vec![0.0; shard.levels.len() * width], vec![0.0; rows.shares.len() * width]);
+    let (mut levels, mut groups) = (vec![0.0; shard.levels.len() * width], Projections::new(rows));
     Batch::new(rows).for_each(
         &rows.positions(),
         #[inline(always)]
@@ -64,34 +63,31 @@ fn add_moments(rows: &Rows<'_>, sums: &mut Moments) {
             for places in &shard.places {
                 batch.sum_by(&mut levels, places);
             }
-            if !groups.is_empty() {
-                batch.sum_by(&mut groups, &shard.groups);
-            }
+            groups.add(batch);
         },
     );
     sums.gross.0.resize(triangle(width), 0.0);
     products.move_to(&mut sums.gross.0);
-    if !groups.is_empty() {
-        // Each group's sums become its means times the root of its weight.
-        let roots: Vec<f64> = rows.shares.iter().map(|share| share.sqrt()).collect();
-        for (group, root) in groups.chunks_exact_mut(width).zip(&roots) {
-            group.iter_mut().for_each(|sum| *sum *= root);
-        }
-        let scaled = as_columns(&groups, width);
+    if !groups.table.is_empty() {
+        groups.finish();
+        let scaled = as_columns(&groups.table, width);
         add_lower(as_columns_mut(&mut products.lower, width), scaled, scaled);
         sums.explained.0.resize(triangle(width), 0.0);
         products.move_to(&mut sums.explained.0);
         for places in &shard.places {
-            for row in rows.sample.rows.iter().map(|&row| row as usize) {
-                let (group, level) = (shard.groups[row] as usize, places[row] as usize);
-                let scale = -shard.weight(row) * roots[group];
-                axpy(
-                    &mut levels[level * width..][..width],
-                    scale,
-                    &groups[group * width..][..width],
-                );
+            let level = |row: u32| places[row as usize] as usize;
+            let by_level = counting_sort(&rows.sample.rows, shard.levels.len(), level);
+            let tables = groups.table.chunks_exact(shard.group_codes.len() * width);
+            for (table, direction) in tables.zip(&rows.sample.local.directions) {
+                let roots: Vec<f64> = direction.shares.iter().map(|share| share.sqrt()).collect();
+                let factor = |row: usize| {
+                    shard.weight(row) * direction.at(row) * roots[shard.groups[row] as usize]
+                };
+                let (targets, linked) = ((&mut *levels, &**places), (table, &*shard.groups));
+                subtract_linked(targets, linked, width, &by_level, factor);
             }
         }
+        groups.keep();
     }
     sums.levels.add_rows(&shard.levels, &levels);
 }

@@ -120,10 +120,11 @@ pub fn spell_out(
     values.clear();
     values.resize(batch.rows.len() * width, 0.0);
     batch.add_to(values, &std::array::from_fn::<_, BATCH, _>(|k| k as u32), &[1.0; BATCH]);
-    for (levels, effects) in fitted.iter().flat_map(|fitted| fitted.sets()) {
+    for set in fitted.iter().flat_map(|fitted| fitted.sets()) {
         let rows = batch.rows.iter().zip(&batch.roots);
         for ((&row, root), values) in rows.zip(values.chunks_exact_mut(width)) {
-            axpy(values, -root, &effects[levels[row as usize] as usize * width..]);
+            let (factor, effects) = set.at(row as usize, width);
+            axpy(values, -root * factor, effects);
         }
     }
 }

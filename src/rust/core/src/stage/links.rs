@@ -4,9 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::contract::{Stage, View};
 use crate::linalg::{Table, axpy};
-use crate::panel::Shard;
+use crate::panel::{Shard, counting_sort};
 use crate::raw::Raw;
-use crate::rows::{Sample, at_levels, group_shares};
+use crate::rows::{Sample, at_levels, runs_of};
 use crate::work::vectorized;
 
 /// The equations fall apart into blocks of linked levels.
@@ -39,36 +39,39 @@ impl Stage for Links {
         }
         let of_place: Vec<[u32; 2]> =
             shard.levels.iter().map(|&l| self.0.of_level[l as usize]).collect();
-        let block = |&row: &u32| of_place[shard.places[0][row as usize] as usize][0];
-        let group = |&row: &u32| shard.groups.get(row as usize).copied();
-        let (mut rows, shares) = (sample.rows.clone(), group_shares(shard, sample));
-        rows.sort_by_key(|row| (block(row), group(row)));
-        for rows in rows.chunk_by(|a, b| block(a) == block(b)) {
-            let [size, columns] = self.0.shapes[block(&rows[0]) as usize].map(|n| n as usize);
-            let matrix = sums.entry(block(&rows[0]), size * columns);
-            let places = |row: u32| {
-                let of_place = &of_place;
-                shard
-                    .places
-                    .iter()
-                    .map(move |places| of_place[places[row as usize] as usize][1] as usize)
-            };
-            let (mut shared, mut touched) = (vec![0.0; columns], Vec::new());
-            for rows in
-                rows.chunk_by(|a, b| group(a) == group(b)).take_while(|_| watch.check().is_ok())
-            {
-                let share = group(&rows[0]).map(|group| shares[group as usize]);
-                for &row in rows {
-                    let weight = shard.weight(row as usize);
-                    for place in places(row).filter(|&place| place < columns) {
-                        places(row).for_each(|other| matrix[place * size + other] += weight);
-                        if share.is_some() {
-                            touched.extend((shared[place] == 0.0).then_some(place));
-                            shared[place] += weight;
-                        }
+        let places: Vec<&[u32]> = shard.places.iter().map(|places| &**places).collect();
+        let block = |row: u32| of_place[places[0][row as usize] as usize][0];
+        // Rows go by their local group, which lies in one block, or else by their first level.
+        let (keys, count) = match shard.groups.is_empty() {
+            true => (places[0], shard.levels.len()),
+            false => (&*shard.groups, shard.group_codes.len()),
+        };
+        let key = |row: u32| keys[row as usize] as usize;
+        let sorted = (!sample.rows.is_sorted_by_key(|&row| key(row)))
+            .then(|| counting_sort(&sample.rows, count, key));
+        let (mut shared, mut touched) = (Vec::new(), Vec::new());
+        let runs = runs_of(keys, sorted.as_ref().unwrap_or(&sample.rows));
+        for (group, rows) in runs.take_while(|_| watch.check().is_ok()) {
+            let [size, columns] = self.0.shapes[block(rows[0]) as usize].map(|n| n as usize);
+            let matrix = sums.entry(block(rows[0]), size * columns);
+            let rows = || rows.iter().map(|&row| row as usize);
+            let place = |set: &[u32], row: usize| of_place[set[row] as usize][1] as usize;
+            for set in &places {
+                for other in &places {
+                    for row in rows().filter(|&row| place(set, row) < columns) {
+                        matrix[place(set, row) * size + place(other, row)] += shard.weight(row);
                     }
                 }
-                vectorized!(eliminate(matrix, share.unwrap_or(0.0), &mut shared, &mut touched));
+            }
+            shared.resize(columns, 0.0);
+            for direction in &sample.local.directions {
+                for set in &places {
+                    for row in rows() {
+                        touched.push(place(set, row));
+                        shared[place(set, row)] += shard.weight(row) * direction.at(row);
+                    }
+                }
+                vectorized!(eliminate(matrix, direction.shares[group], &mut shared, &mut touched));
             }
         }
     }
@@ -78,6 +81,7 @@ impl Stage for Links {
 #[inline(always)]
 fn eliminate(matrix: &mut [f64], share: f64, shared: &mut [f64], touched: &mut Vec<usize>) {
     touched.sort_unstable();
+    touched.dedup();
     for (first, &place) in touched.iter().enumerate() {
         let (column, rest) = (&mut matrix[place * shared.len()..], &touched[first..]);
         let (scale, span) = (-share * shared[place], place..rest[rest.len() - 1] + 1);
@@ -116,25 +120,34 @@ impl Stage for Apply {
 impl Apply {
     #[inline(always)]
     fn image(&self, shard: &Shard, sample: &Sample) -> Vec<f64> {
-        let (width, shares) = (self.width, group_shares(shard, sample));
-        let levels = at_levels(shard, &self.table, width);
-        let (mut image, mut means) = (vec![0.0; levels.len()], vec![0.0; shares.len() * width]);
+        let (width, levels) = (self.width, at_levels(shard, &self.table, self.width));
+        let mut image = vec![0.0; levels.len()];
         let rows = || sample.rows.iter().map(|&row| row as usize);
         let at = |places: &[u32], row: usize| {
             places[row] as usize * width..(places[row] as usize + 1) * width
         };
-        for places in shard.places.iter().filter(|_| !shares.is_empty()) {
-            for row in rows() {
-                let share = shard.weight(row) * shares[shard.groups[row] as usize];
-                axpy(&mut means[at(&shard.groups, row)], share, &levels[at(places, row)]);
-            }
-        }
         for places in &shard.places {
             for row in rows() {
                 let (target, weight) = (&mut image[at(places, row)], shard.weight(row));
                 shard.places.iter().for_each(|other| axpy(target, weight, &levels[at(other, row)]));
-                if !shares.is_empty() {
-                    axpy(target, -weight, &means[at(&shard.groups, row)]);
+            }
+        }
+        for direction in &sample.local.directions {
+            let mut effects = vec![0.0; direction.shares.len() * width];
+            let factor = |row: usize| shard.weight(row) * direction.at(row);
+            for places in &shard.places {
+                for row in rows() {
+                    let share = factor(row) * direction.shares[shard.groups[row] as usize];
+                    axpy(&mut effects[at(&shard.groups, row)], share, &levels[at(places, row)]);
+                }
+            }
+            for places in &shard.places {
+                for row in rows() {
+                    axpy(
+                        &mut image[at(places, row)],
+                        -factor(row),
+                        &effects[at(&shard.groups, row)],
+                    );
                 }
             }
         }

@@ -26,5 +26,5 @@ pub(crate) use population::{Census, Spans, rule_nodes};
 pub(crate) use ranks::{Histogram, Ranked, Ranks, Wanted};
 pub(crate) use request::{Answer, Portable, Request};
 pub(crate) use residuals::{Residuals, RowValue, RowValues};
-pub(crate) use scores::Scores;
+pub(crate) use scores::{Group, Scores};
 pub(crate) use survey::{Survey, SurveySums, Tallies, Tally};

@@ -4,23 +4,26 @@
 //! shared levels. Multiplying that out row by row would be dense. Instead:
 //!
 //! - `r r'` and `r m'` are sparse on one side;
-//! - `m m'` carries over from one period to the next, for groups whose weight stays the same;
+//! - `m m'` carries over from one period to the next, for groups whose weight stays the same,
+//!   unless they have slopes;
 //! - terms in `e` are taken once for each *cell* of rows that have the same shared levels.
 //!
 //! One shared set that is *nested* in the periods needs no cells. What is left of the rows sums to
 //! zero at each of its levels, so the terms in `e` come to minus the level's weight times `e e'`.
 
 use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, Par};
+use faer::{Accum, Par};
 
 use super::products::Products;
-use crate::linalg::{Lanes, add_at, add_lower, as_columns, as_columns_mut, axpy, move_packed};
+use crate::linalg::{
+    Aligned, Lanes, add_at, add_lower, add_multiples, as_columns, as_columns_mut, axpy, move_packed,
+};
 use crate::panel::Shard;
 use crate::rows::{Batch, Design, Fitted};
 use crate::work::vectorized;
 
 /// As many rows' `m` as stay in the nearest cache.
-const FEW: usize = 24;
+const FEW: usize = 32;
 
 /// Outer products are added this many at a time.
 const WAITING: usize = 48;
@@ -54,9 +57,8 @@ pub struct OpenPeriod {
     width: usize,
     first_control: usize,
     products: Products,
-    /// The sum of `m r'`, and a few rows' `m` side by side. Empty without local groups.
-    mixed: Mat<f64>,
-    effects: Mat<f64>,
+    /// The sum of `m r'`, column after column. Empty without local groups.
+    mixed: Aligned,
     /// The change in the sum of `m m'` since the last period.
     change: Vec<f64>,
     changes: Waiting,
@@ -67,17 +69,24 @@ pub struct OpenPeriod {
     cells: Waiting,
 }
 
+/// A column of `m r'` is filled up with zeros to whole cache lines.
+fn height(width: usize) -> usize {
+    width.next_multiple_of(8)
+}
+
 impl OpenPeriod {
+    /// Room for a few rows' `m`, which all the open periods share.
+    pub fn effects(design: &Design) -> Aligned {
+        Aligned::zeros(FEW * height(design.width))
+    }
+
     pub fn new(design: &Design, local: bool) -> Self {
         let size = if local { design.width } else { 0 };
-        // Rows of zeros spare the loops over a column their remainders.
-        let zeros = |columns| Mat::zeros(size.next_multiple_of(4), columns);
         Self {
             width: design.width,
             first_control: design.first_control,
             products: Products::new(design),
-            mixed: zeros(size),
-            effects: zeros(FEW),
+            mixed: Aligned::zeros(height(size) * size),
             change: vec![0.0; size * size],
             changes: Waiting::default(),
             cell_weight: 0.0,
@@ -89,11 +98,17 @@ impl OpenPeriod {
 
     /// Adds the terms of some rows that have no `e`.
     #[inline(always)]
-    pub fn add(&mut self, shard: &Shard, fitted: &Fitted<'_>, batch: &Batch<'_>) {
+    pub fn add(
+        &mut self,
+        shard: &Shard,
+        fitted: &Fitted<'_>,
+        batch: &Batch<'_>,
+        effects: &mut [f64],
+    ) {
         self.products.add(batch);
         if !shard.groups.is_empty() {
             for first in (0..batch.rows.len()).step_by(FEW) {
-                self.add_groups(shard, fitted, batch, first);
+                self.add_groups(shard, fitted, batch, first, effects);
             }
         }
     }
@@ -101,9 +116,11 @@ impl OpenPeriod {
     /// Takes the same rows into the open cell.
     #[inline(always)]
     pub fn add_to_cell(&mut self, shard: &Shard, fitted: &Fitted<'_>, batch: &Batch<'_>) {
-        for &row in batch.rows.iter().take_while(|_| !shard.groups.is_empty()) {
-            let effect = &fitted.groups[shard.groups[row as usize] as usize * self.width..];
-            axpy(&mut self.cell_sum, -shard.weight(row as usize), effect);
+        for set in fitted.local_sets() {
+            for row in batch.rows.iter().map(|&row| row as usize) {
+                let (factor, effect) = set.at(row, self.width);
+                axpy(&mut self.cell_sum, -shard.weight(row) * factor, effect);
+            }
         }
         self.cell_weight += batch.rows.iter().map(|&row| shard.weight(row as usize)).sum::<f64>();
         for runs in batch.runs() {
@@ -122,27 +139,47 @@ impl OpenPeriod {
 
     /// Adds the terms in `m` of a few rows, from the `first` on.
     #[inline(always)]
-    fn add_groups(&mut self, shard: &Shard, fitted: &Fitted<'_>, batch: &Batch<'_>, first: usize) {
-        let (width, count) = (self.width, FEW.min(batch.rows.len() - first));
-        for k in 0..count {
-            let (group, root) =
-                (shard.groups[batch.rows[first + k] as usize], batch.roots[first + k]);
+    fn add_groups(
+        &mut self,
+        shard: &Shard,
+        fitted: &Fitted<'_>,
+        batch: &Batch<'_>,
+        first: usize,
+        effects: &mut [f64],
+    ) {
+        let (width, height, count) =
+            (self.width, height(self.width), FEW.min(batch.rows.len() - first));
+        let effects = &mut effects[..count * height];
+        for (k, target) in (first..).zip(effects.chunks_exact_mut(height)) {
+            let (group, root) = (shard.groups[batch.rows[k] as usize], batch.roots[k]);
             let effect = &fitted.groups[group as usize * width..][..width];
-            for (target, effect) in self.effects.col_as_slice_mut(k).iter_mut().zip(effect) {
-                *target = root * effect;
-            }
+            target.iter_mut().zip(effect).for_each(|(target, effect)| *target = root * effect);
         }
-        for runs in batch.runs() {
-            for (k, run) in runs[first..first + count].iter().enumerate() {
-                let effect = self.effects.col_as_slice(k);
-                for (j, value) in run.values.into_iter().enumerate() {
-                    axpy(self.mixed.col_as_slice_mut(run.start + j), value, effect);
+        if fitted.directions.len() > 1 {
+            for set in fitted.local_sets().skip(1) {
+                for (k, target) in (first..).zip(effects.chunks_exact_mut(height)) {
+                    let (factor, slopes) = set.at(batch.rows[k] as usize, width);
+                    axpy(&mut target[..width], batch.roots[k] * factor, slopes);
                 }
             }
+            let effects = as_columns(effects, height).subrows(0, width);
+            add_lower(as_columns_mut(&mut self.products.lower, width), effects, effects);
         }
-        let (target, dense) =
-            (self.mixed.get_mut(.., self.first_control..), batch.dense().subcols(first, count));
-        matmul(target, Accum::Add, self.effects.get(.., ..count), dense.transpose(), 1.0, Par::Seq);
+        let mut multiples = [(0, [0.0; 4]); FEW];
+        for runs in batch.runs() {
+            let (runs, mut done) = (&runs[first..first + count], 0);
+            for (k, (multiple, run)) in multiples.iter_mut().zip(runs).enumerate() {
+                *multiple = (k * height, run.values);
+            }
+            for alike in runs.chunk_by(|a, b| a.start == b.start) {
+                let columns = &mut self.mixed[alike[0].start * height..][..4 * height];
+                add_multiples(columns, height, effects, &multiples[done..done + alike.len()]);
+                done += alike.len();
+            }
+        }
+        let target = as_columns_mut(&mut self.mixed[self.first_control * height..], height);
+        let dense = batch.dense().subcols(first, count);
+        matmul(target, Accum::Add, as_columns(effects, height), dense.transpose(), 1.0, Par::Seq);
     }
 
     /// Closes a cell whose shared levels have these `effects`. With weight `w` and sum `s` it adds
@@ -185,15 +222,13 @@ impl OpenPeriod {
         self.changes.move_to(&mut self.change, width, 1);
         vectorized!({
             if !carried.is_empty() {
+                let (mixed, height) = (&mut *self.mixed, height(width));
                 for (j, column) in self.products.lower.chunks_exact_mut(width).enumerate() {
-                    let (down, across) = (&self.mixed.col_as_slice(j)[j..], self.mixed.get(j, j..));
-                    for (entry, (a, b)) in
-                        column[j..].iter_mut().zip(down.iter().zip(across.iter()))
-                    {
-                        *entry -= a + b;
-                    }
+                    let across = mixed[j * height + j..].iter().step_by(height);
+                    let both = mixed[j * height + j..].iter().zip(across);
+                    column[j..].iter_mut().zip(both).for_each(|(entry, (a, b))| *entry -= a + b);
                 }
-                (0..width).for_each(|j| self.mixed.col_as_slice_mut(j).fill(0.0));
+                mixed.fill(0.0);
                 move_packed(carried, &mut self.change, width);
                 axpy(packed, 1.0, carried);
             }

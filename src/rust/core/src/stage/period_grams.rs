@@ -64,10 +64,14 @@ impl Stage for PeriodGrams {
         let together = (OPEN_ENTRIES / (width * width)).min(dates.len()).clamp(1, most);
         let mut open: Vec<OpenPeriod> =
             (0..together).map(|_| OpenPeriod::new(&self.design, local)).collect();
+        let mut effects = OpenPeriod::effects(&self.design);
         let mut carried = vec![0.0; if local { triangle(width) } else { 0 }];
         for dates in dates.chunks(together).take_while(|_| views[0].3.check().is_ok()) {
             for part in &mut parts {
-                dates.iter().zip(&mut open).for_each(|(&date, period)| part.add_to(period, date));
+                dates
+                    .iter()
+                    .zip(&mut open)
+                    .for_each(|(&date, period)| part.add_to(period, date, &mut effects));
             }
             for (&date, period) in dates.iter().zip(&mut open) {
                 for (&(_, level), &weight) in levels.range((date, 0)..=(date, u32::MAX)) {
@@ -112,6 +116,8 @@ struct Part<'a> {
     fitted: Fitted<'a>,
     batch: Batch<'a>,
     positions: Vec<u32>,
+    /// Where each of the shard's periods starts among them, and where the last ends.
+    starts: Vec<usize>,
     /// Each row's place in each of the shared sets that make up the cells.
     cells: &'a [Raw<u32>],
     /// Each group's weight in the last period and in this one.
@@ -123,9 +129,16 @@ struct Part<'a> {
 impl<'a> Part<'a> {
     fn new(rows: &'a Rows<'a>, positions: Vec<u32>, cells: &'a [Raw<u32>], shared: &[f64]) -> Self {
         let (fitted, weights) =
-            (vectorized!(Fitted::new(rows, shared)), vec![[0.0; 2]; rows.shares.len()]);
+            (vectorized!(Fitted::new(rows, shared)), vec![[0.0; 2]; rows.shard.group_codes.len()]);
+        let mut starts = vec![0; rows.shard.calendar.len() + 1];
+        rows.sample
+            .rows
+            .iter()
+            .for_each(|&row| starts[rows.shard.periods[row as usize] as usize + 1] += 1);
+        (1..starts.len()).for_each(|period| starts[period] += starts[period - 1]);
         Self {
             rows,
+            starts,
             fitted,
             batch: Batch::new(rows),
             positions,
@@ -135,7 +148,7 @@ impl<'a> Part<'a> {
         }
     }
 
-    fn add_to(&mut self, period: &mut OpenPeriod, date: u32) {
+    fn add_to(&mut self, period: &mut OpenPeriod, date: u32, effects: &mut [f64]) {
         let (Rows { shard, sample, .. }, width) = (self.rows, self.fitted.width);
         let row = |position: u32| sample.rows[position as usize] as usize;
         let positions = &self.positions[self.positions(date)];
@@ -146,7 +159,7 @@ impl<'a> Part<'a> {
                     cell,
                     #[inline(always)]
                     |batch| {
-                        period.add(shard, &self.fitted, batch);
+                        period.add(shard, &self.fitted, batch, effects);
                         if !self.cells.is_empty() {
                             period.add_to_cell(shard, &self.fitted, batch);
                         }
@@ -158,7 +171,7 @@ impl<'a> Part<'a> {
                 }
             }
         });
-        if shard.groups.is_empty() {
+        if self.fitted.directions.len() != 1 {
             return;
         }
         let group = |&position: &u32| shard.groups[row(position)] as usize;
@@ -177,11 +190,7 @@ impl<'a> Part<'a> {
 
     /// The places among `positions` of the rows of one calendar position.
     fn positions(&self, date: u32) -> std::ops::Range<usize> {
-        let Rows { shard, sample, .. } = self.rows;
-        let dated = |position: u32| {
-            shard.calendar[shard.periods[sample.rows[position as usize] as usize] as usize]
-        };
-        self.positions.partition_point(|&position| dated(position) < date)
-            ..self.positions.partition_point(|&position| dated(position) <= date)
+        let place = self.rows.shard.calendar.binary_search(&date);
+        place.map_or(0..0, |period| self.starts[period]..self.starts[period + 1])
     }
 }

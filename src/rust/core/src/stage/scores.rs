@@ -4,9 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::contract::{Found, Stage, Sums, View, sums};
 use super::residuals::Residuals;
-use crate::linalg::{Table, add_scaled, axpy};
+use crate::linalg::{Four, Table, add_scaled, axpy};
 use crate::raw::Raw;
-use crate::rows::{Batch, Fitted, Rows};
+use crate::rows::{Batch, Fitted, Rows, at_levels};
 use crate::work::{BATCH, vectorized};
 
 #[derive(Serialize, Deserialize)]
@@ -17,10 +17,13 @@ pub struct Scores {
     /// Whether each shared set has levels that span periods. Residuals sum to zero in each level,
     /// so only those effects need taking out of the columns.
     pub lasting: Vec<bool>,
-    /// If the local groups' effects are wanted, a number for each shared level. Their sum at a
-    /// group's first row is added to its effect in the last lane.
+    /// If the local groups' effects are wanted, a number for each shared level. What the groups
+    /// explain of their sums is added to the effects in the last lane.
     pub probe: Option<Raw<f64>>,
 }
+
+/// A local group's code from zero, and in each lane its effect and then its slopes.
+pub type Group = (u32, Vec<Four>);
 
 sums! {
     pub struct ScoreSums {
@@ -28,8 +31,7 @@ sums! {
         pub periods: Table,
         /// Each lane's weighted sum of squares.
         pub squares: Raw<f64>,
-        /// Each local group's code from zero, and its effects in the first and the last lane.
-        pub groups: Found<(u32, f64, f64)>,
+        pub groups: Found<Group>,
     }
 }
 
@@ -62,7 +64,7 @@ impl Scores {
         sums: &mut ScoreSums,
     ) {
         let (shard, width, count) = (rows.shard, rows.design.width, self.residuals.count);
-        let lasting = fitted.sets().zip(self.lasting.iter().chain(&[true]));
+        let lasting = fitted.sets().zip(self.lasting.iter().chain(std::iter::repeat(&true)));
         let lasting: Vec<_> = lasting.filter_map(|(set, &lasts)| lasts.then_some(set)).collect();
         let mut table = vec![0.0; shard.calendar.len() * count * width];
         let (mut values, mut squares, mut places, mut scales) =
@@ -86,14 +88,14 @@ impl Scores {
                         scales[k] = value[lane];
                     }
                     batch.add_to(&mut table, &places, &scales);
-                    for (levels, effects) in &lasting {
+                    for set in &lasting {
                         for (((&row, root), &place), scale) in
                             batch.rows.iter().zip(&batch.roots).zip(&places).zip(scales)
                         {
-                            let effect = &effects[levels[row as usize] as usize * width..][..width];
+                            let (factor, effect) = set.at(row as usize, width);
                             axpy(
                                 &mut table[place as usize * width..][..width],
-                                -root * scale,
+                                -root * scale * factor,
                                 effect,
                             );
                         }
@@ -110,32 +112,31 @@ impl Scores {
         rows: &Rows<'_>,
         combined: &Fitted<'_>,
         probe: &[f64],
-        groups: &mut Vec<(u32, f64, f64)>,
+        groups: &mut Vec<Group>,
     ) {
-        let (shard, design) = (rows.shard, rows.design);
-        let dense = &self.residuals.lanes[design.first_control..];
-        let mut seen = vec![false; rows.shares.len()];
-        for row in rows
-            .sample
-            .rows
+        let Rows { shard, sample, design, .. } = rows;
+        let (local, count) = (&sample.local, shard.group_codes.len());
+        let (dense, probe) =
+            (&self.residuals.lanes[design.first_control..], at_levels(shard, probe, 1));
+        let probe =
+            |row: usize| shard.places.iter().map(|places| probe[places[row] as usize]).sum();
+        let probes: Vec<Vec<f64>> = local
+            .directions
             .iter()
-            .take_while(|_| !shard.groups.is_empty())
-            .map(|&row| row as usize)
-        {
-            let group = shard.groups[row] as usize;
-            if !std::mem::replace(&mut seen[group], true) {
-                let centres = rows.group_centres.get(group * dense.len()..).unwrap_or(&[]);
-                let probes = shard
-                    .places
-                    .iter()
-                    .map(|places| probe[shard.levels[places[row] as usize] as usize]);
-                let effect = |lane: usize| {
-                    let centre: f64 =
-                        centres.iter().zip(dense).map(|(centre, lanes)| centre * lanes[lane]).sum();
-                    combined.groups[4 * group + lane] + centre
-                };
-                groups.push((shard.group_codes[group], effect(0), effect(3) + probes.sum::<f64>()));
+            .map(|own| own.coefficients(shard, &sample.rows, probe))
+            .collect();
+        for group in (0..count).filter(|&group| local.directions[0].shares[group] > 0.0) {
+            let effect = |(k, probes): (usize, &Vec<f64>)| {
+                let e = &combined.groups[4 * (k * count + group)..];
+                [e[0], e[1], e[2], e[3] + probes[group]]
+            };
+            let mut effects: Vec<Four> = probes.iter().enumerate().map(effect).collect();
+            let centres = rows.group_centres.get(group * dense.len()..).unwrap_or(&[]);
+            for (&centre, lanes) in centres.iter().zip(dense) {
+                add_scaled(&mut effects[0], centre, lanes);
             }
+            local.unmix(group, &mut effects);
+            groups.push((shard.group_codes[group], effects));
         }
     }
 }

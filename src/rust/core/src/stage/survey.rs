@@ -89,7 +89,7 @@ sums! {
         pub histograms: Vec<Histogram>,
         /// Each shared level's number of rows and total weight.
         pub levels: Table,
-        /// The number of local groups with rows.
+        /// The degrees of freedom that the local groups take.
         pub groups: usize,
         /// Each shard's largest absolute outcome.
         pub largest: Found<f64>,
@@ -122,11 +122,8 @@ impl Stage for Survey {
             }
         }
         sums.levels.add_rows(&shard.levels, levels.as_flattened());
-        if !shard.groups.is_empty() {
-            let mut present = vec![false; shard.group_codes.len()];
-            rows().for_each(|row| present[shard.groups[row] as usize] = true);
-            sums.groups += present.into_iter().filter(|&present| present).count();
-        }
+        let shares = sample.local.directions.iter().flat_map(|direction| &direction.shares);
+        sums.groups += shares.filter(|&&share| share > 0.0).count();
         let largest = sample.outcome.iter().map(|y| y.abs().to_bits()).max();
         sums.largest.0.extend(largest.map(f64::from_bits));
     }
