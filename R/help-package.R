@@ -38,9 +38,8 @@
 #' [sdlp_calibrate()]. [sdlp-formula] lists the syntax that is not supported.
 #'
 #' The estimate is causal only under the conditions in `vignette("causal")`. The default bands are
-#' the paper's, and cover less often than they claim. The jackknife and [sdlp_calibrate()] do
-#' better, but that rests on simulation and not on theory; `vignette("inference")` shows where they
-#' still fall short.
+#' the paper's, and cover less often than they claim. We recommend `vcov = "jackknife"`, which rests
+#' on simulation and not on theory; `vignette("inference")` shows where it still falls short.
 #'
 #' @section Notes, warnings and errors:
 #' `vignette("troubleshooting")` explains every note and warning. They have the classes `sdlp_note`
@@ -50,7 +49,8 @@
 #'
 #' @section Saved fits:
 #' A fit is plain R data with a format version. One saved with [saveRDS()] opens in any later
-#' release, and gives the same bands.
+#' release, with the lag and the J that it was made with. It gives the same bands, unless the news
+#' list a correction.
 #'
 #' @section Platforms:
 #' The package is tested on Linux. Its build files for macOS and Windows have not been run. webR
@@ -64,6 +64,8 @@
 #' Local projections:
 #' * Jordà, Ò. (2005). Estimation and Inference of Impulse Responses by Local Projections.
 #'   *American Economic Review*, 95(1), 161-182.
+#' * Montiel Olea, J. L. and Plagborg-Møller, M. (2021). Local Projection Inference Is Simpler and
+#'   More Robust Than You Think. *Econometrica*, 89(4), 1789-1823.
 #'
 #' The default covariance, and multiway clustering:
 #' * Driscoll, J. C. and Kraay, A. C. (1998). Consistent Covariance Matrix Estimation with
@@ -75,6 +77,10 @@
 #' * Bell, R. M. and McCaffrey, D. F. (2002). Bias Reduction in Standard Errors for Linear
 #'   Regression with Multi-Stage Samples. *Survey Methodology*, 28(2), 169-181.
 #' * Hansen, B. E. (2022). Jackknife Standard Errors for Clustered Regression. Working paper.
+#'
+#' Cross-validation in blocks:
+#' * Burman, P., Chow, E. and Nolan, D. (1994). A Cross-Validatory Method for Dependent Data.
+#'   *Biometrika*, 81(2), 351-358.
 #'
 #' Sup-t bands:
 #' * Montiel Olea, J. L. and Plagborg-Møller, M. (2019). Simultaneous Confidence Bands: Theory,
