@@ -3,13 +3,26 @@
 # A *margin* is the basis of one state: splines of some `degree` on its `knots`, or if it is
 # `discrete` an indicator for each of them. A term with no state has no margins.
 
+# Splines of degree 0 on more than two knots are bins.
+margin_kind <- function(margin) {
+  if (margin$discrete) {
+    "levels"
+  } else if (margin$degree == 3) {
+    "spline"
+  } else if (length(margin$knots) > 2) {
+    "bins"
+  } else {
+    "polynomial"
+  }
+}
+
 margin_size <- function(margin) {
   length(margin$knots) + if (margin$discrete) 0L else as.integer(margin$degree) - 1L
 }
 
 # A line or a constant may be read beyond the support.
 is_line <- function(margin) {
-  !margin$discrete && margin$degree <= 1
+  margin_kind(margin) == "polynomial" && margin$degree <= 1
 }
 
 basis_size <- function(margins) {

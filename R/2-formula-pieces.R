@@ -29,6 +29,12 @@ parse_spline <- function(expr, env) {
       i = "For a line or a parabola write {.code w} or {.code w + w^2}."
     )
   }
+  if (!is.null(sieve$bins)) {
+    abort_formula(
+      "As a control, {.code {code_of(expr)}} cannot have {.arg bins}.",
+      i = "Use a spline, or make the groups with {.fn cut}."
+    )
+  }
   if (length(sieve$J) > 1) {
     abort_formula("As a control, {.code {code_of(expr)}} needs one number for {.arg J}.")
   }

@@ -18,7 +18,8 @@
 
 # A design that the `settings` would take past a limit is refused before any column is built.
 # Unless it may `absorb` them, all varying slopes are controls.
-learn <- function(model, evaluated, usable, settings, absorb = TRUE) {
+learn <- function(model, evaluated, dates, settings, absorb = TRUE) {
+  usable <- dates$usable
   variables <- evaluated$variables
   terms <- lapply(model$terms, learn_term, model, variables, usable, settings$select)
   constant <- model$intercept || length(model$effects) > 0
@@ -26,7 +27,7 @@ learn <- function(model, evaluated, usable, settings, absorb = TRUE) {
   controls <- plan_controls(column_controls(model, slopes), variables, usable, constant)
   check_design(terms, length(model$instruments), sum(count_controls(controls)), settings)
   used <- unique(vapply(model_inputs(model), code_of, ""))
-  list(
+  blueprint <- list(
     model = model[names(model) != "notes"],
     variables = lapply(variables[used], `[[`, "frozen"),
     calendar = evaluated$rows$calendar,
@@ -36,6 +37,7 @@ learn <- function(model, evaluated, usable, settings, absorb = TRUE) {
     intercept = model$intercept && length(model$effects) == 0,
     effects = lapply(evaluated$groups, learn_levels)
   )
+  learn_bins(blueprint, evaluated, dates)
 }
 
 learn_term <- function(term, model, variables, usable, select) {
@@ -48,7 +50,7 @@ learn_term <- function(term, model, variables, usable, select) {
     shock_expr = term$shock,
     instrumented = term$instrumented,
     J = term_candidates(states, term, select),
-    default_J = is.null(term$J) && is.null(term$knots),
+    default_J = is.null(c(term$J, term$knots, term$bins)),
     state_control = has_spline_control(inputs, model$controls, variables)
   )
 }
@@ -81,7 +83,9 @@ check_design <- function(terms, instruments, controls, settings) {
     function(term) prod(vapply(term$states, largest_margin, 0, max(term$J))),
     0
   )
-  check_limit(sum(largest), limits$basis, "basis functions in all")
+  # The core fits each bin with a line.
+  binned <- vapply(terms, function(term) sum(state_kinds(term$states) == "bins"), 0)
+  check_limit(sum(largest * 2^binned), limits$basis, "basis functions in all")
   if (settings$select == "lasso" && length(terms) > 1) {
     abort_sdlp("{.code select = \"lasso\"} needs a single {.fn s} term.", "unsupported")
   }

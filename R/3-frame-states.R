@@ -31,7 +31,7 @@ value_labels <- function(values) {
 }
 
 # Each state's `name`, `expr` and `kind`; its `knots` if they are fixed; its `values` if it is
-# discrete.
+# discrete; the number of `bins` that were asked for (see learn_bins()).
 describe_states <- function(states, sieve, usable) {
   lapply(seq_along(states), function(j) {
     value <- as_state(states[[j]])$value
@@ -44,10 +44,12 @@ describe_states <- function(states, sieve, usable) {
       return(c(described, list(kind = "categories", values = values)))
     }
     wants_spline <- !is.null(sieve$J) || !is.null(sieve$knots)
-    most <- if (wants_spline) min(3, sieve$J) else most_discrete_values
+    most <- if (wants_spline) min(3, sieve$J) else min(most_discrete_values, sieve$bins)
     values <- few_values(value, usable, most)
     if (!is.null(values)) {
       c(described, list(kind = "values", values = values))
+    } else if (!is.null(sieve$bins)) {
+      c(described, list(kind = "bins", bins = sieve$bins))
     } else if (!is.null(sieve$knots)) {
       c(described, list(kind = "knots", knots = sieve$knots[[j]]))
     } else {
@@ -72,6 +74,10 @@ state_kinds <- function(states) {
 
 is_discrete <- function(state) {
   state$kind %in% c("values", "categories")
+}
+
+is_binned <- function(state) {
+  state$kind == "bins"
 }
 
 # match() as text, without writing out a long factor or logical vector.
@@ -126,7 +132,7 @@ term_candidates <- function(states, sieve, select) {
   kinds <- state_kinds(states)
   if (select == "lasso" && !identical(kinds, "quantiles")) {
     abort_sdlp(
-      "{.code select = \"lasso\"} needs one continuous state, without fixed {.arg knots}.",
+      "{.code select = \"lasso\"} needs one continuous state, without {.arg knots} or {.arg bins}.",
       "unsupported"
     )
   }
@@ -153,5 +159,11 @@ term_candidates <- function(states, sieve, select) {
 }
 
 largest_margin <- function(state, J) {
-  switch(state$kind, quantiles = J, knots = length(state$knots) + 4, length(state$values))
+  switch(
+    state$kind,
+    quantiles = J,
+    knots = length(state$knots) + 4,
+    bins = state$bins,
+    length(state$values)
+  )
 }

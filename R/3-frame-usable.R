@@ -27,6 +27,9 @@ usable_rows <- function(model, evaluated, sample) {
   if (!is.null(evaluated$weights)) {
     variables <- c(variables, list(c(evaluated$weights, positive = TRUE)))
   }
+  if (!is.null(evaluated$leads)) {
+    variables <- c(variables, list(common_rows(model, evaluated)))
+  }
 
   dropped <- vector("list", length(variables) + 1)
   for (j in seq_along(dropped)) {
@@ -47,6 +50,44 @@ usable_rows <- function(model, evaluated, sample) {
   list(usable = usable, dropped = vctrs::vec_rbind(none, !!!dropped), sample = sample)
 }
 
+# The leads at which some horizon needs the `outcome`, the instrumented `shocks`, and all the
+# `terms`. NULL unless the horizons are to share their rows.
+common_leads <- function(settings) {
+  if ("rows" %in% settings$common) {
+    horizons <- settings$horizons
+    summed <- seq(min(horizons, 0), max(horizons, -1))
+    outcome <- switch(
+      settings$outcome,
+      level = horizons,
+      change = c(horizons, -1),
+      change_from_impact = c(horizons, 0),
+      sum = summed,
+      sum_change = c(summed, -1)
+    )
+    later <- if (settings$intermediate != "none") seq_len(max(horizons, 0))
+    list(outcome = unique(outcome), shocks = if (settings$multiplier) summed, terms = later)
+  }
+}
+
+# A variable that is missing in the rows that some horizon cannot use.
+common_rows <- function(model, evaluated) {
+  instrumented <- Filter(function(term) term$instrumented, model$terms)
+  needed <- list(
+    outcome = model$outcomes[1],
+    shocks = lapply(instrumented, `[[`, "shock"),
+    terms = model_inputs(model, "terms")
+  )
+  complete <- rep(TRUE, evaluated$rows$data$n)
+  for (role in names(Filter(length, evaluated$leads))) {
+    lacking <- unlist(lapply(variables_of(needed[[role]], evaluated$variables), unobserved_rows))
+    observed <- replace(rep(TRUE, length(complete)), lacking, NA)
+    for (lead in evaluated$leads[[role]]) {
+      complete <- complete & observed[lead_rows(evaluated$rows, lead)]
+    }
+  }
+  list(name = "common", value = complete, cause = "left out by")
+}
+
 unobserved_rows <- function(variable) {
   value <- unclass(variable$value)
   if (isTRUE(variable$positive)) {
@@ -61,7 +102,7 @@ unobserved_rows <- function(variable) {
 
 count_causes <- function(variable, lost) {
   value <- if (is.matrix(variable$value)) NA else unclass(variable$value)[lost]
-  cause <- rep("missing", length(lost))
+  cause <- rep(variable$cause %||% "missing", length(lost))
   cause[is.infinite(value)] <- "infinite"
   cause[!is.na(value) & value == 0] <- "zero"
   cause[replace(logical(NROW(variable$value)), variable$edge, TRUE)[lost]] <- "edge"
@@ -70,6 +111,9 @@ count_causes <- function(variable, lost) {
 }
 
 abort_emptied <- function(variable, hint) {
+  if (!is.null(variable$cause)) {
+    abort_sdlp("No rows are left that every horizon can use. Ask for fewer horizons.", "empty")
+  }
   abort_sdlp(
     c(
       "No rows are left: {.var {variable$name}} is missing or {other} in every row that the other

@@ -1,10 +1,10 @@
 # From a model and data to the numeric columns of one regression, its *frame*.
 
 # What a fit reads in each row beside its model: the arguments `weights`, `subset`, `split` and
-# `fsplit` as they were given, and a list of formulas for `clusters`.
+# `fsplit` as they were given, a list of formulas for `clusters`, and any common `leads`.
 row_inputs <- function(arguments, settings) {
   given <- intersect(names(arguments), setdiff(rows_arguments, "panel.id"))
-  c(arguments[given], list(clusters = settings$clusters_by))
+  c(arguments[given], list(clusters = settings$clusters_by, leads = common_leads(settings)))
 }
 
 # A model in the `rows` of a scope: its `variables` and the `groups` of its fixed effects; and from
@@ -27,6 +27,7 @@ evaluate_model <- function(model, scope, inputs, frozen = NULL) {
     groups = group_effects(model, variables),
     weights = evaluate_weights(inputs$weights, scope),
     picked = picked,
+    leads = inputs$leads,
     split = evaluate_split(inputs, scope, picked$value),
     clusters = lapply(inputs$clusters, cluster)
   )

@@ -29,7 +29,7 @@ stored_columns_used <- function(rows, index, models, inputs) {
     lapply(model_inputs(model), check_known, rows, model$env)
     lapply(model_inputs(model), all.vars)
   }
-  given <- c(inputs[names(inputs) != "clusters"], cluster = inputs$clusters)
+  given <- c(inputs[!names(inputs) %in% c("clusters", "leads")], cluster = inputs$clusters)
   of_inputs <- Map(argument_columns, given, sub("[0-9]+$", "", names(given)), list(rows))
   named <- unlist(c(index_columns(index), of_inputs, lapply(models, of_model)))
   used <- intersect(columns, named)

@@ -112,6 +112,8 @@ core_options <- function(shards, settings, detail) {
     list(
       select = if (isTRUE(settings$block_cv)) "block cv" else settings$select,
       multiplier = isTRUE(settings$multiplier),
+      winsor = settings$winsor %||% 0,
+      common_sizes = "J" %in% settings$common,
       ranges = lapply(shards$terms, range),
       jackknife = needs$jackknife,
       clusters = as.list(needs$clusters),

@@ -19,6 +19,10 @@ describe_fit <- function(fit) {
   }
   c(
     Outcome = describe_outcome(fit),
+    Winsorised = if (isTRUE(settings$winsor > 0)) {
+      percent <- 100 * c(settings$winsor, 1 - settings$winsor)
+      sprintf("at the %g%% and %g%% quantiles of each horizon's outcome", percent[1], percent[2])
+    },
     Response = paste(vapply(views, describe_response, ""), collapse = " + "),
     Reference = by_term(describe_reference),
     Instruments = listed(labels$instruments),
@@ -81,7 +85,10 @@ describe_response <- function(fit) {
 describe_outcome <- function(fit, horizon = NULL) {
   y <- function(...) timed(fit$labels$outcome_expr, fit, ...)
   ahead <- if (is.null(horizon)) y("t+h") else y(shift = horizon)
-  sum_of <- function(first, last) paste(unique(c(first, last)), collapse = " + ... + ")
+  summand <- function(term) {
+    if (fit$settings$outcome == "sum_change") sprintf("(%s - %s)", term, y(shift = -1)) else term
+  }
+  sum_of <- function(first, last) paste(summand(unique(c(first, last))), collapse = " + ... + ")
   forward <- sum_of(y(), ahead)
   backward <- sum_of(ahead, y(shift = -1))
   switch(
@@ -89,6 +96,7 @@ describe_outcome <- function(fit, horizon = NULL) {
     level = ahead,
     change = paste(ahead, "-", y(shift = -1)),
     change_from_impact = paste(ahead, "-", y()),
+    sum_change = ,
     sum = if (is.null(horizon)) {
       paste0(forward, if (any(fit_horizons(fit) < 0)) paste("; for h < 0,", backward))
     } else if (horizon < 0) {
@@ -115,7 +123,8 @@ describe_sample <- function(fit) {
   }
   phrases <- c(
     if (!is.null(fit$sample)) paste(c(split, fit$sample), collapse = " = "),
-    if (!is.null(arguments$subset)) written(arguments$subset, "a subset of the rows")
+    if (!is.null(arguments$subset)) written(arguments$subset, "a subset of the rows"),
+    if ("rows" %in% fit$settings$common) "the same rows at every horizon"
   )
   if (length(phrases) > 0) paste(phrases, collapse = "; ")
 }
@@ -150,10 +159,12 @@ describe_basis <- function(fit) {
       largest_tried(fit),
       " by ",
       select[[fit$settings$select]],
-      blocks
+      blocks,
+      if ("J" %in% fit$settings$common) ", the same at every horizon"
     )
   }
   shapes <- c("a constant", "a line", "a parabola", "cubic splines")[unique(pmin(J, 4))]
+  bins <- lengths(lapply(fit$states, `[[`, "medians"))
   words <- c(
     quantiles = if (length(shapes) > 1) {
       paste0("from ", shapes[1], " to ", shapes[length(shapes)], ", ", choice)
@@ -163,6 +174,7 @@ describe_basis <- function(fit) {
       paste0(shapes, ", ", choice)
     },
     knots = "cubic splines with fixed knots",
+    bins = paste(paste(bins[bins > 0], collapse = " by "), "quantile bins"),
     values = "one response per value",
     categories = "one response per value"
   )

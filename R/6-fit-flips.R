@@ -51,7 +51,7 @@ signed_frame <- function(frame, series, signs, settings = NULL) {
   dates <- usable_rows(model, evaluated, NULL)
   if (!is.null(settings)) {
     absorb <- !is.null(blueprint$slopes)
-    blueprint <- reduced_form(learn(model, evaluated, dates$usable, settings, absorb))
+    blueprint <- reduced_form(learn(model, evaluated, dates, settings, absorb))
   }
   replace(new_frame(blueprint, evaluated, dates), "outcome", frame["outcome"])
 }

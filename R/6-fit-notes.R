@@ -21,7 +21,7 @@ fit_notes <- function(fit, frame) {
 }
 
 note_multiplier <- function(fit) {
-  if (isTRUE(fit$settings$multiplier) && fit$settings$outcome != "sum") {
+  if (isTRUE(fit$settings$multiplier) && !startsWith(fit$settings$outcome, "sum")) {
     new_note(
       c(
         "{.code multiplier = TRUE} sums the shock but not the outcome. To sum both, add",

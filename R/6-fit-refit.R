@@ -17,7 +17,7 @@ rebuild_frame <- function(fit, data = NULL, until = NULL, extra = NULL, settings
   }
   dates <- usable_rows(model, evaluated, sample)
   absorb <- !is.null(fit$blueprint$slopes)
-  blueprint <- blueprint %||% learn(model, evaluated, dates$usable, settings, absorb)
+  blueprint <- blueprint %||% learn(model, evaluated, dates, settings, absorb)
   frame <- new_frame(blueprint, evaluated, dates)
   # A fit in format 1 has no checksums, so its own data must give its results again.
   if (is.null(data) && is.null(fit$blueprint)) {
@@ -41,6 +41,11 @@ refit_horizons <- function(fit, frame, results, detail = "effects") {
   settings$widen <- needs$jackknife && any(vapply(fit$terms, `[[`, NA, "default_J"))
   if (!needs$jackknife || is.null(needs$clusters)) {
     settings$vcov <- "hac"
+  }
+  if ("J" %in% settings$common) {
+    # Some of the horizons would choose otherwise than all of them did.
+    chosen <- function(term, own) replace(term, c("J", "default_J"), list(own$requested, FALSE))
+    frame$blueprint$terms <- Map(chosen, frame$blueprint$terms, results[[1]]$terms)
   }
   output <- fit_shards(as_shards(frame), settings, frame$rows$threads, detail)
   check_reproduced(fit, output$quantiles, output$horizons, results, "sieve")

@@ -46,7 +46,8 @@
 #'   * `"level"`: `y[t+h]`;
 #'   * `"change"`: `y[t+h] - y[t-1]`;
 #'   * `"change_from_impact"`: `y[t+h] - y[t]`;
-#'   * `"sum"`: `y[t] + ... + y[t+h]`, and for negative `h`, `y[t+h] + ... + y[t-1]`.
+#'   * `"sum"`: `y[t] + ... + y[t+h]`, and for negative `h`, `y[t+h] + ... + y[t-1]`;
+#'   * `"sum_change"`: the same sum, with `y[t-1]` taken from each of its terms.
 #' @param select How `J` is chosen at each horizon: `"aic"`, `"gcv"`, `"bic"`,
 #'   `"lasso"` or `"cv"` (leaving out one period at a time). The default is `"aic"`, or `"cv"`
 #'   under the jackknife. See [sdlp-method].
@@ -94,10 +95,20 @@
 #'   Results do not depend on it.
 #' @param notes Whether to print notes on the data and the fit. [summary()] shows them either way.
 #' @param multiplier If `TRUE`, each instrumented shock is summed from `t` to `t + h`, as the
-#'   outcome is by `outcome = "sum"`. The response is then a cumulative multiplier.
+#'   outcome is by `outcome = "sum"` or `"sum_change"`. The response is then a cumulative
+#'   multiplier.
 #' @param cluster Variables to cluster by, as a formula or by name. As in fixest, it is another way
 #'   to write `vcov = ~ region`. With `vcov = "jackknife"` it is the variable whose clusters are
 #'   left out, one at a time.
+#' @param common What the horizons share, so that their responses differ for no other reason. One or
+#'   both of:
+#'   * `"rows"`: only the shock dates that every horizon can use, as if `subset` had picked them.
+#'   * `"J"`: for each term, the `J` whose criterion, summed over the horizons, is least. GCV and
+#'     cross-validation are summed as the number of rows times their logarithm. Not with the lasso.
+#' @param winsor A share such as `0.01`. At each horizon, values of the left-hand side beyond its
+#'   quantiles at `winsor` and `1 - winsor` are set to those quantiles. They are [quantile()]'s
+#'   default type 7, unweighted, over that horizon's rows before singletons are dropped. The fit
+#'   then estimates the response of the winsorised outcome, and takes the bounds as given.
 #' @param ... Must be empty.
 #'
 #' @return A fit of class `sdlp`. It is plain R data, and can be saved with [saveRDS()]. With
@@ -142,7 +153,9 @@ sdlp <- function(
   notes = getOption("sdlp.notes", getOption("fixest_notes", TRUE)),
   multiplier = FALSE,
   cluster = NULL,
-  ...
+  ...,
+  common = NULL,
+  winsor = 0
 ) {
   call <- match.call()
   check_no_dots(...)
@@ -165,7 +178,17 @@ sdlp <- function(
     given <- union(given, "vcov")
   }
   arguments <- Filter(Negate(is.null), mget(given))
-  settings <- new_settings(horizons, outcome, select, vcov, lag, intermediate, multiplier)
+  settings <- new_settings(
+    horizons,
+    outcome,
+    select,
+    vcov,
+    lag,
+    intermediate,
+    multiplier,
+    common,
+    winsor
+  )
   check_flag(lean)
   check_flag(notes)
 
@@ -195,7 +218,7 @@ fit_model <- function(model, formula, keys, rows, request) {
 
   run_jobs(model, list_samples(evaluated$split), keys, function(model, sample, job) {
     dates <- usable_rows(model, evaluated, sample)
-    blueprint <- learn(model, evaluated, dates$usable, request$settings)
+    blueprint <- learn(model, evaluated, dates, request$settings)
     frame <- new_frame(blueprint, evaluated, dates)
     shards <- as_shards(frame, environment())
     findings <- diagnose(frame, shards, request$settings)

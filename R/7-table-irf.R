@@ -81,7 +81,7 @@ sdlp_irf <- function(
   tabulate_fits(fit, term = term, function(fit) {
     points <- if (is.null(at)) state_grid(fit, range) else asked_points(fit, at, quantiles)
     grid <- band_grid(fit, range, points)
-    request <- c(common, list(deriv = check_deriv(deriv, fit), points = points, grid = grid))
+    request <- c(common, list(deriv = check_deriv(deriv, fit, model), points = points, grid = grid))
     request$shock <- shock_size(fit, shock)
     picked <- pick_horizons(fit, horizons)
     warn_outside(fit, lapply(picked, model_part, "sieve"), response_at(fit, points, deriv))
@@ -89,23 +89,29 @@ sdlp_irf <- function(
   })
 }
 
-check_deriv <- function(deriv, fit) {
+check_deriv <- function(deriv, fit, model) {
   if (!is_whole(deriv) || length(deriv) != 1 || !deriv %in% 0:1) {
     abort_argument("deriv", "0 or 1", deriv)
   }
   if (deriv == 1) {
-    check_has_state(fit, "slope")
+    check_has_slope(fit, model)
   }
-  if (deriv == 1 && is_discrete(fit$states[[1]])) {
+  deriv
+}
+
+check_has_slope <- function(fit, model = "sieve") {
+  check_has_state(fit, "slope")
+  binned <- is_binned(fit$states[[1]])
+  if (is_discrete(fit$states[[1]]) || binned && "sieve" %in% model) {
     abort_sdlp(
       c(
-        "{.var {state_names(fit)[1]}} is discrete, so the response has no slope.",
+        "{.var {state_names(fit)[1]}} is {if (binned) 'in bins' else 'discrete'}, so the response
+         has no slope.",
         i = "Compare its values with {.fn sdlp_contrast}."
       ),
       "unsupported"
     )
   }
-  deriv
 }
 
 irf_table <- function(fit, results, model, request) {

@@ -82,6 +82,7 @@ check_projectable <- function(fit, results) {
     "intermediate shocks" = fit$settings$intermediate != "none",
     "several states" = length(fit$states) > 1,
     "a discrete state" = is_discrete(fit$states[[1]]),
+    "a state in bins" = is_binned(fit$states[[1]]),
     "a constant response (J = 1)" = !is_discrete(fit$states[[1]]) &&
       any(vapply(results, function(result) basis_size(result$margins) == 1, NA))
   )

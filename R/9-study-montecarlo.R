@@ -130,6 +130,7 @@ reported_truth <- function(fit, data) {
     switch(
       fit$settings$outcome,
       change_from_impact = truth(state, horizon) - truth(state, 0),
+      sum_change = ,
       sum = Reduce(`+`, lapply(seq_len(max(horizon + 1, 0)) - 1, truth, state = state), 0 * state),
       truth(state, horizon)
     )

@@ -35,7 +35,8 @@
 #' least five rows, or one if all the states are discrete.
 #'
 #' A `J` of 1, 2 or 3 gives a constant, a line or a parabola (extension). A constant or a line may
-#' be read beyond the support.
+#' be read beyond the support. With `bins` (extension) the basis is the indicators of the bins, and
+#' each coefficient is an average of the response over its bin.
 #'
 #' @section Absorbed shocks:
 #' Period effects *absorb* a shock that is common to all units: they explain it fully, and so can
@@ -87,7 +88,8 @@
 #' `multiplier = TRUE` (extension) replaces each instrumented shock by its sum from \eqn{t} to
 #' \eqn{t + h}, or for negative \eqn{h} from \eqn{t + h} to \eqn{t - 1}. The state, the instruments
 #' and any other shock stay at \eqn{t}. With `outcome = "sum"` the response is then the cumulative
-#' change in the outcome for each unit of cumulative change in the shock.
+#' change in the outcome for each unit of cumulative change in the shock. `"sum_change"` does the
+#' same for an outcome in levels, which it measures from the period before the shock.
 #'
 #' @section Covariance:
 #' Net of fixed effects, let \eqn{A} be the regressors' Gram matrix, \eqn{A_t} the part of it from

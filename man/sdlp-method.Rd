@@ -45,7 +45,8 @@ same J for each, and their region with data is the cells between their quantiles
 least five rows, or one if all the states are discrete.
 
 A \code{J} of 1, 2 or 3 gives a constant, a line or a parabola (extension). A constant or a line may
-be read beyond the support.
+be read beyond the support. With \code{bins} (extension) the basis is the indicators of the bins, and
+each coefficient is an average of the response over its bin.
 }
 
 \section{Absorbed shocks}{
@@ -82,7 +83,9 @@ weighted mean squared residual, \code{select} minimises
 \item \code{"bic"} (extension): \eqn{n \log s^2 + K \log n}{n log(s^2) + K log(n)};
 \item \code{"cv"} (extension): the mean squared error of predicting each period from the others, with
 the knots and fixed effects of the whole sample. AIC counts the rows of a period as
-independent, and so tends to choose more splines than this does.
+independent, and so tends to choose more splines than this does. If a shock is autocorrelated,
+\eqn{|h|} periods on each side of the predicted one are left out too, up to a quarter of all
+periods on each.
 }
 
 Ties go to the smaller J. \code{"lasso"} penalises the coefficients of 50 splines (or of the largest
@@ -105,7 +108,8 @@ instruments' strength, and a first-stage F below 10 gives a warning.
 \code{multiplier = TRUE} (extension) replaces each instrumented shock by its sum from \eqn{t} to
 \eqn{t + h}, or for negative \eqn{h} from \eqn{t + h} to \eqn{t - 1}. The state, the instruments
 and any other shock stay at \eqn{t}. With \code{outcome = "sum"} the response is then the cumulative
-change in the outcome for each unit of cumulative change in the shock.
+change in the outcome for each unit of cumulative change in the shock. \code{"sum_change"} does the
+same for an outcome in levels, which it measures from the period before the shock.
 }
 
 \section{Covariance}{
@@ -134,6 +138,15 @@ With instruments, both stages are fitted without period \eqn{t}. The fixed effec
 the whole sample, which matters only when the first stage is weak; see \code{vignette("regional")}.
 
 \link{sdlp-clusters} has the clustered covariances, and says when a standard error is \code{NA}.
+}
+
+\section{Autocorrelated shocks}{
+
+A shock counts as autocorrelated if the first autocorrelation of its periods' means exceeds both
+0.2 and \eqn{3 / \sqrt{T}}{3 / sqrt(T)} in size; a shock that differs between units is also
+checked within them. If any term's shock (or instrument) does, the jackknife's default lag is
+\eqn{|h|} whatever the controls, and cross-validation leaves out blocks. Random signs then come in
+runs; see \code{\link[=sdlp_calibrate]{sdlp_calibrate()}}.
 }
 
 \section{Averages over horizons}{

@@ -50,9 +50,8 @@ that stays in Parquet files or a database. Instruments cannot be combined with \
 \code{\link[=sdlp_calibrate]{sdlp_calibrate()}}. \link{sdlp-formula} lists the syntax that is not supported.
 
 The estimate is causal only under the conditions in \code{vignette("causal")}. The default bands are
-the paper's, and cover less often than they claim. The jackknife and \code{\link[=sdlp_calibrate]{sdlp_calibrate()}} do
-better, but that rests on simulation and not on theory; \code{vignette("inference")} shows where they
-still fall short.
+the paper's, and cover less often than they claim. We recommend \code{vcov = "jackknife"}, which rests
+on simulation and not on theory; \code{vignette("inference")} shows where it still falls short.
 }
 
 \section{Notes, warnings and errors}{
@@ -66,7 +65,8 @@ and so does \code{fixest::setFixest_notes(FALSE)}.
 \section{Saved fits}{
 
 A fit is plain R data with a format version. One saved with \code{\link[=saveRDS]{saveRDS()}} opens in any later
-release, and gives the same bands.
+release, with the lag and the J that it was made with. It gives the same bands, unless the news
+list a correction.
 }
 
 \section{Platforms}{
@@ -86,6 +86,8 @@ Local projections:
 \itemize{
 \item Jordà, Ò. (2005). Estimation and Inference of Impulse Responses by Local Projections.
 \emph{American Economic Review}, 95(1), 161-182.
+\item Montiel Olea, J. L. and Plagborg-Møller, M. (2021). Local Projection Inference Is Simpler and
+More Robust Than You Think. \emph{Econometrica}, 89(4), 1789-1823.
 }
 
 The default covariance, and multiway clustering:
@@ -101,6 +103,12 @@ The cluster jackknife, which this package also applies to periods:
 \item Bell, R. M. and McCaffrey, D. F. (2002). Bias Reduction in Standard Errors for Linear
 Regression with Multi-Stage Samples. \emph{Survey Methodology}, 28(2), 169-181.
 \item Hansen, B. E. (2022). Jackknife Standard Errors for Clustered Regression. Working paper.
+}
+
+Cross-validation in blocks:
+\itemize{
+\item Burman, P., Chow, E. and Nolan, D. (1994). A Cross-Validatory Method for Dependent Data.
+\emph{Biometrika}, 81(2), 351-358.
 }
 
 Sup-t bands:

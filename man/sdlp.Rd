@@ -25,7 +25,9 @@ sdlp(
   notes = getOption("sdlp.notes", getOption("fixest_notes", TRUE)),
   multiplier = FALSE,
   cluster = NULL,
-  ...
+  ...,
+  common = NULL,
+  winsor = 0
 )
 }
 \arguments{
@@ -52,7 +54,8 @@ with a warning.}
 \item \code{"level"}: \code{y[t+h]};
 \item \code{"change"}: \code{y[t+h] - y[t-1]};
 \item \code{"change_from_impact"}: \code{y[t+h] - y[t]};
-\item \code{"sum"}: \code{y[t] + ... + y[t+h]}, and for negative \code{h}, \code{y[t+h] + ... + y[t-1]}.
+\item \code{"sum"}: \code{y[t] + ... + y[t+h]}, and for negative \code{h}, \code{y[t+h] + ... + y[t-1]};
+\item \code{"sum_change"}: the same sum, with \code{y[t-1]} taken from each of its terms.
 }}
 
 \item{select}{How \code{J} is chosen at each horizon: \code{"aic"}, \code{"gcv"}, \code{"bic"},
@@ -115,13 +118,27 @@ Results do not depend on it.}
 \item{notes}{Whether to print notes on the data and the fit. \code{\link[=summary]{summary()}} shows them either way.}
 
 \item{multiplier}{If \code{TRUE}, each instrumented shock is summed from \code{t} to \code{t + h}, as the
-outcome is by \code{outcome = "sum"}. The response is then a cumulative multiplier.}
+outcome is by \code{outcome = "sum"} or \code{"sum_change"}. The response is then a cumulative
+multiplier.}
 
 \item{cluster}{Variables to cluster by, as a formula or by name. As in fixest, it is another way
 to write \code{vcov = ~ region}. With \code{vcov = "jackknife"} it is the variable whose clusters are
 left out, one at a time.}
 
 \item{...}{Must be empty.}
+
+\item{common}{What the horizons share, so that their responses differ for no other reason. One or
+both of:
+\itemize{
+\item \code{"rows"}: only the shock dates that every horizon can use, as if \code{subset} had picked them.
+\item \code{"J"}: for each term, the \code{J} whose criterion, summed over the horizons, is least. GCV and
+cross-validation are summed as the number of rows times their logarithm. Not with the lasso.
+}}
+
+\item{winsor}{A share such as \code{0.01}. At each horizon, values of the left-hand side beyond its
+quantiles at \code{winsor} and \code{1 - winsor} are set to those quantiles. They are \code{\link[=quantile]{quantile()}}'s
+default type 7, unweighted, over that horizon's rows before singletons are dropped. The fit
+then estimates the response of the winsorised outcome, and takes the bounds as given.}
 }
 \value{
 A fit of class \code{sdlp}. It is plain R data, and can be saved with \code{\link[=saveRDS]{saveRDS()}}. With

@@ -127,6 +127,7 @@ pub fn options(options: &Fields) -> Options {
     let sieve = |sieve: &Fields| match sieve.text("kind") {
         "quantiles" => Sieve::Quantiles,
         "knots" => Sieve::Knots(sieve.numbers("knots").to_vec()),
+        "bins" => Sieve::Bins(sieve.numbers("knots").to_vec()),
         "values" | "categories" => Sieve::Levels,
         other => panic!("unknown sieve `{other}`"),
     };
@@ -134,6 +135,7 @@ pub fn options(options: &Fields) -> Options {
         sieves: range.records("sieves").iter().map(sieve).collect(),
         sizes: range.integers("sizes").iter().map(|&size| size as usize).collect(),
         widen: range.flag("widen"),
+        imposed: None,
     };
     let dimension = |dimension: &Fields| match dimension.text("role") {
         "unit" => Dimension::Unit,
@@ -148,9 +150,12 @@ pub fn options(options: &Fields) -> Options {
             "change" => Outcome::Change,
             "change_from_impact" => Outcome::ChangeFromImpact,
             "sum" => Outcome::Sum,
+            "sum_change" => Outcome::SumChange,
             other => panic!("unknown outcome `{other}`"),
         },
         multiplier: options.flag("multiplier"),
+        winsor: options.numbers("winsor")[0],
+        common_sizes: options.flag("common_sizes"),
         ranges: options.records("ranges").iter().map(range).collect(),
         selector: match options.text("select") {
             "aic" => Selector::Aic,
@@ -184,6 +189,7 @@ pub fn margin(margin: &Fields) -> Margin {
     match (margin.flag("discrete"), margin.count("degree")) {
         (true, _) => Margin::Levels(knots.to_vec()),
         (false, 3) => Margin::Spline(knots.to_vec()),
+        (false, 0) if knots.len() > 2 => Margin::Bins(knots.to_vec()),
         (false, degree) => Margin::Polynomial(degree, [knots[0], knots[1]]),
     }
 }

@@ -60,7 +60,11 @@ fn shocks((shocks, &persistence): (&Vec<PeriodShock>, &f64)) -> List {
 }
 
 fn margin(margin: &Margin) -> List {
-    let degree = if let Margin::Polynomial(degree, _) = margin { *degree as i32 } else { 3 };
+    let degree = match margin {
+        Margin::Polynomial(degree, _) => *degree as i32,
+        Margin::Bins(_) => 0,
+        _ => 3,
+    };
     list!(knots = margin.knots(), discrete = matches!(margin, Margin::Levels(_)), degree = degree)
 }
 

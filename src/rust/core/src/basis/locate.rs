@@ -47,7 +47,7 @@ impl Axis {
             support: (knots[0], knots[knots.len() - 1]),
             size: margin.size(),
             categories: buckets.categorical.then(|| knots.to_vec()),
-            alive: if matches!(margin, Margin::Levels(_)) { 1 } else { margin.size().min(4) },
+            alive: margin.alive(),
         }
     }
 

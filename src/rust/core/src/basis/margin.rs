@@ -15,6 +15,11 @@ pub enum Margin {
     Polynomial(usize, [f64; 2]),
     /// One indicator for each of these values.
     Levels(Vec<f64>),
+    /// One indicator for each bin between these knots. A bin holds its upper end.
+    Bins(Vec<f64>),
+    /// A line in each such bin, as its values at the two ends. It spans both the bins and the
+    /// straight line, and so serves as their fine basis.
+    Segments(Vec<f64>),
 }
 
 impl Margin {
@@ -31,6 +36,7 @@ impl Margin {
     pub fn knots(&self) -> &[f64] {
         match self {
             Self::Spline(knots) | Self::Levels(knots) => knots,
+            Self::Bins(knots) | Self::Segments(knots) => knots,
             Self::Polynomial(_, ends) => ends,
         }
     }
@@ -41,6 +47,17 @@ impl Margin {
             Self::Spline(knots) => knots.len() + 2,
             Self::Polynomial(degree, _) => degree + 1,
             Self::Levels(values) => values.len(),
+            Self::Bins(knots) => knots.len() - 1,
+            Self::Segments(knots) => 2 * (knots.len() - 1),
+        }
+    }
+
+    /// How many basis functions can be other than zero at one point.
+    pub(super) fn alive(&self) -> usize {
+        match self {
+            Self::Levels(_) | Self::Bins(_) => 1,
+            Self::Segments(_) => 2,
+            Self::Spline(_) | Self::Polynomial(..) => self.size().min(4),
         }
     }
 
@@ -63,11 +80,15 @@ impl Margin {
         matrix
     }
 
+    /// Piece `k` holds the basis functions from `k` on, so segments have empty pieces between them.
     pub(super) fn pieces(&self) -> Vec<Piece> {
         match self {
             Self::Spline(knots) => spline::pieces(knots),
             Self::Polynomial(degree, ends) => vec![Piece::polynomial(*degree, *ends)],
-            Self::Levels(values) => vec![Piece::indicator(); values.len()],
+            Self::Levels(_) | Self::Bins(_) => vec![Piece::indicator(); self.size()],
+            Self::Segments(knots) => (0..self.size() - 1)
+                .map(|k| Piece::polynomial(1, [knots[k / 2], knots[k / 2 + 1]]))
+                .collect(),
         }
     }
 
@@ -77,15 +98,25 @@ impl Margin {
             Self::Spline(knots) => knots[1..knots.len() - 1].to_vec(),
             Self::Polynomial(..) => Vec::new(),
             Self::Levels(values) => values.windows(2).map(|v| v[0].midpoint(v[1])).collect(),
+            Self::Bins(knots) | Self::Segments(knots) => {
+                let inner = knots[1..knots.len() - 1].iter();
+                inner
+                    .flat_map(|&knot| std::iter::repeat_n(next_above(knot), self.alive()))
+                    .collect()
+            }
         }
     }
 
     pub(super) fn union(&self, other: &Self) -> Self {
-        if matches!(self, Self::Levels(_)) {
-            return self.clone();
-        }
         let knots = self.knots();
-        Self::spline(knots[0], knots.iter().chain(other.knots()).copied(), knots[knots.len() - 1])
+        match self {
+            Self::Levels(_) => self.clone(),
+            Self::Bins(_) | Self::Segments(_) => Self::Segments(knots.to_vec()),
+            Self::Spline(_) | Self::Polynomial(..) => {
+                let all = knots.iter().chain(other.knots()).copied();
+                Self::spline(knots[0], all, knots[knots.len() - 1])
+            }
+        }
     }
 
     pub(super) fn within(&self, fine: &Self) -> Vec<Column> {
@@ -94,7 +125,11 @@ impl Margin {
             Self::Polynomial(degree, ends) => {
                 Columns(spline::refine(ends, fine.knots())).combined(&spline::raised(*degree)).0
             }
-            Self::Levels(values) => (0..values.len()).map(|i| vec![(i, 1.0)]).collect(),
+            Self::Levels(_) | Self::Bins(_) | Self::Segments(_) => {
+                let each = fine.size() / self.size();
+                let parts = |i: usize| (i * each..(i + 1) * each).map(|j| (j, 1.0)).collect();
+                (0..self.size()).map(parts).collect()
+            }
         }
     }
 
@@ -102,15 +137,24 @@ impl Margin {
         (0..self.size()).map(|i| (i, 1.0)).collect()
     }
 
-    /// For cubic splines or indicators.
+    /// For a fine basis.
     pub(super) fn linear(&self, centre: Option<f64>) -> Vec<Column> {
         let line = match (self, centre) {
             (_, None) => return self.within(self).split_off(1),
             (Self::Levels(values), Some(centre)) => values.iter().map(|v| v - centre).collect(),
+            (Self::Segments(knots), Some(centre)) => {
+                knots.windows(2).flatten().map(|knot| knot - centre).collect()
+            }
             (_, Some(centre)) => spline::line(self.knots(), centre),
         };
         vec![line.into_iter().enumerate().collect()]
     }
+}
+
+/// The least number above a finite `value`. `f64::next_up` needs Rust 1.86.
+fn next_above(value: f64) -> f64 {
+    let bits = (value + 0.0).to_bits();
+    f64::from_bits(if value < 0.0 { bits - 1 } else { bits + 1 })
 }
 
 #[cfg(test)]
@@ -159,6 +203,26 @@ mod tests {
             assert_same(&rebuilt, &margin.evaluate(&grid(), false), 1e-12);
             let far = margin.evaluate(&[-4.0 + 9e8], false)[(0, degree)];
             assert_close(far / 1e8f64.powi(degree as i32), 1.0, 1e-14);
+        }
+    }
+
+    #[test]
+    fn bins_hold_their_upper_end_and_lie_within_segments_with_the_line() {
+        let bins = Margin::Bins(vec![-4.0, -1.0, 0.0, 2.0, 5.0]);
+        let held = bins.evaluate(&[-4.0, -1.0, 0.0, 2.0, 2.1], false);
+        for (row, bin) in [0, 0, 1, 2, 3].into_iter().enumerate() {
+            assert_close(held[(row, bin)], 1.0, 1e-15);
+        }
+        let fine = bins.union(&bins);
+        let values = fine.evaluate(&grid(), false);
+        assert_same(
+            &Columns(bins.within(&fine)).after(&values),
+            &bins.evaluate(&grid(), false),
+            1e-12,
+        );
+        let line = Columns(fine.linear(Some(1.5))).after(&values);
+        for (i, z) in grid().into_iter().enumerate() {
+            assert_close(line[(i, 0)], z - 1.5, 1e-12);
         }
     }
 

@@ -16,7 +16,7 @@ impl Basis {
         self.0.iter().map(Margin::size).product()
     }
 
-    /// The smallest basis of cubic splines and indicators that spans this one.
+    /// The smallest fine basis that spans this one and a line in each state.
     pub(crate) fn cubic(&self) -> Self {
         self.union(self)
     }

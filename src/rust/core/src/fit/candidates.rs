@@ -45,7 +45,7 @@ impl<'a> Knots<'a> {
                 match sieve {
                     Sieve::Quantiles => at[state].extend(sizes.iter().copied().flat_map(fractions)),
                     Sieve::Knots(_) => at[state].extend([(0, 1), (1, 1)]),
-                    Sieve::Levels => {}
+                    Sieve::Levels | Sieve::Bins(_) => {}
                 }
             }
         }
@@ -79,6 +79,7 @@ impl<'a> Knots<'a> {
                 knots.iter().copied(),
                 quantiles[state]((1, 1)),
             ),
+            Sieve::Bins(knots) => Margin::Bins(knots.clone()),
             Sieve::Levels => {
                 let floors = self.layout.states[state].floors().enumerate();
                 Margin::Levels(

@@ -5,6 +5,7 @@ use super::counts::{count, effective_periods, without_singletons};
 use super::options::{Options, Selector};
 use super::population::Population;
 use super::result::Counts;
+use super::winsor::winsorised;
 use crate::Failure;
 use crate::effects::Absorber;
 use crate::panel::Layout;
@@ -34,6 +35,7 @@ impl<'a> Setup<'a> {
         options: &'a Options,
         selection: Selection,
     ) -> Result<(Self, Session<'a>), Failure> {
+        let selection = winsorised(source, selection, options.winsor)?;
         let (session, survey) = without_singletons(source, selection)?;
         let (counts, structure) = (count(source.layout, &survey)?, &population.structure);
         let sizes = options.ranges.iter().map(|range| match options.selector {

@@ -80,6 +80,7 @@ pub fn path(
         requested,
         size: coefficients.iter().filter(|&&b| b != 0.0).count().div_ceil(blocks.len()),
         criterion: errors.iter().map(|fold| fold[step]).sum::<f64>() / weight,
+        unvalidated: false,
         penalty: Some(penalties[step]),
     };
     Ok(descend(&net, weight, &penalties).into_iter().enumerate().map(trial).collect())

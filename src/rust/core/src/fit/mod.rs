@@ -8,6 +8,7 @@
 
 mod candidates;
 mod clusters;
+mod common;
 mod counts;
 mod eigen;
 mod equation;
@@ -29,14 +30,15 @@ mod run;
 mod search;
 mod select;
 mod shape;
+mod winsor;
 
 pub use options::{Clustering, Detail, Intermediate, Options, Range, Selector, Sieve};
 pub use population::{PeriodShock, Population};
 pub use result::{
-    Clustered, Counts, Estimate, FixedEffects, HorizonFit, Information, Probe, Rival, Rows,
+    Clustered, Counts, Estimate, Fits, FixedEffects, HorizonFit, Information, Probe, Rival, Rows,
     Sandwich, TermFit, Trial,
 };
-pub use run::{Fits, draws, fit};
+pub use run::{draws, fit};
 
 #[cfg(test)]
 mod tests;

@@ -40,6 +40,8 @@ pub enum Sieve {
     Knots(Vec<f64>),
     /// An indicator for each value.
     Levels,
+    /// An indicator for each bin between these knots, the two ends included.
+    Bins(Vec<f64>),
 }
 
 /// The candidates of one term.
@@ -51,6 +53,8 @@ pub struct Range {
     pub sizes: Vec<usize>,
     /// Whether to try larger ones when the choice is near the top.
     pub widen: bool,
+    /// The one to take, whatever the criterion says. The others are still scored.
+    pub imposed: Option<usize>,
 }
 
 impl Range {
@@ -90,10 +94,14 @@ pub struct Options {
     pub outcome: Outcome,
     /// Whether instrumented shocks are summed up to the horizon.
     pub multiplier: bool,
+    /// The share of the left-hand side that is moved in to a quantile at each end; below a half.
+    pub winsor: f64,
     /// One per term.
     pub ranges: Vec<Range>,
     /// The rule that chooses among the candidates.
     pub selector: Selector,
+    /// Whether it chooses once for all horizons.
+    pub common_sizes: bool,
     /// Whether a period's influence, or with `clusters` a cluster's, is the effect of leaving it
     /// out, rather than its score.
     pub jackknife: bool,

@@ -2,6 +2,7 @@
 
 use faer::Mat;
 
+use crate::Failure;
 use crate::basis::Basis;
 use crate::panel::Dimension;
 use crate::stage::Scorer;
@@ -75,6 +76,8 @@ pub struct Trial {
     pub size: usize,
     /// The selector's value; not a number for a candidate that was skipped.
     pub criterion: f64,
+    /// Whether cross-validation met a period that it could not predict from the others.
+    pub unvalidated: bool,
     /// The lasso's penalty.
     pub penalty: Option<f64>,
 }
@@ -198,3 +201,6 @@ pub struct HorizonFit {
     /// Present if asked for.
     pub rows: Option<Rows>,
 }
+
+/// A result for each horizon. One that cannot be fitted gives its reason and costs no other.
+pub type Fits = Vec<Result<HorizonFit, Failure>>;

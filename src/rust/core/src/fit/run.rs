@@ -1,6 +1,7 @@
 //! Fitting all the horizons, for the real shock or for draws of its signs.
 
 use super::clusters::join_horizons;
+use super::common::with_common_sizes;
 use super::equation::Equation;
 use super::horizon::{Horizon, Setup};
 use super::lasso;
@@ -8,16 +9,13 @@ use super::moments::Centred;
 use super::options::{Detail, Intermediate, Options, Selector};
 use super::population::Population;
 use super::report::report;
-use super::result::HorizonFit;
+use super::result::{Fits, HorizonFit};
 use super::search::Search;
 use crate::Failure;
 use crate::linalg::dot;
 use crate::panel::Layout;
 use crate::rows::{Outcome, Response, Selection};
 use crate::source::Source;
-
-/// A result for each horizon. One that cannot be fitted gives its reason and costs no other.
-pub type Fits = Vec<Result<HorizonFit, Failure>>;
 
 /// Fits each of `horizons`, which must rise. The population's quantiles go in this even number of
 /// `steps`.
@@ -28,20 +26,7 @@ pub fn fit(
     steps: usize,
 ) -> Result<(Population, Fits), Failure> {
     let population = Population::new(source, steps)?;
-    let step = || source.watch.step();
-    let mut fits = if options.intermediate == Intermediate::Recursive {
-        source
-            .run(1, |_| fit_recursively(source, &population, options, horizons, &[], step))
-            .remove(0)
-    } else {
-        let one = |index: usize| {
-            let fit =
-                fit_horizon(source, &population, options, selection(options, horizons[index]));
-            step();
-            fit
-        };
-        source.run(horizons.len(), one)
-    };
+    let mut fits = fit_all(source, &population, options, horizons, &[]);
     join_horizons(source, &population, options, &mut fits)?;
     Ok((population, fits))
 }
@@ -59,6 +44,10 @@ pub fn draws(
         Detail::Brief => Ok(fits),
         _ => join_horizons(source, &population, options, &mut fits).map(|()| fits),
     };
+    if options.common_sizes {
+        let one = |flipped: &Vec<bool>| fit_all(source, &population, options, horizons, flipped);
+        return flipped.iter().map(one).map(joined).collect();
+    }
     if options.intermediate == Intermediate::Recursive {
         let one = |draw: usize| {
             fit_recursively(source, &population, options, horizons, &flipped[draw], || ())
@@ -81,6 +70,33 @@ pub fn draws(
     };
     let mut fits = source.run(flipped.len() * horizons.len(), one).into_iter();
     flipped.iter().map(|_| joined(fits.by_ref().take(horizons.len()).collect())).collect()
+}
+
+fn fit_all(
+    source: Source<'_>,
+    population: &Population,
+    options: &Options,
+    horizons: &[i32],
+    flipped: &[bool],
+) -> Fits {
+    with_common_sizes(options, |options| {
+        let step = || {
+            if options.ranges.iter().all(|range| range.imposed.is_none()) {
+                source.watch.step();
+            }
+        };
+        if options.intermediate == Intermediate::Recursive {
+            let all = |_| fit_recursively(source, population, options, horizons, flipped, step);
+            return source.run(1, all).remove(0);
+        }
+        source.run(horizons.len(), |index| {
+            let selection =
+                Selection { flipped: flipped.to_vec(), ..selection(options, horizons[index]) };
+            let fit = fit_horizon(source, population, options, selection);
+            step();
+            fit
+        })
+    })
 }
 
 fn selection(options: &Options, horizon: i32) -> Selection {

@@ -63,11 +63,18 @@ impl Choice {
         ranks.reduce(|best, next| if next.1 < best.1 { next } else { best })
     }
 
+    /// The candidate that was asked for with this `size`, if it can be fitted.
+    fn of_size(&self, size: usize) -> Option<usize> {
+        let index = self.candidates.iter().rposition(|candidate| candidate.requested <= size)?;
+        self.entries[index].is_ok().then_some(index)
+    }
+
     pub fn profile(&self) -> Vec<Trial> {
         let trial = |(candidate, entry): (&Candidate, &Result<Entry, Failure>)| Trial {
             requested: candidate.requested,
             size: candidate.basis.size(),
             criterion: entry.as_ref().map_or(f64::NAN, |entry| entry.criterion),
+            unvalidated: entry.as_ref().is_ok_and(|entry| entry.rank().0),
             penalty: None,
         };
         self.candidates.iter().zip(&self.entries).map(trial).collect()
@@ -183,7 +190,11 @@ impl<'a> Search<'a> {
                 self.score_term(term)?;
                 let choice = &mut self.terms[term];
                 let reason = choice.entries.iter().find_map(|entry| entry.as_ref().err().copied());
-                let best = choice.best(0).ok_or(reason.unwrap_or(Failure::RankDeficient))?.0;
+                let best = match self.horizon.options().ranges[term].imposed {
+                    Some(size) => choice.of_size(size),
+                    None => choice.best(0).map(|best| best.0),
+                };
+                let best = best.ok_or(reason.unwrap_or(Failure::RankDeficient))?;
                 changed |= std::mem::replace(&mut choice.chosen, best) != best;
             }
             if !changed {

@@ -91,8 +91,10 @@ fn options(sizes: Vec<usize>, selector: Selector) -> Options {
     Options {
         outcome: Outcome::Level,
         multiplier: false,
-        ranges: vec![Range { sieves: vec![Sieve::Quantiles], sizes, widen: false }],
+        ranges: vec![Range { sieves: vec![Sieve::Quantiles], sizes, widen: false, imposed: None }],
         selector,
+        common_sizes: false,
+        winsor: 0.0,
         jackknife: selector == Selector::CrossValidation,
         clusters: None,
         intermediate: Intermediate::None,

@@ -28,10 +28,26 @@ pub struct Sample {
 impl Sample {
     /// The shock dates at which the outcome and any later shocks are observed, less singletons.
     pub fn new(layout: &Layout, shard: &Shard, selection: &Selection) -> Self {
+        let mut sample = Self::observed(layout, shard, selection);
+        sample.drop_singletons(shard, &selection.dead);
+        sample.local = Local::new(shard, &sample.rows);
+        sample
+    }
+
+    /// The left-hand side at those dates, singletons included, before any bound or later shock.
+    pub fn left_hand_side(layout: &Layout, shard: &Shard, selection: &Selection) -> Vec<f64> {
+        let rows = Self::observed(layout, shard, selection).rows;
+        lead_sum(shard, &rows, &shard.outcome, selection.outcome_leads())
+    }
+
+    fn observed(layout: &Layout, shard: &Shard, selection: &Selection) -> Self {
         let (rows, series) = (shard.usable.to_vec(), vec![None; layout.series()]);
         let mut sample = Self { rows, series, ..Self::default() };
         sample.flip(layout, shard, &selection.flipped);
         sample.outcome = lead_sum(shard, &sample.rows, &shard.outcome, selection.outcome_leads());
+        if let Some([low, high]) = selection.bounds {
+            sample.outcome.iter_mut().for_each(|y| *y = y.clamp(low, high.max(low)));
+        }
         if selection.multiplier {
             sample.sum_shocks(layout, shard, selection);
         }
@@ -39,8 +55,6 @@ impl Sample {
             sample.look_ahead(layout, shard, selection);
         }
         sample.drop_unobserved();
-        sample.drop_singletons(shard, &selection.dead);
-        sample.local = Local::new(shard, &sample.rows);
         sample
     }
 

@@ -18,6 +18,8 @@ pub enum Outcome {
     ChangeFromImpact,
     /// `y[t] + ... + y[t+h]`; before the shock, `y[t+h] + ... + y[t-1]`.
     Sum,
+    /// The same sum, of `y[t+j] - y[t-1]`.
+    SumChange,
 }
 
 /// The estimated effect of the shocks: a basis and its coefficients for each term, to be added up.
@@ -29,6 +31,8 @@ pub struct Selection {
     pub outcome: Outcome,
     /// Whether instrumented shocks are summed as [`Outcome::Sum`] is.
     pub multiplier: bool,
+    /// The least and the greatest value that the left-hand side may take.
+    pub bounds: Option<[f64; 2]>,
     /// How many later shocks are controls.
     pub leads: usize,
     /// The responses at horizons `0..horizon`, if later shocks' effects are to be subtracted.
@@ -46,15 +50,16 @@ impl Selection {
         h.min(0)..=h.max(-1)
     }
 
-    /// The leads of the outcome, each with its sign.
+    /// The leads of the outcome, each with its factor.
     pub fn outcome_leads(&self) -> impl Iterator<Item = (i64, f64)> {
         let h = i64::from(self.horizon);
         let (added, subtracted) = match self.outcome {
             Outcome::Level => (h..=h, None),
-            Outcome::Change => (h..=h, Some(-1)),
-            Outcome::ChangeFromImpact => (h..=h, Some(0)),
+            Outcome::Change => (h..=h, Some((-1, -1.0))),
+            Outcome::ChangeFromImpact => (h..=h, Some((0, -1.0))),
             Outcome::Sum => (self.summed(), None),
+            Outcome::SumChange => (self.summed(), Some((-1, -(self.summed().count() as f64)))),
         };
-        added.map(|lead| (lead, 1.0)).chain(subtracted.map(|lead| (lead, -1.0)))
+        added.map(|lead| (lead, 1.0)).chain(subtracted)
     }
 }

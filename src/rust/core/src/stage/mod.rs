@@ -15,6 +15,7 @@ mod request;
 mod residuals;
 mod scores;
 mod survey;
+mod tails;
 
 pub(crate) use clusters::{Clusters, Crossing, Scorer};
 pub(crate) use contract::{Stage, Sums};
@@ -28,3 +29,4 @@ pub(crate) use request::{Answer, Portable, Request};
 pub(crate) use residuals::{Residuals, RowValue, RowValues};
 pub(crate) use scores::{Group, Scores};
 pub(crate) use survey::{Survey, SurveySums, Tallies, Tally};
+pub(crate) use tails::Tails;

@@ -13,6 +13,7 @@ use super::ranks::Ranks;
 use super::residuals::RowValues;
 use super::scores::Scores;
 use super::survey::Survey;
+use super::tails::Tails;
 
 /// A stage that can travel.
 pub trait Portable: Stage + Sized {
@@ -77,6 +78,7 @@ macro_rules! portable {
 portable! {
     Census: Census,
     Survey: Survey,
+    Tails: Tails,
     Ranks: Ranks,
     RanksAndLinks: (Ranks, Links),
     Apply: Apply,
