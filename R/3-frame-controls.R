@@ -15,7 +15,7 @@ check_piece <- function(piece, variables) {
   } else if (piece$kind == "indicators") {
     check_indicators(piece, variables)
   } else if (is_factor_control(variables[[1]]$value)) {
-    check_source(variables[[1]])
+    check_origin(variables[[1]])
   } else {
     control_numbers(variables[[1]])
   }

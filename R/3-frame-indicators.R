@@ -10,7 +10,7 @@ check_indicators <- function(piece, variables) {
   if (isTRUE(piece$slope)) {
     control_numbers(last)
   } else if (is.na(piece$slope)) {
-    check_source(last)
+    check_origin(last)
   }
   crossed <- length(variables) == 2 && !has_slope(piece, variables)
   if (!crossed && any(c("ref2", "keep2") %in% names(piece$choices))) {

@@ -2,14 +2,14 @@
 
 # The three functions for one variable. `edge()` then tells the rows for which one of them asked
 # for a period that the unit does not have.
-new_lags <- function(scope) {
+new_lags <- function(chunk) {
   edge <- NULL
   lead <- function(x, k, fill) {
-    if (NROW(x) != scope$data$n) {
+    if (NROW(x) != chunk$data$n) {
       stop("only a variable with one value per row can be lagged")
     }
-    rows <- lead_rows(scope, k)
-    absent <- scope$cache$absent
+    rows <- lead_rows(chunk, k)
+    absent <- chunk$cache$absent
     edge <<- if (is.null(edge)) {
       absent
     } else {
@@ -43,15 +43,15 @@ fill_rows <- function(x, rows, fill) {
 }
 
 # Each row's row `k` periods later. The latest answer is kept: most formulas use one lag often.
-lead_rows <- function(scope, k) {
-  if (!identical(scope$cache$k, k)) {
-    panel <- scope$panel
+lead_rows <- function(chunk, k) {
+  if (!identical(chunk$cache$k, k)) {
+    panel <- chunk$panel
     # New rows may lie before the start of a fit's calendar.
     first <- min(panel$period, 1L, na.rm = TRUE)
     period <- if (first < 1) panel$period - first + 1L else panel$period
-    scope$cache$rows <- from_core(core_lead_rows(panel$unit, period, k, scope$threads))
-    scope$cache$absent <- which(is.na(scope$cache$rows))
-    scope$cache$k <- k
+    chunk$cache$rows <- from_core(core_lead_rows(panel$unit, period, k, chunk$threads))
+    chunk$cache$absent <- which(is.na(chunk$cache$rows))
+    chunk$cache$k <- k
   }
-  scope$cache$rows
+  chunk$cache$rows
 }

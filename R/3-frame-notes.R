@@ -7,7 +7,7 @@ diagnose_model <- function(model, formula, inputs, evaluated) {
   split <- evaluated$split
   given <- c(variables, list(evaluated$weights, evaluated$picked), split$variables)
   count <- function(name, values) {
-    sum(unlist(map_scopes(rows, count_values, name, values, label = "Counting codes")))
+    sum(unlist(map_chunks(rows, count_values, name, values, label = "Counting codes")))
   }
   c(
     model$notes,
@@ -40,8 +40,8 @@ note_folder_numbers <- function(model, rows) {
   })
 }
 
-count_values <- function(scope, name, values) {
-  as.double(sum(plain_column(scope$data$columns[[name]]) %in% values))
+count_values <- function(chunk, name, values) {
+  as.double(sum(plain_column(chunk$data$columns[[name]]) %in% values))
 }
 
 # On the categories that one fit has, and the rows that it loses.

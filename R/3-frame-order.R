@@ -30,20 +30,20 @@ calls_only <- function(expr, functions, env) {
 
 # A function that keeps within units, on rows that are in time order, gives the same when the rows
 # are sorted by period and the first unit goes last. Returns any note.
-check_row_order <- function(variable, call, scope, env) {
-  if (length(variable$columns) == 0 && identical(move_objects(call, 1, NULL, scope, env), call)) {
+check_row_order <- function(variable, call, chunk, env) {
+  if (length(variable$columns) == 0 && identical(move_objects(call, 1, NULL, chunk, env), call)) {
     return(NULL)
   }
-  panel <- scope$panel
+  panel <- chunk$panel
   survives <- function(rows) {
     agrees <- function(call) {
-      moved <- try_call(call, names(scope$data$columns), slice_scope(scope, rows), env)
+      moved <- try_call(call, names(chunk$data$columns), slice_chunk(chunk, rows), env)
       kept <- !is.na(panel$unit[rows])
       is.null(moved) || same_values(moved, vctrs::vec_slice(variable$value, rows), kept)
     }
     # An object with one entry per row either goes with the rows, or is a table to look up in.
     !is.unsorted(rows) ||
-      agrees(move_objects(call, rows, variable$columns, scope, env)) ||
+      agrees(move_objects(call, rows, variable$columns, chunk, env)) ||
       agrees(call)
   }
   place <- match(panel$unit, panel$unit)
@@ -70,10 +70,10 @@ check_row_order <- function(variable, call, scope, env) {
 }
 
 # R repeats a short vector along the rows, so even `w * v` may depend on their order.
-has_short_vector <- function(call, columns, scope, env) {
+has_short_vector <- function(call, columns, chunk, env) {
   is_short <- function(name) {
     value <- tryCatch(get0(name, env), error = function(error) NULL)
-    is.atomic(value) && !NROW(value) %in% c(0, 1, scope$data$n)
+    is.atomic(value) && !NROW(value) %in% c(0, 1, chunk$data$n)
   }
   any(vapply(setdiff(all.vars(call), columns), is_short, NA)) &&
     calls_only(call, row_by_row_functions, env)
@@ -81,13 +81,13 @@ has_short_vector <- function(call, columns, scope, env) {
 
 # On the columns of their own frames, plm's and collapse's functions work within units. On bare
 # columns they would take all the rows for one unit, in any order.
-check_no_series_method <- function(expr, scope, env) {
+check_no_series_method <- function(expr, chunk, env) {
   for (call in calls_in(expr)) {
     called <- called_function(call, env)
     home <- if (is.function(called)) environment(called)
     has_method <- isNamespace(home %||% emptyenv()) &&
       exists(paste0(function_name(call), ".pseries"), home, inherits = FALSE)
-    reads_column <- function(argument) any(all.vars(argument) %in% names(scope$data$columns))
+    reads_column <- function(argument) any(all.vars(argument) %in% names(chunk$data$columns))
     if (has_method && sum(vapply(as.list(call)[-1], reads_column, NA)) == 1) {
       abort_sdlp(
         c(
@@ -129,17 +129,17 @@ calls_idle_lag <- function(expr, env, depth = 3) {
 }
 
 # `call` with the objects that are not `columns`, but have one entry per row, taken at `rows`.
-move_objects <- function(call, rows, columns, scope, env) {
+move_objects <- function(call, rows, columns, chunk, env) {
   outside <- is.name(call) || rlang::is_call(call, c("$", "[["))
   if (outside && !any(all.vars(call)[1] %in% columns)) {
-    value <- try_call(call, NULL, scope, env)
-    by_row <- (is.atomic(value) || is.data.frame(value)) && NROW(value) == scope$data$n
+    value <- try_call(call, NULL, chunk, env)
+    by_row <- (is.atomic(value) || is.data.frame(value)) && NROW(value) == chunk$data$n
     return(if (by_row) vctrs::vec_slice(value, rows) else call)
   }
   if (!is.call(call) || rlang::is_call(call, "function")) {
     return(call)
   }
-  map_arguments(call, move_objects, rows, columns, scope, env)
+  map_arguments(call, move_objects, rows, columns, chunk, env)
 }
 
 # Whether `found` is `expected` at the rows that are `kept`, up to the rounding of `whole`'s sums.

@@ -32,7 +32,7 @@ in_sample <- function(evaluated, sample) {
 
 # The `variables` of a split, the `codes` of their values at the rows that are `picked`, and for
 # each code a key that is the same in any rows. NULL without a split.
-evaluate_split <- function(inputs, scope, picked) {
+evaluate_split <- function(inputs, chunk, picked) {
   arg <- intersect(c("split", "fsplit"), names(inputs))
   if (length(arg) == 0) {
     return(NULL)
@@ -41,15 +41,15 @@ evaluate_split <- function(inputs, scope, picked) {
     abort_sdlp("Give {.arg split} or {.arg fsplit}, not both.", "argument")
   }
   choices <- split_choices(inputs[[arg]])
-  variables <- split_variables(choices$split, scope, arg)
+  variables <- split_variables(choices$split, chunk, arg)
   values <- lapply(variables, function(variable) variable$stored %||% variable$value)
   codes <- group_codes(values)
-  codes <- compact_codes(replace(codes, !(picked %||% TRUE) | is.na(scope$panel$unit), NA))
+  codes <- compact_codes(replace(codes, !(picked %||% TRUE) | is.na(chunk$panel$unit), NA))
   keys <- value_keys(values, example_rows(codes))
   list(arg = arg, choices = choices, variables = variables, codes = codes, keys = keys)
 }
 
-# Text that tells the combinations of `values` apart at `rows`, in any scope.
+# Text that tells the combinations of `values` apart at `rows`, in any chunk.
 value_keys <- function(values, rows) {
   text <- function(value) {
     key <- as_key(take_rows(value, rows))
@@ -59,9 +59,9 @@ value_keys <- function(values, rows) {
 }
 
 # `^` crosses variables, as among fixed effects. Read as arithmetic, `a + b` would merge samples.
-split_variables <- function(split, scope, arg) {
+split_variables <- function(split, chunk, arg) {
   if (!rlang::is_formula(split)) {
-    return(list(argument_variable(split, scope, arg)))
+    return(list(argument_variable(split, chunk, arg)))
   }
   parts <- bare_operands(rlang::f_rhs(split), "^")
   if (!all(vapply(parts, is_variable, NA))) {
@@ -73,12 +73,12 @@ split_variables <- function(split, scope, arg) {
       "argument"
     )
   }
-  formula_variables(split, scope, arg, "^")
+  formula_variables(split, chunk, arg, "^")
 }
 
 # A variable that is TRUE at the rows that `subset` picks, or NULL for all.
-evaluate_subset <- function(subset, scope) {
-  n <- scope$data$n
+evaluate_subset <- function(subset, chunk) {
+  n <- chunk$data$n
   if (is.null(subset)) {
     return(NULL)
   }
@@ -91,7 +91,7 @@ evaluate_subset <- function(subset, scope) {
     }
     return(list(value = replace(logical(n), subset, TRUE)))
   }
-  picked <- argument_variable(subset, scope, "subset")
+  picked <- argument_variable(subset, chunk, "subset")
   if (!is.logical(picked$value)) {
     abort_argument("subset", "a condition such as ~ year > 1990", picked$value)
   }

@@ -8,7 +8,7 @@ as_state <- function(variable) {
   if (!is_categorical(variable$value)) {
     return(as_numbers(variable, "state"))
   }
-  check_source(variable)
+  check_origin(variable)
   variable
 }
 

@@ -6,7 +6,7 @@ population_rows <- function(frame) {
 
 # The shock dates of a `sample`, and a table of the rows lost: each counts once, at the first `step`
 # that loses it. Rows that lack only the outcome stay usable, since a horizon may not need it at the
-# shock date. A scope that is `partial` may lose every row.
+# shock date. A chunk that is `partial` may lose every row.
 usable_rows <- function(model, evaluated, sample) {
   outcome <- variables_of(model$outcomes, evaluated$variables)[[1]]
   usable <- in_sample(evaluated, sample) %||% rep(TRUE, length(outcome$value))

@@ -7,28 +7,28 @@ row_inputs <- function(arguments, settings) {
   c(arguments[given], list(clusters = settings$clusters_by, leads = common_leads(settings)))
 }
 
-# A model in the `rows` of a scope: its `variables` and the `groups` of its fixed effects; and from
+# A model in the `rows` of a chunk: its `variables` and the `groups` of its fixed effects; and from
 # its `inputs` the `weights`, the rows `picked` by `subset`, the `split` and the `clusters`' groups.
 # Variables that are not yet `frozen` are frozen on these rows.
-evaluate_model <- function(model, scope, inputs, frozen = NULL) {
-  variables <- read_variables(model_inputs(model), scope$task$frozen %||% frozen, scope, model$env)
+evaluate_model <- function(model, chunk, inputs, frozen = NULL) {
+  variables <- read_variables(model_inputs(model), chunk$task$frozen %||% frozen, chunk, model$env)
   lapply(variables_of(flatten(lapply(model$terms, `[[`, "states")), variables), as_state)
   numbers_of(model_shocks(model), variables, "shock")
   numbers_of(model$instruments, variables, "instrument")
   lapply(control_pieces(model$controls), check_piece, variables)
   numbers_of(model$outcomes, variables, "outcome")
   cluster <- function(formula) {
-    group_effect(formula_variables(formula, scope, "cluster", "^"), name_of(formula[[2]]))
+    group_effect(formula_variables(formula, chunk, "cluster", "^"), name_of(formula[[2]]))
   }
-  picked <- evaluate_subset(inputs$subset, scope)
+  picked <- evaluate_subset(inputs$subset, chunk)
   list(
-    rows = scope,
+    rows = chunk,
     variables = variables,
     groups = group_effects(model, variables),
-    weights = evaluate_weights(inputs$weights, scope),
+    weights = evaluate_weights(inputs$weights, chunk),
     picked = picked,
     leads = inputs$leads,
-    split = evaluate_split(inputs, scope, picked$value),
+    split = evaluate_split(inputs, chunk, picked$value),
     clusters = lapply(inputs$clusters, cluster)
   )
 }

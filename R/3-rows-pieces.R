@@ -70,7 +70,7 @@ new_task <- function(model, inputs, store) {
   inputs <- rapply(inputs, detach_formula, "formula", how = "replace", columns = columns)
   task <- list(model = model, inputs = inputs, formulas = c(formula, unlist(inputs)))
   moments_of <- function(expr) {
-    args <- list(task = NULL, work = scope_moments, args = list(expr, model$env))
+    args <- list(task = NULL, work = chunk_moments, args = list(expr, model$env))
     needs <- worker_needs(task$formulas)
     task$moments[[code_of(expr)]] <<- task$moments[[code_of(expr)]] %||%
       add_moments(map_pieces(store, work_on_piece, args, "Summing up a variable", needs))
@@ -92,31 +92,31 @@ freeze_inputs <- function(model, columns, moments_of) {
   rlang::set_names(Map(freeze, inputs[first], names(inputs)[first]), codes[first])
 }
 
-scope_moments <- function(scope, expr, env) {
-  variable <- suppressWarnings(compute_variable(expr, expr, names(scope$data$columns), scope, env))
+chunk_moments <- function(chunk, expr, env) {
+  variable <- suppressWarnings(compute_variable(expr, expr, names(chunk$data$columns), chunk, env))
   if (is.matrix(variable$value) || is.object(variable$value)) {
     abort_not_piecewise(expr, "Only plain numbers can be summed up piece by piece.")
   }
   value_moments(as_numbers(variable, "variable")$value)
 }
 
-# A scope for a data frame of some whole units of a store.
-stored_scope <- function(data, store, ...) {
-  scope <- new_scope(frame_data(data), count_threads(store$nthreads), store = store, ...)
-  with_panel(scope, piece_panel(scope$data, store), store)
+# A chunk for a data frame of some whole units of a store.
+stored_chunk <- function(data, store, ...) {
+  chunk <- new_chunk(frame_data(data), count_threads(store$nthreads), store = store, ...)
+  with_panel(chunk, piece_panel(chunk$data, store), store)
 }
 
 # Warnings come from the training rows alone, and so only once.
 evaluate_piece <- function(data, store, task) {
-  scope <- stored_scope(data, store, task = task, partial = TRUE)
-  suppressWarnings(evaluate_model(task$model, scope, task$inputs))
+  chunk <- stored_chunk(data, store, task = task, partial = TRUE)
+  suppressWarnings(evaluate_model(task$model, chunk, task$inputs))
 }
 
 # A piece's frame also has its `number`.
 work_on_piece <- function(piece, store, task, work, args) {
   data <- read_piece(piece, store)
   if (is.null(task$blueprint)) {
-    own <- stored_scope(data, store)
+    own <- stored_chunk(data, store)
   } else {
     evaluated <- evaluate_piece(data, store, task)
     own <- new_frame(task$blueprint, evaluated, usable_rows(task$model, evaluated, task$sample))

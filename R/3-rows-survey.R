@@ -6,7 +6,7 @@
 # Each level of a set that several pieces share has its sums sent in every pass.
 most_shared_levels <- 2e6
 
-# The scope of the training rows. Its task also has the `levels` of the `effects` and `clusters`,
+# The chunk of the training rows. Its task also has the `levels` of the `effects` and `clusters`,
 # and the position of the `unit_set`: the effects that are nested in the units, and need none.
 survey_store <- function(store, task) {
   base <- which.max(vapply(store$pieces, function(piece) sum(piece$rows), 0))
@@ -30,7 +30,7 @@ survey_store <- function(store, task) {
   task$levels <- list(effects = levels[effects], clusters = levels[!effects])
   task$unit_set <- as.integer(unit_set)
   data <- bind_rows(c(list(read_piece(store$pieces[[base]], store)), found$rows))
-  stored_scope(data, store, task = task)
+  stored_chunk(data, store, task = task)
 }
 
 # The position of the finest set that crosses the unit with anything else, or 0.

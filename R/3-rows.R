@@ -1,14 +1,14 @@
 # The *rows* of a panel, wherever they are. Only the methods of this class tell its two kinds apart.
 #
-# Rows of class `sdlp_memory` are one scope (see new_scope()) that holds them all. Those of class
-# `sdlp_stored` lie in a store's pieces, and as a scope hold none, or the training rows.
+# Rows of class `sdlp_memory` are one chunk (see new_chunk()) that holds them all. Those of class
+# `sdlp_stored` lie in a store's pieces, and as a chunk hold none, or the training rows.
 
 # `given` is what a fit keeps of `data`.
 as_rows <- function(data, nthreads = NULL) {
   stored <- is_source(data)
   given <- if (stored) as_source(data) else data
   plain <- if (stored) frame_data(given$prototype) else as_plain_data(data)
-  rows <- new_scope(plain, count_threads(nthreads), given = given)
+  rows <- new_chunk(plain, count_threads(nthreads), given = given)
   structure(rows, class = c(if (stored) "sdlp_stored" else "sdlp_memory", "sdlp_rows"))
 }
 
@@ -69,19 +69,19 @@ training_rows.sdlp_stored <- function(rows, model, inputs) {
   structure(training, class = class(rows))
 }
 
-# A list of `work(scope, ...)` for scopes that hold each unit once. With a `frame` of the training
-# `rows`, `work` gets each scope's own frame instead. `needs` are any formulas among its arguments.
-map_scopes <- function(rows, work, ..., frame = NULL, label = "Reading the pieces", needs = NULL) {
-  UseMethod("map_scopes")
+# A list of `work(chunk, ...)` for chunks that hold each unit once. With a `frame` of the training
+# `rows`, `work` gets each chunk's own frame instead. `needs` are any formulas among its arguments.
+map_chunks <- function(rows, work, ..., frame = NULL, label = "Reading the pieces", needs = NULL) {
+  UseMethod("map_chunks")
 }
 
 #' @export
-map_scopes.sdlp_memory <- function(rows, work, ..., frame = NULL, label, needs) {
+map_chunks.sdlp_memory <- function(rows, work, ..., frame = NULL, label, needs) {
   list(work(frame %||% rows, ...))
 }
 
 #' @export
-map_scopes.sdlp_stored <- function(
+map_chunks.sdlp_stored <- function(
   rows,
   work,
   ...,
@@ -100,7 +100,7 @@ map_scopes.sdlp_stored <- function(
 }
 
 map_frames <- function(frame, work, ...) {
-  map_scopes(frame$rows, work, ..., frame = frame)
+  map_chunks(frame$rows, work, ..., frame = frame)
 }
 
 # Keeps what map_frames() would give, for work that goes over it many times. Returns a function that
@@ -121,7 +121,7 @@ keep_frames.sdlp_stored <- function(frame, work, ...) {
   function(use, ..., label) map_on_workers(files, read_kept, list(use = use, ...), label)
 }
 
-# For work that cannot go piece by piece: the rows as one scope, or `otherwise`, which may refuse.
+# For work that cannot go piece by piece: the rows as one chunk, or `otherwise`, which may refuse.
 all_rows <- function(rows, otherwise = abort_not_in_memory()) {
   UseMethod("all_rows")
 }

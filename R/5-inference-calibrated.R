@@ -12,14 +12,18 @@ new_calibration <- function(draws, seed, terms) {
 # nolint start: object_name_linter, object_length_linter.
 
 #' @export
-source_label.sdlp_calibrated <- function(source) {
-  drawn <- Filter(Negate(is.null), source$terms)
+critical_label.sdlp_calibrated <- function(distribution) {
+  drawn <- Filter(Negate(is.null), distribution$terms)
   shocks <- unique(vapply(drawn, function(term) signs_label(term$shock, term$block), ""))
-  sprintf("from %d draws of the signs of %s", source$draws, paste(shocks, collapse = " and of "))
+  sprintf(
+    "from %d draws of the signs of %s",
+    distribution$draws,
+    paste(shocks, collapse = " and of ")
+  )
 }
 
 #' @export
-pointwise_critical.sdlp_calibrated <- function(source, part, functional, level) {
+pointwise_critical.sdlp_calibrated <- function(distribution, part, functional, level) {
   if (is.null(functional) || is.null(part) || !has_draws(list(part))) {
     return(NextMethod())
   }
@@ -28,7 +32,7 @@ pointwise_critical.sdlp_calibrated <- function(source, part, functional, level) 
 }
 
 #' @export
-pointwise_p.sdlp_calibrated <- function(source, part, functional, statistic) {
+pointwise_p.sdlp_calibrated <- function(distribution, part, functional, statistic) {
   if (is.null(functional) || is.null(part) || !has_draws(list(part))) {
     return(NextMethod())
   }
@@ -37,7 +41,7 @@ pointwise_p.sdlp_calibrated <- function(source, part, functional, statistic) {
 }
 
 #' @export
-uniform_critical.sdlp_calibrated <- function(source, parts, functional, level, simulation) {
+uniform_critical.sdlp_calibrated <- function(distribution, parts, functional, level, simulation) {
   if (!has_draws(parts)) {
     return(NextMethod())
   }
@@ -45,7 +49,14 @@ uniform_critical.sdlp_calibrated <- function(source, parts, functional, level, s
 }
 
 #' @export
-uniform_p.sdlp_calibrated <- function(source, parts, functional, statistic, simulation, two_sided) {
+uniform_p.sdlp_calibrated <- function(
+  distribution,
+  parts,
+  functional,
+  statistic,
+  simulation,
+  two_sided
+) {
   if (!has_draws(parts)) {
     return(NextMethod())
   }

@@ -1,46 +1,46 @@
 # Critical values and p-values, all on the normal scale.
 #
-# Each generic dispatches on the `source`, which is an inference's `critical`. The defaults take
-# the estimates to be normal. A pointwise method gives one value, or one for each row of the
+# Each generic dispatches on the `distribution`, which is an inference's `critical`. The defaults
+# take the estimates to be normal. A pointwise method gives one value, or one for each row of the
 # `functional`, which is NULL for coefficients since they mean nothing in another basis.
 
-pointwise_critical <- function(source, part, functional, level) {
+pointwise_critical <- function(distribution, part, functional, level) {
   UseMethod("pointwise_critical")
 }
 
 #' @export
-pointwise_critical.default <- function(source, part, functional, level) {
+pointwise_critical.default <- function(distribution, part, functional, level) {
   pointwise_value(level)
 }
 
-pointwise_p <- function(source, part, functional, statistic) {
+pointwise_p <- function(distribution, part, functional, statistic) {
   UseMethod("pointwise_p")
 }
 
 #' @export
-pointwise_p.default <- function(source, part, functional, statistic) {
+pointwise_p.default <- function(distribution, part, functional, statistic) {
   2 * stats::pnorm(-abs(statistic))
 }
 
 # For each `level`, the value that holds at once for every row in all of `parts`.
-uniform_critical <- function(source, parts, functional, level, simulation) {
+uniform_critical <- function(distribution, parts, functional, level, simulation) {
   UseMethod("uniform_critical")
 }
 
 #' @export
-uniform_critical.default <- function(source, parts, functional, level, simulation) {
+uniform_critical.default <- function(distribution, parts, functional, level, simulation) {
   maxima <- simulate_maxima(parts, functional, simulation)
   # Simulation error must not take it below the pointwise value.
   pmax(stats::quantile(maxima, level, names = FALSE), pointwise_value(level))
 }
 
 # The p-value of the largest `statistic` over every row in all of `parts`.
-uniform_p <- function(source, parts, functional, statistic, simulation, two_sided) {
+uniform_p <- function(distribution, parts, functional, statistic, simulation, two_sided) {
   UseMethod("uniform_p")
 }
 
 #' @export
-uniform_p.default <- function(source, parts, functional, statistic, simulation, two_sided) {
+uniform_p.default <- function(distribution, parts, functional, statistic, simulation, two_sided) {
   if (is_beyond_draws(parts, functional, statistic, simulation$draws)) {
     return(1 / (1 + simulation$draws))
   }
@@ -59,12 +59,12 @@ is_beyond_draws <- function(parts, functional, statistic, draws) {
 }
 
 # Where the critical values come from, for a printed fit; NULL if that goes without saying.
-source_label <- function(source) {
-  UseMethod("source_label")
+critical_label <- function(distribution) {
+  UseMethod("critical_label")
 }
 
 #' @export
-source_label.default <- function(source) {
+critical_label.default <- function(distribution) {
   NULL
 }
 

@@ -151,8 +151,8 @@ cluster_formula <- function(cluster) {
 
 # The `settings` with the method that their request means on this panel, the dimensions of its
 # `clusters`, and the formulas that the rows are `clusters_by`. Those that are `kept` come first.
-# `scope` is not touched where `panel`, with its `unit_name`, `time_name` and `n_units`, is enough.
-resolve_vcov <- function(settings, scope, columns, panel = scope$panel, kept = list()) {
+# `chunk` is not touched where `panel`, with its `unit_name`, `time_name` and `n_units`, is enough.
+resolve_vcov <- function(settings, chunk, columns, panel = chunk$panel, kept = list()) {
   request <- settings$covariance
   if (isTRUE(request$one_series) && panel$n_units > 1) {
     abort_sdlp(
@@ -164,7 +164,7 @@ resolve_vcov <- function(settings, scope, columns, panel = scope$panel, kept = l
       "vcov"
     )
   }
-  roles <- request$roles %||% vapply(request$groups, group_role, "", scope, panel)
+  roles <- request$roles %||% vapply(request$groups, group_role, "", chunk, panel)
   if (request$type == "cluster") {
     settings$lag <- settings$lag %||% 0L
   }
@@ -220,24 +220,24 @@ with_cluster_lag <- function(settings) {
 }
 
 # Any variable that groups the rows just as the panel's periods or units do may stand for them.
-group_role <- function(group, scope, panel) {
+group_role <- function(group, chunk, panel) {
   name <- name_of(group[[2]])
   if (name %in% c(panel$time_name, panel$unit_name)) {
     return(if (name == panel$time_name) "period" else "unit")
   }
   # Some of the rows cannot show that two variables group all of them alike.
-  if (is.null(scope) || is.null(all_rows(scope, otherwise = NULL))) {
+  if (is.null(chunk) || is.null(all_rows(chunk, otherwise = NULL))) {
     return("column")
   }
-  groups <- group_codes(values_of(formula_variables(group, scope, "vcov", "^")))
-  count <- function(codes) vctrs::vec_unique_count(codes[!is.na(scope$panel$period)])
+  groups <- group_codes(values_of(formula_variables(group, chunk, "vcov", "^")))
+  count <- function(codes) vctrs::vec_unique_count(codes[!is.na(chunk$panel$period)])
   same_as <- function(codes) {
     both <- count(group_codes(list(groups, codes)))
     count(groups) == both && count(codes) == both
   }
-  if (same_as(scope$panel$period)) {
+  if (same_as(chunk$panel$period)) {
     "period"
-  } else if (same_as(scope$panel$unit)) {
+  } else if (same_as(chunk$panel$unit)) {
     "unit"
   } else {
     "column"

@@ -44,7 +44,7 @@ describe_fit <- function(fit) {
     Basis = by_term(describe_basis),
     Errors = covariance_method(fit$inference)$description,
     Lag = describe_lag(fit),
-    `Critical values` = source_label(fit$inference$critical)
+    `Critical values` = critical_label(fit$inference$critical)
   )
 }
 

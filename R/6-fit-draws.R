@@ -8,7 +8,7 @@
 # term gives way to its reduced form, and the instrument changes sign. Any files last `until` that
 # frame exits.
 new_trials <- function(fit, terms, data, until = parent.frame()) {
-  frame <- rebuild_frame(fit, data, until)$frame
+  frame <- rebuild_frame(fit, data, until)
   if (!isTRUE(frame$rows$confirmed)) {
     refit_horizons(fit, frame, fit$horizons[1], "brief")
   }

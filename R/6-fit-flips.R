@@ -26,7 +26,7 @@ signed_frame <- function(frame, series, signs, settings = NULL) {
   blueprint <- frame$blueprint
   model <- blueprint$model
   evaluated <- frame$evaluated
-  scope <- rlang::env_clone(frame$rows)
+  chunk <- rlang::env_clone(frame$rows)
   sign <- function(variable) {
     frozen <- variable$frozen
     call <- if (is.null(settings)) {
@@ -37,13 +37,13 @@ signed_frame <- function(frame, series, signs, settings = NULL) {
     }
     if (series$name %in% c(all.vars(call), frozen$columns)) {
       columns <- union(frozen$columns, series$name)
-      signed <- compute_variable(frozen$expr, call, columns, scope, model$env)
+      signed <- compute_variable(frozen$expr, call, columns, chunk, model$env)
       variable[c("value", "stored")] <- signed[c("value", "stored")]
     }
     variable
   }
   suppressWarnings({
-    scope$data$columns[[series$name]] <- series_values(frame, series) * signs[frame$panel$period]
+    chunk$data$columns[[series$name]] <- series_values(frame, series) * signs[frame$panel$period]
     evaluated$variables <- lapply(evaluated$variables, sign)
   })
   evaluated$groups <- group_effects(model, evaluated$variables)

@@ -96,7 +96,7 @@ refit_results <- function(fit, settings, data) {
       "lean"
     )
   }
-  frame <- rebuild_frame(fit, data, environment(), settings = settings)$frame
+  frame <- rebuild_frame(fit, data, environment(), settings = settings)
   again <- suppressWarnings(refit_frame(fit, frame, settings), classes = "sdlp_warning_horizon")
   added <- setdiff(names_of(settings$clusters), names_of(fit$settings$clusters))
   lacking <- setdiff(intersect(again$dropped$variable, added), fit$dropped$variable)

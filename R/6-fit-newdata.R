@@ -1,12 +1,12 @@
 # Reading new rows by a fit's blueprint.
 
 # The panel is found, on the fit's calendar, only if a lead or a lag asks for it.
-newdata_scope <- function(fit, calendar, newdata) {
+newdata_chunk <- function(fit, calendar, newdata) {
   data <- tryCatch(
     as_plain_data(newdata),
     sdlp_error = function(error) abort_argument("newdata", "a data frame with rows", newdata)
   )
-  scope <- new_scope(data, count_threads(fit$arguments$nthreads), calendar = calendar)
+  chunk <- new_chunk(data, count_threads(fit$arguments$nthreads), calendar = calendar)
   find <- function() {
     index <- calendar$index
     objects <- Filter(
@@ -16,18 +16,18 @@ newdata_scope <- function(fit, calendar, newdata) {
     hint <- "Leads and lags need the panel. {.fn sdlp_irf} takes the states' values directly."
     check_new_columns(
       setdiff(index_columns(index), if (!identical(index$env, globalenv())) objects),
-      scope,
+      chunk,
       hint
     )
-    calendar_panel(calendar, scope$data)
+    calendar_panel(calendar, chunk$data)
   }
-  delayedAssign("panel", find(), assign.env = scope)
-  scope
+  delayedAssign("panel", find(), assign.env = chunk)
+  chunk
 }
 
 # An object outside the data must not stand in for a column.
-check_new_columns <- function(columns, scope, hint) {
-  absent <- setdiff(columns, names(scope$data$columns))
+check_new_columns <- function(columns, chunk, hint) {
+  absent <- setdiff(columns, names(chunk$data$columns))
   if (length(absent) > 0) {
     abort_sdlp(c("{.arg newdata} lacks {.var {absent}}.", i = hint), c("newdata", "variable"))
   }
@@ -35,9 +35,9 @@ check_new_columns <- function(columns, scope, hint) {
 
 # The variables of the expressions `inputs` in `newdata`. `hint` is for a column that is missing.
 new_variables <- function(fit, blueprint, inputs, newdata, hint) {
-  scope <- newdata_scope(fit, blueprint$calendar, newdata)
+  chunk <- newdata_chunk(fit, blueprint$calendar, newdata)
   frozen <- blueprint$variables[unique(vapply(inputs, code_of, ""))]
-  check_new_columns(unlist(lapply(frozen, `[[`, "columns")), scope, hint)
+  check_new_columns(unlist(lapply(frozen, `[[`, "columns")), chunk, hint)
   for (variable in frozen[!vapply(frozen, `[[`, NA, "row_by_row")]) {
     warn_sdlp(
       c(
@@ -48,7 +48,7 @@ new_variables <- function(fit, blueprint, inputs, newdata, hint) {
       "newdata"
     )
   }
-  read_variables(inputs, frozen, scope, blueprint$model$env)
+  read_variables(inputs, frozen, chunk, blueprint$model$env)
 }
 
 # The values of the states of the term in place `term`, at new rows.

@@ -1,6 +1,6 @@
 # Going back to a fit's rows, for what the stored results cannot tell.
 
-# The `model`, `scope` and `frame` of a fit. Its own data are coded by its blueprint. Other `data`
+# The frame of a fit's training rows. Its own data are coded by its blueprint. Other `data`
 # get a blueprint of their own, as do those of a fit in format 1. `until` is as in fit_rows(). The
 # caller may have other `settings`, and `extra` arguments that read further columns.
 rebuild_frame <- function(fit, data = NULL, until = NULL, extra = NULL, settings = fit$settings) {
@@ -23,7 +23,7 @@ rebuild_frame <- function(fit, data = NULL, until = NULL, extra = NULL, settings
   if (is.null(data) && is.null(fit$blueprint)) {
     refit_horizons(fit, frame, fit$horizons[1])
   }
-  list(model = model, scope = frame$rows, frame = frame)
+  frame
 }
 
 # A fit in format 1 has no blueprint, and learns it again from the rows that it was made from.
@@ -88,11 +88,11 @@ horizon_rows <- function(fit, frame, results) {
   })
 }
 
-# What rebuild_frame() gives, with one horizon's `rows` and the places of those `used`.
+# The fit's `frame`, with one horizon's `rows` and the places of those `used`.
 rebuild_horizon <- function(fit, result, data) {
-  rebuilt <- rebuild_frame(fit, data)
-  rows <- horizon_rows(fit, rebuilt$frame, list(result))[[1]]
-  c(rebuilt, list(rows = rows, used = which(!is.na(rows$residual))))
+  frame <- rebuild_frame(fit, data)
+  rows <- horizon_rows(fit, frame, list(result))[[1]]
+  list(frame = frame, rows = rows, used = which(!is.na(rows$residual)))
 }
 
 # Whether `data` give the fit's first result again; NA if that would mean reading a source.

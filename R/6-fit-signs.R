@@ -48,15 +48,15 @@ new_draws_request <- function(draws, seed, block) {
 # The expression whose sign changes, for a shock written as `expr`. That is the column behind
 # `pmax(l(x), 0)` or `x * exposure`, unless a function on the way out makes the shock from it, as in
 # `d(log(price))`. Functions are told apart by what they do, so the user's own are no exception.
-signed_expression <- function(expr, scope, env) {
+signed_expression <- function(expr, chunk, env) {
   evaluate <- function(expr, input = NULL) {
-    scope <- rlang::env_clone(scope)
-    scope$data$columns$.sdlp_input <- input
-    as.vector(evaluate_one(expr, scope, env, "shock")$value)
+    chunk <- rlang::env_clone(chunk)
+    chunk$data$columns$.sdlp_input <- input
+    as.vector(evaluate_one(expr, chunk, env, "shock")$value)
   }
-  used <- intersect(all.vars(expr), names(scope$data$columns))
-  values <- Filter(is.numeric, lapply(scope$data$columns[used], plain_column))
-  for (like_shock in list(function(x) is_common(x, scope$panel), is_two_signed)) {
+  used <- intersect(all.vars(expr), names(chunk$data$columns))
+  values <- Filter(is.numeric, lapply(chunk$data$columns[used], plain_column))
+  for (like_shock in list(function(x) is_common(x, chunk$panel), is_two_signed)) {
     values <- if (length(values) > 1) Filter(like_shock, values) else values
   }
   steps <- enclosing_calls(expr, if (length(values) > 0) names(values) else used)

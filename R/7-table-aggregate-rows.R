@@ -11,7 +11,7 @@ weighted_population <- function(views, weights, data, until) {
   if (!own) {
     check_positions(fit, data)
   }
-  frame <- rebuild_frame(fit, data, until, if (!is.null(weights)) list(weights = weights))$frame
+  frame <- rebuild_frame(fit, data, until, if (!is.null(weights)) list(weights = weights))
   own <- own || isTRUE(frame$rows$confirmed)
   # Other data may have other categories, centres and scales, and the fit's own must hold.
   recode <- if (!own) {
@@ -69,16 +69,16 @@ period_times <- function(time, rows) {
 }
 
 # Read alone, the times of every fourth quarter would make `l()` go back a year.
-check_calendar <- function(fit, scope, data) {
+check_calendar <- function(fit, chunk, data) {
   # The cache is empty unless some lead or lag was taken.
-  if (is.null(scope$cache$k)) {
+  if (is.null(chunk$cache$k)) {
     return(invisible())
   }
   same <- if (is.null(fit$data)) {
     reproduces(fit, data)
   } else {
-    periods <- calendar_panel(fit_blueprint(fit)$calendar, scope$data)$period
-    length(unique(stats::na.omit(periods - scope$panel$period))) == 1
+    periods <- calendar_panel(fit_blueprint(fit)$calendar, chunk$data)$period
+    length(unique(stats::na.omit(periods - chunk$panel$period))) == 1
   }
   if (!same) {
     abort_sdlp(

@@ -7,7 +7,7 @@ dense_regression <- function(fit, result, model, old) {
   frame <- old$frame
   rows <- old$used
   parts <- lapply(seq_along(fit$terms), term_basis, fit, result, model)
-  shocks <- lapply(frame$terms, regressed_shock, fit, result, old$scope)
+  shocks <- lapply(frame$terms, regressed_shock, fit, result, old$frame$rows)
   stored <- stored_columns(parts, frame, shocks, rows)
   free <- free_directions(fit, result, parts, frame, column_lengths(stored))
   columns <- stored %*% free$directions
@@ -23,7 +23,7 @@ dense_regression <- function(fit, result, model, old) {
   }
   leads <- if (fit$settings$intermediate == "controls") seq_len(max(result$horizon, 0))
   later <- lapply(leads, function(lead) {
-    Map(block, seq_along(parts), shocks, list(lead_rows(old$scope, lead)[rows]))
+    Map(block, seq_along(parts), shocks, list(lead_rows(old$frame$rows, lead)[rows]))
   })
   instruments <- lapply(which(vapply(fit$terms, `[[`, NA, "instrumented")), function(k) {
     lapply(frame$instruments, block, k = k, rows = rows)
@@ -61,9 +61,9 @@ centred_basis <- function(part, points) {
   sweep(model_basis(part, points), 2, part$mean)
 }
 
-regressed_shock <- function(term, fit, result, scope) {
+regressed_shock <- function(term, fit, result, chunk) {
   leads <- if (isTRUE(fit$settings$multiplier) && term$instrumented) seq_len(max(result$horizon, 0))
-  Reduce(`+`, lapply(leads, function(lead) term$shock[lead_rows(scope, lead)]), term$shock)
+  Reduce(`+`, lapply(leads, function(lead) term$shock[lead_rows(chunk, lead)]), term$shock)
 }
 
 # The column of each stored coefficient. Every term's block holds the mean response to its shock,

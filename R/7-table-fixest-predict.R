@@ -7,7 +7,7 @@
 # `later` are the coefficients of the later shocks' columns.
 with_predictor <- function(estimation, later, parts, fit, result, old) {
   blueprint <- old$frame$blueprint
-  columns <- Filter(is.atomic, old$scope$data$columns)
+  columns <- Filter(is.atomic, old$frame$rows$data$columns)
   columns <- lapply(columns, take_rows, old$used)
   sets <- blueprint$model$effects
   if (length(sets) > 0) {

@@ -79,7 +79,7 @@ left_out_results <- function(fit, results, data) {
   if (needs$jackknife && is.null(needs$clusters)) {
     return(results)
   }
-  frame <- rebuild_frame(fit, data, environment())$frame
+  frame <- rebuild_frame(fit, data, environment())
   shards <- as_shards(frame, environment())
   settings <- fit$settings
   settings[c("vcov", "clusters", "widen")] <- list("jackknife", list(), FALSE)

@@ -5,7 +5,7 @@ predict_outcome <- function(fit, result, newdata, data) {
   solution <- result
   if (is.null(blueprint) || lacks_effects(fit, result)) {
     # Format 1 kept neither the blueprint nor the effects.
-    frame <- rebuild_frame(fit, data)$frame
+    frame <- rebuild_frame(fit, data)
     blueprint <- frame$blueprint
     solution <- refit_horizons(fit, frame, list(result))[[1]]
   }

@@ -46,7 +46,7 @@ sdlp_projection <- function(
       at <- asked_points(fit, at, quantiles, data)
       warn_outside(fit, lapply(picked, model_part, "sieve"), response_at(fit, at, deriv = 1))
     }
-    frame <- rebuild_frame(fit, data)$frame
+    frame <- rebuild_frame(fit, data)
     tables <- Map(
       function(result, rows) {
         grid <- at[[1]] %||% support_grid(fit, result)

@@ -36,7 +36,7 @@ state_quantiles <- function(fit, probabilities, j = 1, data = NULL) {
   } else {
     coarser <- "For a panel that is not in memory, give probabilities to three decimals."
     all_rows(as_rows(fit_data(fit, data)), abort_sdlp(coarser, c("unsupported", "source")))
-    frame <- rebuild_frame(fit, data)$frame
+    frame <- rebuild_frame(fit, data)
     values <- frame$terms[[fit$focus]]$points[[j]][population_rows(frame)]
     tabled <- stats::quantile(values, 0:quantile_steps / quantile_steps, names = FALSE)
     if (!is_same_quantiles(tabled, fit$population$quantiles[[j]])) {

@@ -138,7 +138,7 @@ reported_truth <- function(fit, data) {
   states <- fit$reference[[1]]
   weights <- NULL
   if (identical(states, "mean")) {
-    frame <- rebuild_frame(fit, data)$frame
+    frame <- rebuild_frame(fit, data)
     states <- frame$terms[[1]]$points[[1]][population_rows(frame)]
     weights <- frame$weights[population_rows(frame)]
   }

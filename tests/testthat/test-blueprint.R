@@ -15,11 +15,11 @@ test_that("a blueprint codes any whole units as it coded them among all the rows
   for (formula in formulas) {
     fit <- fit_panel(formula, data, 0)
     blueprint <- fit$blueprint
-    whole <- rebuild_frame(fit, data)$frame
+    whole <- rebuild_frame(fit, data)
     for (units in list(7, c(30, 2, 14))) {
       rows <- rev(which(data$id %in% units))
-      scope <- newdata_scope(fit, blueprint$calendar, data[rows, ])
-      evaluated <- evaluate_model(blueprint$model, scope, list(), blueprint$variables)
+      chunk <- newdata_chunk(fit, blueprint$calendar, data[rows, ])
+      evaluated <- evaluate_model(blueprint$model, chunk, list(), blueprint$variables)
       shard <- new_frame(blueprint, evaluated, usable_rows(blueprint$model, evaluated, NULL))
       expect_equal(frame_columns(shard), frame_columns(whole, rows), tolerance = 1e-12)
     }
