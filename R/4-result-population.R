@@ -42,7 +42,8 @@ cell_of <- function(population, points) {
 }
 
 has_data <- function(fit, points) {
-  is.null(fit$population$cells) | cell_of(fit$population, points) %in% fit$population$cells
+  cells <- fit$population$cells
+  if (is.null(cells)) rep(TRUE, length(points[[1]])) else cell_of(fit$population, points) %in% cells
 }
 
 # Quantiles of state `j`. They are exact at multiples of 0.001, and interpolated between them.

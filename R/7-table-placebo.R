@@ -131,9 +131,13 @@ rejections <- function(parts, functional, level, rows) {
     # simulation. The error of a short one averages out over the draws.
     count <- rows * sum(vapply(parts[places], function(part) 1 + length(part$rivals), 0))
     simulation <- list(draws = 1000L, seed = 1L, threads = 1L)
+    p_value <- function(parts) uniform_p(NULL, parts, functional, largest, simulation, TRUE)
+    # Rivals only raise the p-value, and are most of its cost.
+    alone <- lapply(parts[places], replace, "rivals", list(NULL))
     largest > pointwise_value(1 - (1 - level) / count) ||
       largest > pointwise_value(level) &&
-        uniform_p(NULL, parts[places], functional, largest, simulation, TRUE) <= 1 - level
+        (count == rows * length(places) || p_value(alone) <= 2 * (1 - level)) &&
+        p_value(parts[places]) <= 1 - level
   }
   vapply(c(as.list(seq_along(parts)), list(seq_along(parts))), rejects, NA)
 }

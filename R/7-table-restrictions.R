@@ -20,12 +20,18 @@ test_rows <- function(fit, parts, functional, hypothesis, two_sided, request) {
   )
 }
 
-# A functional that is zero under the null hypothesis, or for monotonicity at most zero. Where only
-# differences are identified, a calibrated fit tests those that its band shows, so the two agree.
-restrictions <- function(fit, hypothesis, grid) {
-  if (hypothesis == "zero" && is_absorbed(fit)) {
-    hypothesis <- if (is_calibrated(fit)) "reported" else "constant"
+# Where only differences are identified, no effect is tested as no state dependence. A calibrated
+# fit tests the differences that its band shows, so that the two agree.
+tested_as <- function(hypothesis, fit) {
+  if (hypothesis != "zero" || !is_absorbed(fit)) {
+    return(hypothesis)
   }
+  if (is_calibrated(fit)) "reported" else "constant"
+}
+
+# A functional that is zero under the null hypothesis, or for monotonicity at most zero.
+restrictions <- function(fit, hypothesis, grid) {
+  hypothesis <- tested_as(hypothesis, fit)
   function(part) {
     grid <- slice_points(grid, in_support(fit, part$margins, grid))
     if (length(grid[[1]]) == 0) {

@@ -76,11 +76,15 @@ shape_tests <- function(fit, hypothesis, request) {
   picked <- pick_horizons(fit, request$horizons)
   parts <- lapply(picked, model_part, "sieve")
   grid <- band_grid(fit, request$range)
-  stack_rows(hypothesis, function(hypothesis) {
+  tested <- vapply(hypothesis, tested_as, "", fit)
+  tables <- lapply(rlang::set_names(unique(tested)), function(hypothesis) {
     two_sided <- !hypothesis %in% c("increasing", "decreasing")
     if (!two_sided && 1 %in% regime_states(picked)) {
       check_one_regime(fit, picked, "its values cannot be put in order")
     }
     test_rows(fit, parts, restrictions(fit, hypothesis, grid), hypothesis, two_sided, request)
+  })
+  stack_rows(seq_along(tested), function(j) {
+    replace(tables[[tested[j]]], "hypothesis", hypothesis[j])
   })
 }

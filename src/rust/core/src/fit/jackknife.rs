@@ -160,6 +160,7 @@ fn directly(model: &Model, inverse: &Mat<f64>, grams: &Stack) -> [Option<Period>
     let (mut score, mut change) = (vec![Lanes::default(); size], vec![Lanes::default(); size]);
     let (mut product, mut sum) = (Lanes::all(1.0), Lanes::all(size as f64));
     let (mut safe, mut extra_error) = ([true; 4], Lanes::default());
+    let mut factors = Vec::with_capacity(size);
     vectorized!({
         // Each column ends with its score, which the elimination then carries along.
         for (j, column) in work.chunks_exact_mut(size + 1).take(size).enumerate() {
@@ -171,17 +172,16 @@ fn directly(model: &Model, inverse: &Mat<f64>, grams: &Stack) -> [Option<Period>
             column[size] = score[j];
         }
         for j in 0..size {
-            let (column, later) = work[j * (size + 1)..size * (size + 1)].split_at_mut(size + 1);
+            let (earlier, column) = work[..(j + 1) * (size + 1)].split_at_mut(j * (size + 1));
+            let factor = |(k, other): (usize, &[Lanes])| other[j] * other[k];
+            factors.clear();
+            factors.extend(earlier.chunks_exact(size + 1).enumerate().map(factor));
+            let done = eliminate::<8>(column, earlier, &factors, j);
+            let done = eliminate::<3>(column, earlier, &factors, done);
+            eliminate::<1>(column, earlier, &factors, done);
             product = product * column[j] * Lanes::all(model.whiten[(j, j)].powi(2));
             safe.iter_mut().zip(product.0).for_each(|(safe, product)| *safe &= product > 0.0);
             column[j] = column[j].recip();
-            for (k, target) in (j + 1..).zip(later.chunks_exact_mut(size + 1)) {
-                let factor = column[k] * column[j];
-                target[k..]
-                    .iter_mut()
-                    .zip(&column[k..])
-                    .for_each(|(t, &entry)| *t -= factor * entry);
-            }
         }
         for (j, column) in work.chunks_exact(size + 1).take(size).enumerate().rev() {
             let known = column[j + 1..].iter().zip(&change[j + 1..]);
@@ -201,6 +201,28 @@ fn directly(model: &Model, inverse: &Mat<f64>, grams: &Stack) -> [Option<Period>
             pivotal: false,
         })
     })
+}
+
+/// Takes multiples of the `earlier` columns from the entries of `column` from `row` on, `ROWS` at a
+/// time so that they stay in registers. Returns the first row that is left.
+#[inline(always)]
+fn eliminate<const ROWS: usize>(
+    column: &mut [Lanes],
+    earlier: &[Lanes],
+    factors: &[Lanes],
+    mut row: usize,
+) -> usize {
+    while row + ROWS <= column.len() {
+        let mut entries: [Lanes; ROWS] = std::array::from_fn(|i| column[row + i]);
+        for (other, &factor) in earlier.chunks_exact(column.len()).zip(factors) {
+            for (entry, &other) in entries.iter_mut().zip(&other[row..row + ROWS]) {
+                *entry -= factor * other;
+            }
+        }
+        column[row..row + ROWS].copy_from_slice(&entries);
+        row += ROWS;
+    }
+    row
 }
 
 #[inline(always)]

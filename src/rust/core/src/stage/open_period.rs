@@ -202,8 +202,8 @@ impl OpenPeriod {
         self.cell_sum.fill(0.0);
     }
 
-    /// Adds the terms of a nested level with this `effect`, for rows of this `weight`.
-    pub fn add_level(&mut self, effect: &[f64], weight: f64) {
+    /// Takes `weight` times an `effect`'s product with itself from this period alone.
+    pub fn subtract(&mut self, effect: &[f64], weight: f64) {
         self.cells.push(effect, -weight);
         self.cells.move_to(&mut self.products.lower, self.width, WAITING);
     }

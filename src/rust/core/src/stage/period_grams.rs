@@ -75,7 +75,7 @@ impl Stage for PeriodGrams {
             }
             for (&date, period) in dates.iter().zip(&mut open) {
                 for (&(_, level), &weight) in levels.range((date, 0)..=(date, u32::MAX)) {
-                    period.add_level(&self.shared[level as usize * width..][..width], weight);
+                    period.subtract(&self.shared[level as usize * width..][..width], weight);
                 }
                 period.move_to(sums.entry(date, triangle(width)), &mut carried);
             }
@@ -122,8 +122,8 @@ struct Part<'a> {
     cells: &'a [Raw<u32>],
     /// Each group's weight in the last period and in this one.
     weights: Vec<[f64; 2]>,
-    /// The groups that had any in the last period.
-    present: Vec<usize>,
+    /// The latest position of each group that had any in the last period.
+    present: Vec<u32>,
 }
 
 impl<'a> Part<'a> {
@@ -171,20 +171,37 @@ impl<'a> Part<'a> {
                 }
             }
         });
-        if self.fitted.directions.len() != 1 {
-            return;
+        if self.fitted.directions.len() == 1 {
+            self.carry(period, date);
         }
+    }
+
+    /// Tells the period which groups' weights have changed since the last one.
+    fn carry(&mut self, period: &mut OpenPeriod, date: u32) {
+        let (Rows { shard, sample, .. }, width) = (self.rows, self.fitted.width);
+        let row = |position: u32| sample.rows[position as usize] as usize;
+        let positions = &self.positions[self.positions(date)];
         let group = |&position: &u32| shard.groups[row(position)] as usize;
         positions.iter().for_each(|p| self.weights[group(p)][1] = shard.weight(row(*p)));
-        let present: Vec<usize> = positions.iter().map(group).collect();
-        for &group in self.present.iter().chain(&present) {
-            let [then, now] = self.weights[group];
-            if then != now {
-                period.reweigh(&self.fitted.groups[group * width..][..width], now - then);
-                self.weights[group][0] = now;
+        let returns_next = |position: u32| {
+            (position as usize + 1) < sample.rows.len()
+                && group(&(position + 1)) == group(&position)
+                && shard.calendar[shard.periods[row(position + 1)] as usize] == date + 1
+        };
+        let mut present = positions.to_vec();
+        for position in self.present.iter().chain(positions) {
+            let [then, now] = self.weights[group(position)];
+            let effect = &self.fitted.groups[group(position) * width..][..width];
+            if now == 0.0 && returns_next(*position) {
+                // One product in this period alone is cheaper than leaving and coming back.
+                period.subtract(effect, then);
+                present.push(*position);
+            } else if then != now {
+                period.reweigh(effect, now - then);
+                self.weights[group(position)][0] = now;
             }
         }
-        present.iter().for_each(|&group| self.weights[group][1] = 0.0);
+        positions.iter().for_each(|position| self.weights[group(position)][1] = 0.0);
         self.present = present;
     }
 
