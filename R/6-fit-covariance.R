@@ -101,10 +101,23 @@ note_periods <- function(fit) {
         if (is_instrumented(fit)) "The instrument" else "The shock",
         if (length(sibling_terms(fit)) < length(fit$terms)) "({.var {checked_shock(fit)}})",
         "gives as few as {round(fewest_effective_periods(fit), 1)} effective periods, so the",
-        "bands will under-cover. Use {.code vcov = \"jackknife\"}."
+        "bands will under-cover. Use {.code vcov = \"jackknife\"}.",
+        if (length(leading_times(fit)) > 0) {
+          "The largest shares are those of {leading_times(fit)}; see {.fn sdlp_influence}."
+        }
       ),
       "periods"
     )
+  }
+}
+
+# The periods that count most at the horizon with the fewest effective ones, as the user names
+# them. A fit from before format 3 does not know them.
+leading_times <- function(fit) {
+  result <- fit$horizons[[which.min(vapply(fit$horizons, `[[`, 0, "effective_periods"))]]
+  calendar <- fit$blueprint$calendar
+  if (!is.null(result[["leading_periods"]]) && !is.null(calendar)) {
+    show_times(plain_column(calendar$times))[match(result$leading_periods, calendar$periods)]
   }
 }
 

@@ -98,6 +98,13 @@ test_that("few effective periods point to the jackknife", {
   expect_false("periods" %in% names(fit_panel(model, sparse, 0, vcov = "jackknife")$notes))
 })
 
+test_that("that note names the three periods with the largest weighted squares of the shock", {
+  few <- transform(data[data$time <= 14, ], size = size * time, year = 1990 + time)
+  top <- names(sort(tapply(few$size * few$x^2, few$year, sum), decreasing = TRUE))
+  fit <- sdlp(model, few, 0, ~ id + year, weights = ~size, notes = FALSE)
+  expect_match(fit$notes[["periods"]], sprintf("those of %s, %s,? and %s;", top[1], top[2], top[3]))
+})
+
 test_that("a lag as long as the sample gets a note", {
   expect_note(fit_aloud(model, data, lag = 39), "lag", "horizons 1, 2", "too narrow")
 })

@@ -131,7 +131,7 @@ fn profile(trials: &[Trial]) -> List {
     )
 }
 
-fn term((term, &effective_periods): (&TermFit, &f64)) -> List {
+fn term(term: &TermFit, effective_periods: f64, leading_periods: &[u32]) -> List {
     let rival = |rival: &Rival| {
         list!(
             margins = margins(&rival.basis),
@@ -152,6 +152,7 @@ fn term((term, &effective_periods): (&TermFit, &f64)) -> List {
         ),
         absorbed = term.absorbed.is_some(),
         effective_periods = effective_periods,
+        leading_periods = leading_periods.iter().map(|&period| period as i32).collect_robj(),
         information = List::from_values(term.information.iter().map(information)),
         profile = profile(&term.profile),
         rivals = List::from_values(term.rivals.iter().map(rival)),
@@ -200,7 +201,11 @@ fn horizon(fit: &HorizonFit) -> List {
         rmse = fit.rmse,
         pivotal_periods = fit.pivotal_periods as i32,
         left_out = fit.left_out.iter().map(|&code| code as i32).collect_robj(),
-        terms = List::from_values(fit.terms.iter().zip(&fit.counts.effective_periods).map(term)),
+        terms = List::from_values(fit.terms.iter().enumerate().map(|(k, own)| term(
+            own,
+            fit.counts.effective_periods[k],
+            &fit.counts.leading_periods[k]
+        ))),
         far_later_state = fit.far_later_state,
         effects = or_null(&fit.fixed, |fixed| columns(&fixed.effects)),
         probe = or_null(&fit.fixed, |fixed| or_null(&fixed.probe, probe)),

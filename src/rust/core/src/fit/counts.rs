@@ -7,6 +7,9 @@ use crate::rows::Selection;
 use crate::source::{Session, Source};
 use crate::stage::{Survey, SurveySums, Tallies};
 
+/// How many periods a note names.
+const LEADING: usize = 3;
+
 /// Surveys the rows until no shared level has a single one.
 pub fn without_singletons(
     source: Source<'_>,
@@ -29,7 +32,7 @@ pub fn without_singletons(
 pub fn count(layout: &Layout, survey: &SurveySums) -> Result<Counts, Failure> {
     let periods =
         &survey.series.first().filter(|tallies| tallies.0.len() > 1).ok_or(Failure::TooFewRows)?.0;
-    let effective_periods = effective_periods(layout, &survey.series)?;
+    let (effective_periods, leading_periods) = concentration(layout, &survey.series)?;
     let largest = survey.largest.0.iter().copied().fold(0.0, f64::max);
     if 0.0 < largest && largest < 1e-125 {
         return Err(Failure::OutOfRange);
@@ -41,11 +44,16 @@ pub fn count(layout: &Layout, survey: &SurveySums) -> Result<Counts, Failure> {
         periods: periods.keys().copied().collect(),
         weights: periods.values().map(|tally| tally.weight).collect(),
         effective_periods,
+        leading_periods,
     })
 }
 
-/// For each term. Several instruments count equally, whatever their scale.
-pub fn effective_periods(layout: &Layout, series: &[Tallies]) -> Result<Vec<f64>, Failure> {
+/// Each term's effective number of periods, and its leading ones. Several instruments count
+/// equally, whatever their scale.
+pub fn concentration(
+    layout: &Layout,
+    series: &[Tallies],
+) -> Result<(Vec<f64>, Vec<Vec<u32>>), Failure> {
     let of_term = |term: usize| {
         if is_degenerate(&series[layout.terms[term].shock]) {
             return Err(Failure::DegenerateShock(term));
@@ -59,8 +67,12 @@ pub fn effective_periods(layout: &Layout, series: &[Tallies]) -> Result<Vec<f64>
                 .zip(tallies.0.values())
                 .for_each(|(share, tally)| *share += tally.square / total);
         }
-        Ok(shares.iter().sum::<f64>().powi(2)
-            / shares.iter().map(|share| share * share).sum::<f64>())
+        let effective = shares.iter().sum::<f64>().powi(2)
+            / shares.iter().map(|share| share * share).sum::<f64>();
+        let mut ranked: Vec<_> =
+            series[0].0.keys().zip(shares).filter(|pair| pair.1 > 0.0).collect();
+        ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+        Ok((effective, ranked.iter().take(LEADING).map(|pair| *pair.0).collect::<Vec<_>>()))
     };
     (0..layout.terms.len()).map(of_term).collect()
 }

@@ -1,7 +1,7 @@
 //! One horizon's rows, ready to be asked for the moments of any design.
 
 use super::candidates::{Candidate, Knots};
-use super::counts::{count, effective_periods, without_singletons};
+use super::counts::{concentration, count, without_singletons};
 use super::options::{Options, Selector};
 use super::population::Population;
 use super::result::Counts;
@@ -94,7 +94,8 @@ impl<'a> Horizon<'a> {
         if series[0].0.values().map(|tally| tally.rows).sum::<usize>() != horizon.counts.rows {
             return Err(Failure::OutOfRange);
         }
-        horizon.counts.effective_periods = effective_periods(source.layout, &series)?;
+        (horizon.counts.effective_periods, horizon.counts.leading_periods) =
+            concentration(source.layout, &series)?;
         Ok(horizon)
     }
 

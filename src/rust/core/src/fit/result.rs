@@ -171,6 +171,8 @@ pub struct Counts {
     /// For each term `(sum v)^2 / sum v^2`, with `v` each period's weighted sum of squares of its
     /// shock, or of the instruments.
     pub effective_periods: Vec<f64>,
+    /// For each term, the few periods whose `v` is largest, in that order.
+    pub leading_periods: Vec<Vec<u32>>,
 }
 
 /// One horizon's results.
