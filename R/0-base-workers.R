@@ -90,7 +90,17 @@ run_bundles <- function(bundles, task, combine, total, label, needs) {
     cli::cli_progress_update(length(results), id = bar)
   }
   if (plan_has_workers()) {
-    run_futures(bundles, task, take, label, needs)
+    # An error in the work itself arrives with its own class. A FutureError is the plan's failure.
+    tryCatch(run_futures(bundles, task, take, needs), FutureError = function(error) {
+      abort_sdlp(
+        c(
+          "{label}: a worker was lost or could not start, so there is no result.",
+          i = "It may have run out of memory, or lack sdlp. Set {.fn future::plan} again and retry."
+        ),
+        "worker",
+        parent = error
+      )
+    })
   } else {
     for (bundle in bundles) {
       take(run_bundle(bundle, task))
@@ -99,29 +109,26 @@ run_bundles <- function(bundles, task, combine, total, label, needs) {
   total
 }
 
-run_futures <- function(bundles, task, take, label, needs) {
+run_futures <- function(bundles, task, take, needs) {
   # future's default limit guards against sending data by accident. Here it is sent on purpose.
   rlang::local_options(future.globals.maxSize = getOption("future.globals.maxSize", Inf))
-  limit <- 2 * worker_count()
+  workers <- worker_count()
   pending <- list()
   on.exit(cancel_futures(pending))
   sent <- 0
   for (taken in seq_along(bundles)) {
-    results <- with_lost_worker(label, {
+    while (sent < length(bundles) && length(pending) < 2 * workers) {
       # Sending waits for a free worker, so a result that is ready is taken first.
-      while (sent < length(bundles) && length(pending) < limit && !first_is_ready(pending)) {
-        sent <- sent + 1
-        pending <- c(pending, list(send_bundle(bundles[[sent]], task, needs)))
+      if (length(pending) >= workers && future::resolved(pending[[1]])) {
+        break
       }
-      future::value(pending[[1]])
-    })
+      sent <- sent + 1
+      pending <- c(pending, list(send_bundle(bundles[[sent]], task, needs)))
+    }
+    results <- future::value(pending[[1]])
     pending <- pending[-1]
     take(results)
   }
-}
-
-first_is_ready <- function(pending) {
-  length(pending) >= worker_count() && future::resolved(pending[[1]])
 }
 
 send_bundle <- function(bundle, task, needs) {
@@ -137,20 +144,6 @@ send_bundle <- function(bundle, task, needs) {
     packages = c("sdlp", needs$packages),
     seed = NULL
   )
-}
-
-# An error in the work itself arrives with its own class. A FutureError is the plan's failure.
-with_lost_worker <- function(label, code) {
-  tryCatch(code, FutureError = function(error) {
-    abort_sdlp(
-      c(
-        "{label}: a worker was lost or could not start, so there is no result.",
-        i = "It may have run out of memory, or lack sdlp. Set {.fn future::plan} again and retry."
-      ),
-      "worker",
-      parent = error
-    )
-  })
 }
 
 # Older versions of future cannot cancel. There the work runs on, and its result is dropped.

@@ -48,10 +48,8 @@ text_clock <- function(values, name, step) {
   }
   clock <- if (is.ordered(values) && identical(step, "consecutive")) {
     # Labels that are not times leave the order that the user declared.
-    tryCatch(
-      read_text(text[present], labels[present], name, step),
-      sdlp_error_time = function(error) new_clock(as.integer(values)[present], "count")
-    )
+    try_time(read_text(text[present], labels[present], name, step)) %||%
+      new_clock(as.integer(values)[present], "count")
   } else {
     read_text(text[present], labels[present], name, step)
   }

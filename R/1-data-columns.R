@@ -32,25 +32,15 @@ plain_column <- function(x) {
   if (inherits(x, c("haven_labelled", "labelled"))) {
     values[is_labelled_missing(values, attributes(x))] <- NA
   }
-  attributes(values) <- meaningful_attributes(x)
-  values
-}
-
-meaningful_attributes <- function(x) {
-  classes <- setdiff(oldClass(x), storage_classes)
   kept <- c(if (length(x) != NROW(x)) c("dim", "dimnames"), "levels", "tzone", "contrasts")
-  c(
-    attributes(x)[intersect(kept, names(attributes(x)))],
-    if (length(classes) > 0) list(class = classes)
-  )
+  attributes(values) <- attributes(x)[intersect(kept, names(attributes(x)))]
+  oldClass(values) <- setdiff(oldClass(x), storage_classes)
+  values
 }
 
 # Stata's .a to .z are NAs with a tag; SPSS declares ordinary values missing.
 is_labelled_missing <- function(values, labelling) {
-  missing <- is.na(values)
-  if (!is.null(labelling[["na_values"]])) {
-    missing <- missing | values %in% labelling[["na_values"]]
-  }
+  missing <- is.na(values) | values %in% labelling[["na_values"]]
   range <- labelling[["na_range"]]
   if (!is.null(range)) {
     missing <- missing | (values >= range[1] & values <= range[2])

@@ -34,7 +34,10 @@ frame_data <- function(data) {
   n <- .row_names_info(data, 2L)
   index <- NULL
   if (inherits(data, "pdata.frame")) {
-    keys <- plm_keys(data)
+    # collapse's indexed frames are plm's, with the index elsewhere: in a data.table, behind a
+    # pointer.
+    elsewhere <- inherits(data, "indexed_frame") && requireNamespace("collapse", quietly = TRUE)
+    keys <- if (elsewhere) collapse::findex(data) else attr(data, "index", exact = TRUE)
     if (is.data.frame(keys) && length(keys) >= 2 && .row_names_info(keys, 2L) == n) {
       columns <- c(columns, .subset(keys, setdiff(names(keys), names(columns))))
       index <- named_index(names(keys)[1], names(keys)[2])
@@ -52,15 +55,6 @@ frame_data <- function(data) {
   plain
 }
 
-# collapse's indexed frames are plm's, with the index elsewhere: in a data.table, behind a pointer.
-plm_keys <- function(data) {
-  if (inherits(data, "indexed_frame") && requireNamespace("collapse", quietly = TRUE)) {
-    collapse::findex(data)
-  } else {
-    attr(data, "index", exact = TRUE)
-  }
-}
-
 # fixest keeps `time.step` only in the call, so it may be an expression whose value is gone.
 fixest_index <- function(info) {
   if (is.null(info$panel.id)) {
@@ -75,16 +69,16 @@ fixest_index <- function(info) {
 
 series_data <- function(data) {
   columns <- if (is.matrix(data)) matrix_columns(data) else list(value = as.vector(unclass(data)))
-  time <- if (inherits(data, "ts")) as.vector(stats::time(data)) else zoo_time(data)
+  time <- attr(data, "index", exact = TRUE)
+  if (inherits(data, "ts")) {
+    time <- as.vector(stats::time(data))
+  } else if (inherits(data, "xts")) {
+    # xts stores every kind of index as seconds.
+    time <- .POSIXct(as.vector(time), attr(time, "tzone"))
+  }
   time_name <- utils::tail(make.unique(c(names(columns), "time")), 1)
   columns[[time_name]] <- time
   list(columns = columns, n = NROW(data), index = named_index(character(), time_name))
-}
-
-zoo_time <- function(data) {
-  time <- attr(data, "index", exact = TRUE)
-  # xts stores every kind of index as seconds.
-  if (inherits(data, "xts")) .POSIXct(as.vector(time), attr(time, "tzone")) else time
 }
 
 matrix_columns <- function(data) {

@@ -16,22 +16,11 @@ note_columns <- function(exprs, data, panel, count) {
   })
 }
 
-# The sizes of the numbers that an expression tests for. The loop spares the stack on long sums.
+# The sizes of the numbers that an expression tests for.
 compared_numbers <- function(expr) {
-  tests <- c("==", "!=", "%in%", "na_if")
-  numbers <- NULL
-  pending <- if (any(tests %in% all.names(expr))) list(expr)
-  inside <- FALSE
-  while (length(pending) > 0) {
-    call <- pending[[1]]
-    tested <- inside[1] || rlang::is_call(call, tests)
-    parts <- as.list(unclass(call))[-1]
-    numbers <- c(numbers, if (tested) unlist(Filter(is.numeric, parts)))
-    calls <- Filter(is.call, parts)
-    pending <- c(pending[-1], calls)
-    inside <- c(inside[-1], rep(tested, length(calls)))
-  }
-  numbers
+  is_test <- function(call) rlang::is_call(call, c("==", "!=", "%in%", "na_if"))
+  inside <- flatten(lapply(Filter(is_test, calls_in(expr)), calls_in))
+  unlist(lapply(inside, function(call) Filter(is.numeric, as.list(call)[-1])))
 }
 
 # A message for the first of the `variables` that has values only every few periods, as a

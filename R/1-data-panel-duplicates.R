@@ -1,11 +1,6 @@
 # The error for a repeated unit and time, and the search for its likely cause.
 
-# `period` gives each row's period; `remedy` is a set of bullets.
-abort_duplicates <- function(unit, period, keys, remedy, step = NULL) {
-  cell <- cross_codes(unit, integer_codes(period))
-  abort_repeats(count_repeats(cell), repeat_examples(cell, keys), keys, remedy, step)
-}
-
+# `remedy` is a set of bullets.
 abort_repeats <- function(count, examples, keys, remedy, step = NULL) {
   examples <- escape_braces(utils::head(examples, 3))
   abort_sdlp(
@@ -25,14 +20,15 @@ abort_repeats <- function(count, examples, keys, remedy, step = NULL) {
 }
 
 # The first few repeated cells, as in `"AAP" at 2018-10-06 and 2018-12-29 (rows 282, 283)`.
-repeat_examples <- function(cell, keys, numbered = TRUE) {
+repeat_examples <- function(unit, period, keys, numbered = TRUE) {
+  cell <- cross_codes(unit, integer_codes(period))
   repeated <- utils::head(unique(cell[which(tabulate(cell)[cell] > 1L)]), 3)
   vapply(repeated, FUN.VALUE = character(1), function(one) {
     rows <- which(cell == one)
     shown <- utils::head(rows, 3)
-    unit <- vapply(keys$unit, function(part) show_unit(take_rows(part, rows[1])), character(1))
+    name <- vapply(keys$unit, function(part) show_unit(take_rows(part, rows[1])), character(1))
     paste0(
-      if (length(unit) > 0) paste(paste(unit, collapse = " "), "at "),
+      if (length(name) > 0) paste(paste(name, collapse = " "), "at "),
       paste(unique(show_values(take_rows(keys$time, shown))), collapse = " and "),
       if (numbered) paste0(" (rows ", toString(c(shown, if (length(rows) > 3) "...")), ")")
     )
@@ -95,22 +91,27 @@ keep_first_code <- function(unit, time) {
   paste0("data <- subset(data, !duplicated(", code_of(key), "))")
 }
 
-# When `time.step` puts different times of a unit in one calendar `word`.
-same_period_remedy <- function(keys, clock, links, word, period) {
+# Refuses a `time.step` that puts different times of a unit in one calendar `word`. Only then are
+# the `examples` evaluated.
+check_periods <- function(calendar, keys, word, examples) {
+  links <- calendar$links
+  day <- calendar$clock$day
   repeats <- function(period) sum(links$count[link_gaps(period, links) == 0])
-  if (repeats(period) >= sum(links$count) / 3 || is.null(clock$day) || word == "day") {
-    return(c(
-      i = fill_bullet(
-        "Aggregate the data to one row per unit and {word}, or use a shorter
-         {.arg time.step}."
-      )
-    ))
+  count <- repeats(calendar$periods)
+  if (count == 0) {
+    return(invisible())
   }
-  shifts <- c(0, 1, 2, 3, 7, 10, 15, 20, 30)
-  shifts <- shifts[shifts <= step_days[[word]] / 2]
-  left <- vapply(shifts, function(shift) repeats(bin_days(clock$day - shift, word)), numeric(1))
-  best <- if (min(left) <= left[1] / 2) which.min(left) else 1
-  shift_remedy(keys, word, shifts[best], left[best])
+  remedy <- if (count >= sum(links$count) / 3 || is.null(day) || word == "day") {
+    hint <- "Aggregate the data to one row per unit and {word}, or use a shorter {.arg time.step}."
+    c(i = fill_bullet(hint))
+  } else {
+    shifts <- c(0, 1, 2, 3, 7, 10, 15, 20, 30)
+    shifts <- shifts[shifts <= step_days[[word]] / 2]
+    left <- vapply(shifts, function(shift) repeats(bin_days(day - shift, word)), numeric(1))
+    best <- if (min(left) <= left[1] / 2) which.min(left) else 1
+    shift_remedy(keys, word, shifts[best], left[best])
+  }
+  abort_repeats(count, examples, keys, remedy, word)
 }
 
 # Fiscal periods of whole weeks end a few days before or after the calendar's.

@@ -17,8 +17,7 @@ fixest_panel_id <- function(data) {
     return(NULL)
   }
   index <- parse_panel_id(panel_id, names(data$columns))
-  used <- unlist(lapply(c(index$unit, index$time), all.vars))
-  if (is.null(data$index) && all(used %in% names(data$columns))) panel_id
+  if (is.null(data$index) && all(index_columns(index) %in% names(data$columns))) panel_id
 }
 
 # Given only a unit, plm numbers its rows and calls that `time`. Another column may know better.
@@ -73,9 +72,6 @@ guess_index <- function(data) {
   units <- unit_candidates(data)
   times <- time_candidates(data)
   found <- identifying_pairs(units, times)
-  if (length(found) == 0) {
-    found <- identifying_pairs(list(), times)
-  }
   if (length(found) == 0) {
     abort_no_index(data, units, times)
   }
@@ -138,23 +134,21 @@ time_candidates <- function(data) {
   times[setdiff(names(times), Filter(restarts, parts))]
 }
 
-# Every choice among the candidates under which no row repeats; with no `units`, as one series.
+# Every choice among the candidates under which no row repeats; failing that, as one series.
 identifying_pairs <- function(units, times) {
+  series <- names(Filter(function(code) count_repeats(code) == 0, times))
   found <- list()
   for (time in names(times)) {
-    series <- count_repeats(times[[time]]) == 0
-    if (length(units) == 0 && series) {
-      found <- c(found, list(list(index = named_index(NULL, time), codes = times[time])))
-    }
     # In one series, a column named `state` is the model's state, such as a recession dummy.
-    for (unit in names(units)[!(series & is_usual(names(units), "state"))]) {
+    for (unit in names(units)[!(time %in% series & is_usual(names(units), "state"))]) {
       codes <- c(units[unit], times[time])
       if (count_repeats(Reduce(cross_codes, codes)) == 0) {
         found <- c(found, list(list(index = named_index(unit, time), codes = codes)))
       }
     }
   }
-  found
+  as_series <- function(time) list(index = named_index(NULL, time), codes = times[time])
+  if (length(found) > 0) found else lapply(series, as_series)
 }
 
 # Whether two lists of codes group alike the rows that both cover.
@@ -188,11 +182,12 @@ abort_no_index <- function(data, units, times) {
 
 repeats_under <- function(index, data) {
   keys <- index_keys(index, data)
-  cell <- group_codes(c(keys$unit, list(keys$time)), blank_is_na = TRUE)
+  unit <- unit_codes(keys, data$n)
+  time <- group_codes(list(keys$time), blank_is_na = TRUE)
   fill_bullet(
     "With {.code {panel_id_code(index)}}, {show_row_count(count_repeats(cell))} would repeat
-     another: {paste(repeat_examples(cell, keys), collapse = '; ')}.",
-    .envir = rlang::env(cell = cell)
+     another: {paste(repeat_examples(unit, time, keys), collapse = '; ')}.",
+    .envir = rlang::env(cell = cross_codes(unit, time))
   )
 }
 

@@ -23,29 +23,22 @@ parse_panel_id <- function(panel_id, names = character()) {
       "panel"
     )
   }
-  check_index_arithmetic(terms)
-  new_index(
-    unit = if (length(terms) == 2) operands_of(terms[[1]], c("^", ":")) else list(),
-    time = terms[[length(terms)]],
-    env = environment(panel_id) %||% baseenv()
-  )
-}
-
-# `~ id + year^quarter` would be a power, and `~ 4 * year + quarter` would make each year a unit.
-check_index_arithmetic <- function(terms) {
+  unit <- if (length(terms) == 2) terms[[1]]
   time <- terms[[length(terms)]]
+  # `~ id + year^quarter` would be a power, and `~ 4 * year + quarter` would make each year a unit.
   crossed <- rlang::is_call(time, c("^", ":", "*")) && all(vapply(as.list(time), is.name, NA))
-  if (crossed || length(terms) == 2 && rlang::is_call(terms[[1]], "*")) {
+  if (crossed || rlang::is_call(unit, "*")) {
     abort_sdlp(
       c(
-        "{.code {code_of(terms[[if (crossed) length(terms) else 1]])}} is not supported in
-         {.arg panel.id}.",
+        "{.code {code_of(if (crossed) time else unit)}} is not supported in {.arg panel.id}.",
         i = "Write a time in two columns as {.code paste0(year, \"Q\", quarter)} or
              {.code I(4 * year + quarter)}, and a unit in two as {.code firm^product}."
       ),
       "panel"
     )
   }
+  parts <- if (length(terms) == 2) operands_of(unit, c("^", ":")) else list()
+  new_index(parts, time, environment(panel_id) %||% baseenv())
 }
 
 panel_id_terms <- function(panel_id, names) {
@@ -91,6 +84,17 @@ index_keys <- function(index, data) {
   )
   check_roles(keys)
   keys
+}
+
+unit_codes <- function(keys, n) {
+  if (length(keys$unit) == 0) {
+    return(rep(1L, n))
+  }
+  unit <- group_codes(keys$unit, blank_is_na = TRUE)
+  if (count_codes(unit) == 0) {
+    abort_sdlp("The unit variable {.var {keys$unit_name}} is missing in every row.", "panel")
+  }
+  unit
 }
 
 key_column <- function(expr, data, env) {

@@ -25,8 +25,10 @@ find_panel <- function(data, panel_id = NULL, time_step = NULL) {
   calendar <- find_calendar(values, keys$time_name, step, function(rank) {
     rank <- by_row(rank)
     links <- panel_links(unit, rank)
-    if (any(links$from == links$to)) {
-      abort_duplicates(unit, rank, keys, same_time_remedy(data, keys, unit, rank))
+    repeats <- sum(links$count[links$from == links$to])
+    if (repeats > 0) {
+      remedy <- same_time_remedy(data, keys, unit, rank)
+      abort_repeats(repeats, repeat_examples(unit, rank, keys), keys, remedy)
     }
     links
   })
@@ -36,12 +38,7 @@ find_panel <- function(data, panel_id = NULL, time_step = NULL) {
   }
   unit <- compact_codes(unit)
 
-  links <- calendar$links
-  gap <- link_gaps(calendar$periods, links)
-  if (any(gap == 0)) {
-    remedy <- same_period_remedy(keys, calendar$clock, links, step, calendar$periods)
-    abort_duplicates(unit, period, keys, remedy, step)
-  }
+  check_periods(calendar, keys, step, repeat_examples(unit, period, keys))
   parts <- Map(function(x, value) list(name = name_of(x), value = value), index$unit, keys$unit)
   notes <- c(notes, calendar$notes, note_groups(unit, parts, NULL))
 
@@ -82,17 +79,6 @@ carried_step <- function(index) {
     )
   }
   check_time_step(index$step)
-}
-
-unit_codes <- function(keys, n) {
-  if (length(keys$unit) == 0) {
-    return(rep(1L, n))
-  }
-  unit <- group_codes(keys$unit, blank_is_na = TRUE)
-  if (count_codes(unit) == 0) {
-    abort_sdlp("The unit variable {.var {keys$unit_name}} is missing in every row.", "panel")
-  }
-  unit
 }
 
 # The `values` that spell a time in a second way (`from`), and its first spelling (`to`).

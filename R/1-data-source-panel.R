@@ -22,14 +22,10 @@ store_panel <- function(store, time_step) {
       list(count = as.vector(rowsum(links$count, pairs)))
     )
   })
-  links <- calendar$links
-  gap <- link_gaps(calendar$periods, links)
-  if (any(gap == 0)) {
+  check_periods(calendar, keys, step, {
     found <- map_pieces(store, piece_links, list(rank = calendar$period), "Finding the repeats")
-    remedy <- same_period_remedy(keys, calendar$clock, links, step, calendar$periods)
-    examples <- unlist(lapply(found, `[[`, "examples"))
-    abort_repeats(sum(links$count[gap == 0]), examples, keys, remedy, step)
-  }
+    unlist(lapply(found, `[[`, "examples"))
+  })
   own <- list(n_units = units, period_of = calendar$period, notes = calendar$notes)
   c(describe_panel(keys, values, calendar), own)
 }
@@ -42,7 +38,7 @@ piece_links <- function(piece, store, rank) {
     units = as.double(count_codes(rows$unit)),
     links = if (!is.null(links)) vctrs::new_data_frame(links),
     examples = if (any(links$from == links$to)) {
-      repeat_examples(cross_codes(rows$unit, rows$period), rows$keys, numbered = FALSE)
+      repeat_examples(rows$unit, rows$period, rows$keys, numbered = FALSE)
     }
   )
 }

@@ -2,13 +2,6 @@
 
 parquet_extension <- "[.](parquet|parq|pq)$"
 
-is_parquet_path <- function(data) {
-  rlang::is_bare_character(data) &&
-    is.null(dim(data)) &&
-    length(data) > 0 &&
-    all(grepl(paste0(parquet_extension, "|[*]$"), data, ignore.case = TRUE) | dir.exists(data))
-}
-
 # A column may be in any of the files, and numbers keep their widest type.
 path_source <- function(path) {
   found <- lapply(path, function(one) if (file.exists(one)) one else Sys.glob(one))

@@ -8,7 +8,10 @@
 arrow_classes <- c("Dataset", "ArrowTabular", "RecordBatchReader", "arrow_dplyr_query")
 
 is_source <- function(data) {
-  inherits(data, c("sdlp_source", "tbl_sql", arrow_classes)) || is_parquet_path(data)
+  if (!rlang::is_bare_character(data) || !is.null(dim(data)) || length(data) == 0) {
+    return(inherits(data, c("sdlp_source", "tbl_sql", arrow_classes)))
+  }
+  all(grepl(paste0(parquet_extension, "|[*]$"), data, ignore.case = TRUE) | dir.exists(data))
 }
 
 as_source <- function(data) {

@@ -22,15 +22,12 @@ expand_lags <- function(expr, env) {
     return(expand_lag_call(expr, env))
   }
   arguments <- lapply(as.list(expr), expand_lags, env)
-  several <- which(lengths(arguments) > 1)
-  if (length(several) > 1) {
+  if (sum(lengths(arguments) > 1) > 1) {
     abort_formula("{.code {deparse1(expr)}} has more than one vector of lags: write the terms out.")
   }
   parts <- lapply(arguments, `[[`, 1)
-  if (length(several) == 0) {
-    return(list(as.call(parts)))
-  }
-  lapply(arguments[[several]], function(variant) as.call(replace(parts, several, list(variant))))
+  place <- which.max(lengths(arguments))
+  lapply(arguments[[place]], function(variant) as.call(replace(parts, place, list(variant))))
 }
 
 expand_lag_call <- function(expr, env) {

@@ -1,11 +1,7 @@
 # R's formula operators, where terms() would read them as another model or take too long.
 
-is_sum <- function(expr) {
-  rlang::is_call(expr, c("+", "-"))
-}
-
 formula_operands <- function(expr) {
-  if (is_sum(expr)) signed_terms(expr) else as.list(expr)[-1]
+  if (rlang::is_call(expr, c("+", "-"))) signed_terms(expr) else as.list(expr)[-1]
 }
 
 # The variables and numbers that the formula's operators join.
@@ -35,7 +31,7 @@ most_terms <- function(expr) {
 # R reads `w^2` and `(w - v)^2` as `w`. fixest reads the squares, which is what their user meant.
 # Only the power of a plain sum keeps R's meaning, the sum's terms and their products.
 protect_powers <- function(expr) {
-  if (is_sum(expr)) {
+  if (rlang::is_call(expr, c("+", "-"))) {
     return(join_terms(lapply(signed_terms(expr), protect_powers)))
   }
   if (!rlang::is_call(expr, formula_operators)) {

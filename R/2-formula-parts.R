@@ -43,20 +43,17 @@ split_formula <- function(formula) {
   )
 }
 
-# The formula of these `parts`.
-join_parts <- function(parts, env) {
+# `formula` with other parts, given by name.
+with_parts <- function(formula, ...) {
+  changes <- rlang::list2(...)
+  parts <- replace(formula_parts(formula), names(changes), changes)
   right <- parts$regressors
   for (part in c(parts$effects, if (!is.null(parts$instruments)) parts$endogenous)) {
     right <- call("|", right, part)
   }
-  formula <- call("~", parts$outcome, right)
-  eval(if (is.null(parts$instruments)) formula else call("~", formula, parts$instruments), env)
-}
-
-# `formula` with other parts, given by name.
-with_parts <- function(formula, ...) {
-  changes <- list(...)
-  join_parts(replace(formula_parts(formula), names(changes), changes), environment(formula))
+  main <- call("~", parts$outcome, right)
+  whole <- if (is.null(parts$instruments)) main else call("~", main, parts$instruments)
+  eval(whole, environment(formula))
 }
 
 stepwise_functions <- c("sw", "sw0", "csw", "csw0", "mvsw")

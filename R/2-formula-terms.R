@@ -65,7 +65,14 @@ check_variables <- function(variables, terms, env) {
     }
   }
   lapply(variables[!is_sieve(variables)], check_no_sieve)
-  lapply(variables, check_outermost_indicators)
+  for (variable in Filter(is.call, variables)) {
+    if (any(vapply(as.list(variable)[-1], has_call, NA, "i"))) {
+      abort_formula(
+        "{.fn i} cannot be used inside {.code {deparse1(variable)}}.",
+        i = "It stands outermost, as in {.code i(l(group))}."
+      )
+    }
+  }
   removed <- length(unique(unlist(lapply(terms, `[[`, "variables")))) < length(variables)
   if (removed && any(lengths(lapply(variables, expand_lags, env)) > 1)) {
     abort_formula("Removing a term with {.code -} is not supported beside a vector of lags.")
@@ -77,15 +84,6 @@ check_no_sieve <- function(expr) {
     abort_formula(
       "{.fn s} cannot be used in {.code {deparse1(expr)}}.",
       i = "It stands on the right-hand side, outermost, as in {.code s(l(z)):x}."
-    )
-  }
-}
-
-check_outermost_indicators <- function(expr) {
-  if (is.call(expr) && any(vapply(as.list(expr)[-1], has_call, NA, "i"))) {
-    abort_formula(
-      "{.fn i} cannot be used inside {.code {deparse1(expr)}}.",
-      i = "It stands outermost, as in {.code i(l(group))}."
     )
   }
 }

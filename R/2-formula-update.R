@@ -17,12 +17,13 @@ update_formula <- function(formula, change) {
   kept <- as.list(environment(formula), all.names = TRUE)
   renewed <- Filter(function(name) exists(name, environment(change)), all.names(change))
   env <- list2env(kept[setdiff(names(kept), renewed)], parent = environment(change))
-  if (!is.null(parts$instruments)) {
+  endogenous <- if (!is.null(parts$instruments)) {
     steps <- stepwise_variants(parts$regressors)
     model <- parse_regressors(steps[[length(steps)]], env)
-    parts$endogenous <- update_endogenous(old$endogenous, new$endogenous, model)
+    update_endogenous(old$endogenous, new$endogenous, model)
   }
-  join_parts(parts, env)
+  environment(formula) <- env
+  with_parts(formula, !!!parts, endogenous = endogenous)
 }
 
 # A change may leave out the outcome, and may write `| 0` or `| .` for the instruments' part.

@@ -13,7 +13,9 @@ parse_formula <- function(formula, columns = NULL) {
   model$outcomes <- parse_outcomes(parts$outcome, env)
   model$effects <- absorbed$sets
   model$instruments <- parse_instruments(parts$instruments, env)
-  check_control_lags(model$controls, env)
+  # Vectors of lags are counted before any is computed, and factors once their levels are known.
+  count <- function(control) prod(lengths(lapply(control$variables, expand_lags, env)))
+  check_limit(sum(vapply(model$controls, count, 0)), limits$controls, "control columns")
   model$controls <- lapply(model$controls, function(control) {
     c(control, list(pieces = lapply(control$variables, parse_pieces, env, columns)))
   })
@@ -48,24 +50,6 @@ model_inputs <- function(
   do.call(c, unname(inputs[parts]))
 }
 
-# Vectors of lags are counted before any is computed. Factors are counted once their levels are
-# known.
-check_control_lags <- function(controls, env) {
-  count <- function(control) prod(lengths(lapply(control$variables, expand_lags, env)))
-  check_limit(sum(vapply(controls, count, 0)), limits$controls, "control columns")
-}
-
-# Controls are taken as exogenous, which a product with an instrumented shock is not.
-check_exogenous <- function(control, shock) {
-  if (is_among(list(shock), flatten(lapply(flatten(control$pieces), `[[`, "inputs")))) {
-    abort_formula(
-      "The control {.code {term_label(control)}} holds the instrumented shock, and would be taken as
-       exogenous.",
-      i = "To instrument it too, make its other variable a state: {.code s(w, J = 2):shock}."
-    )
-  }
-}
-
 parse_outcomes <- function(expr, env) {
   outcomes <- if (rlang::is_call(expr, "c")) unname(as.list(expr)[-1]) else list(expr)
   if (length(outcomes) == 0 || !all(vapply(outcomes, is.language, NA))) {
@@ -84,8 +68,7 @@ parse_outcomes <- function(expr, env) {
 parse_effects <- function(expr) {
   written <- if (!is.null(expr)) bare_operands(expr, "+")
   effects <- lapply(written[!is_among(written, list(0, 1))], parse_effect)
-  sets <- Filter(length, lapply(effects, `[[`, "set"))
-  sets <- unique(sets)
+  sets <- unique(Filter(length, lapply(effects, `[[`, "set")))
   names <- vapply(sets, function(set) paste(lapply(set, name_of), collapse = "^"), "")
   list(
     sets = rlang::set_names(sets, make.unique(names)),
@@ -155,19 +138,27 @@ parse_endogenous <- function(expr, model) {
       "{length(endogenous)} instrumented shocks need as many instruments, not {count}."
     )
   }
-  for (shock in endogenous) {
-    lapply(model$controls, check_exogenous, shock)
-    lapply(shocks[!is_among(shocks, endogenous)], check_exogenous_shock, shock)
-  }
+  lapply(endogenous, check_exogenous, model$controls, shocks[!is_among(shocks, endogenous)])
   endogenous
 }
 
-check_exogenous_shock <- function(other, shock) {
+# The `controls` and the other shocks are taken as exogenous, so none may hold the instrumented
+# `shock`.
+check_exogenous <- function(shock, controls, others) {
+  for (control in controls) {
+    if (is_among(list(shock), flatten(lapply(flatten(control$pieces), `[[`, "inputs")))) {
+      abort_formula(
+        "The control {.code {term_label(control)}} holds the instrumented shock, and would be taken
+         as exogenous.",
+        i = "To instrument it too, make its other variable a state: {.code s(w, J = 2):shock}."
+      )
+    }
+  }
   holds <- function(expr) {
     identical(expr, shock) ||
       is.call(expr) && !is_special(expr, "l") && any(vapply(as.list(expr)[-1], holds, NA))
   }
-  if (holds(other)) {
+  for (other in Filter(holds, others)) {
     abort_formula(
       "{.code {code_of(other)}} holds the instrumented {.code {code_of(shock)}}, and would be
        taken as exogenous.",
