@@ -2,8 +2,8 @@
 
 # 1, then each state less its centre. A categorical state has no centre, and gives the indicators
 # of all its values but the first.
-linear_basis <- function(part, points, deriv) {
-  if (length(part$margins) == 0) {
+linear_basis <- function(subfit, points, deriv) {
+  if (length(subfit$margins) == 0) {
     return(basis_matrix(list(), points, deriv))
   }
   slope <- function(z, margin, centre) {
@@ -13,20 +13,20 @@ linear_basis <- function(part, points, deriv) {
     indicators <- basis_matrix(list(margin), list(z))
     if (is.na(centre)) indicators[, -1, drop = FALSE] else indicators %*% (margin$knots - centre)
   }
-  basis <- unname(do.call(cbind, c(1, Map(slope, points, part$margins, part$centres))))
+  basis <- unname(do.call(cbind, c(1, Map(slope, points, subfit$margins, subfit$centres))))
   if (deriv == 1) {
     basis[] <- col(basis) == 2
   }
   basis
 }
 
-# The basis of a part's model, or its slope in the first state. Beyond the support the last cubic
+# The basis of a subfit's model, or its slope in the first state. Beyond the support the last cubic
 # continues, as it does for a later shock's state in the fit.
-model_basis <- function(part, points, deriv = 0) {
+model_basis <- function(subfit, points, deriv = 0) {
   switch(
-    part$model,
-    sieve = basis_matrix(part$margins, points, deriv),
-    linear = linear_basis(part, points, deriv),
+    subfit$model,
+    sieve = basis_matrix(subfit$margins, points, deriv),
+    linear = linear_basis(subfit, points, deriv),
     scalar = basis_matrix(list(), points, deriv)
   )
 }

@@ -23,44 +23,44 @@ critical_label.sdlp_calibrated <- function(distribution) {
 }
 
 #' @export
-pointwise_critical.sdlp_calibrated <- function(distribution, part, functional, level) {
-  if (is.null(functional) || is.null(part) || !has_draws(list(part))) {
+pointwise_critical.sdlp_calibrated <- function(distribution, subfit, functional, level) {
+  if (is.null(functional) || is.null(subfit) || !has_draws(list(subfit))) {
     return(NextMethod())
   }
-  t <- abs(t_statistics(draw_estimates(part, functional)))
+  t <- abs(t_statistics(draw_estimates(subfit, functional)))
   apply(t, 1, draw_quantiles, level)
 }
 
 #' @export
-pointwise_p.sdlp_calibrated <- function(distribution, part, functional, statistic) {
-  if (is.null(functional) || is.null(part) || !has_draws(list(part))) {
+pointwise_p.sdlp_calibrated <- function(distribution, subfit, functional, statistic) {
+  if (is.null(functional) || is.null(subfit) || !has_draws(list(subfit))) {
     return(NextMethod())
   }
-  t <- abs(t_statistics(draw_estimates(part, functional)))
+  t <- abs(t_statistics(draw_estimates(subfit, functional)))
   mapply(draw_p, asplit(t, 1), abs(statistic))
 }
 
 #' @export
-uniform_critical.sdlp_calibrated <- function(distribution, parts, functional, level, simulation) {
-  if (!has_draws(parts)) {
+uniform_critical.sdlp_calibrated <- function(distribution, subfits, functional, level, simulation) {
+  if (!has_draws(subfits)) {
     return(NextMethod())
   }
-  draw_quantiles(draw_maxima(parts, functional), level)
+  draw_quantiles(draw_maxima(subfits, functional), level)
 }
 
 #' @export
 uniform_p.sdlp_calibrated <- function(
   distribution,
-  parts,
+  subfits,
   functional,
   statistic,
   simulation,
   two_sided
 ) {
-  if (!has_draws(parts)) {
+  if (!has_draws(subfits)) {
     return(NextMethod())
   }
-  draw_p(draw_maxima(parts, functional, two_sided), statistic)
+  draw_p(draw_maxima(subfits, functional, two_sided), statistic)
 }
 
 # nolint end

@@ -24,10 +24,11 @@ left_out_rows <- function(result, estimate) {
   if (length(result$left_out) > 0) result$left_out else seq_len(nrow(estimate$clustered$influence))
 }
 
-cluster_jackknife_df <- function(part, loadings) {
-  estimate <- part$result[[part$model]]
+cluster_jackknife_df <- function(subfit, loadings) {
+  estimate <- subfit$result[[subfit$model]]
   own <- list(sizes = estimate$sizes, leverage = estimate$clustered$leverage)
-  clusters <- informing_periods(own, part$block, loadings) * (estimate$clustered$stands_for %||% 1)
+  clusters <- informing_periods(own, subfit$block, loadings) *
+    (estimate$clustered$stands_for %||% 1)
   replace(clusters, is.na(clusters), Inf)
 }
 

@@ -21,7 +21,7 @@ cluster_method <- function(dimensions) {
     core = list(jackknife = FALSE, clusters = dimensions),
     select = "aic",
     takes_lag = by_period,
-    df = function(part, loadings) Inf,
+    df = function(subfit, loadings) Inf,
     root = matrix_root,
     join = join_matrices,
     shares_rows = function(result) FALSE,
@@ -77,16 +77,17 @@ repaired_root <- function(stored, scales, reported) {
   spectrum_root(spectrum) %*% t(backsolve(reported, diag(length(scales))))
 }
 
-# The root of the covariance of `parts` at several horizons, side by side; NULL if it is not known.
-# If it has negative eigenvalues, the `excess` is the root of what leaving them out has added.
-join_matrices <- function(parts) {
-  stored <- lapply(parts, function(part) part$result[[part$model]]$clustered)
+# The root of the covariance of `subfits` at several horizons, side by side; NULL if it is not
+# known. If it has negative eigenvalues, the `excess` is the root of what leaving them out has
+# added.
+join_matrices <- function(subfits) {
+  stored <- lapply(subfits, function(subfit) subfit$result[[subfit$model]]$clustered)
   if (any(vapply(stored, function(own) is.null(own$across), NA))) {
     return(NULL)
   }
-  rows <- unlist(Map(function(own, part) own$before + part$block, stored, parts))
-  across <- Map(function(own, part) own$across[rows, part$block, drop = FALSE], stored, parts)
-  scales <- unlist(Map(function(own, part) own$scales[part$block], stored, parts))
+  rows <- unlist(Map(function(own, subfit) own$before + subfit$block, stored, subfits))
+  across <- Map(function(own, subfit) own$across[rows, subfit$block, drop = FALSE], stored, subfits)
+  scales <- unlist(Map(function(own, subfit) own$scales[subfit$block], stored, subfits))
   spectrum <- scaled_spectrum(do.call(cbind, across), scales)
   negative <- replace(spectrum, "values", list(-spectrum$values))
   list(

@@ -4,47 +4,47 @@
 # take the estimates to be normal. A pointwise method gives one value, or one for each row of the
 # `functional`, which is NULL for coefficients since they mean nothing in another basis.
 
-pointwise_critical <- function(distribution, part, functional, level) {
+pointwise_critical <- function(distribution, subfit, functional, level) {
   UseMethod("pointwise_critical")
 }
 
 #' @export
-pointwise_critical.default <- function(distribution, part, functional, level) {
+pointwise_critical.default <- function(distribution, subfit, functional, level) {
   pointwise_value(level)
 }
 
-pointwise_p <- function(distribution, part, functional, statistic) {
+pointwise_p <- function(distribution, subfit, functional, statistic) {
   UseMethod("pointwise_p")
 }
 
 #' @export
-pointwise_p.default <- function(distribution, part, functional, statistic) {
+pointwise_p.default <- function(distribution, subfit, functional, statistic) {
   2 * stats::pnorm(-abs(statistic))
 }
 
-# For each `level`, the value that holds at once for every row in all of `parts`.
-uniform_critical <- function(distribution, parts, functional, level, simulation) {
+# For each `level`, the value that holds at once for every row in all of `subfits`.
+uniform_critical <- function(distribution, subfits, functional, level, simulation) {
   UseMethod("uniform_critical")
 }
 
 #' @export
-uniform_critical.default <- function(distribution, parts, functional, level, simulation) {
-  maxima <- simulate_maxima(parts, functional, simulation)
+uniform_critical.default <- function(distribution, subfits, functional, level, simulation) {
+  maxima <- simulate_maxima(subfits, functional, simulation)
   # Simulation error must not take it below the pointwise value.
   pmax(stats::quantile(maxima, level, names = FALSE), pointwise_value(level))
 }
 
-# The p-value of the largest `statistic` over every row in all of `parts`.
-uniform_p <- function(distribution, parts, functional, statistic, simulation, two_sided) {
+# The p-value of the largest `statistic` over every row in all of `subfits`.
+uniform_p <- function(distribution, subfits, functional, statistic, simulation, two_sided) {
   UseMethod("uniform_p")
 }
 
 #' @export
-uniform_p.default <- function(distribution, parts, functional, statistic, simulation, two_sided) {
-  if (is_beyond_draws(parts, functional, statistic, simulation$draws)) {
+uniform_p.default <- function(distribution, subfits, functional, statistic, simulation, two_sided) {
+  if (is_beyond_draws(subfits, functional, statistic, simulation$draws)) {
     return(1 / (1 + simulation$draws))
   }
-  maxima <- simulate_maxima(parts, functional, simulation, two_sided)
+  maxima <- simulate_maxima(subfits, functional, simulation, two_sided)
   # A restriction with no variance has a t-statistic of zero in every draw.
   maxima[maxima == -Inf] <- 0
   (1 + sum(maxima >= statistic)) / (1 + length(maxima))
@@ -52,10 +52,10 @@ uniform_p.default <- function(distribution, parts, functional, statistic, simula
 
 # Whether the chance that any of the `draws` reaches `statistic` is below 1% by Bonferroni's bound.
 # They then need not be made.
-is_beyond_draws <- function(parts, functional, statistic, draws) {
+is_beyond_draws <- function(subfits, functional, statistic, draws) {
   expected <- 2 * stats::pnorm(-statistic) * draws
-  rows <- function(part) nrow(functional(part)) * (1 + length(part$rivals))
-  isTRUE(expected < 0.01) && expected * sum(vapply(parts, rows, 0)) < 0.01
+  rows <- function(subfit) nrow(functional(subfit)) * (1 + length(subfit$rivals))
+  isTRUE(expected < 0.01) && expected * sum(vapply(subfits, rows, 0)) < 0.01
 }
 
 # Where the critical values come from, for a printed fit; NULL if that goes without saying.
@@ -72,20 +72,20 @@ pointwise_value <- function(level) {
   stats::qnorm((1 + level) / 2)
 }
 
-# Draws of the largest t-statistic of `functional` over all of `parts`. It also runs over any
+# Draws of the largest t-statistic of `functional` over all of `subfits`. It also runs over any
 # rival candidates, which allows for the choice among them.
-simulate_maxima <- function(parts, functional, simulation, two_sided = TRUE) {
-  parts <- on_shared_rows(parts)
-  candidates <- flatten(lapply(parts, function(part) c(list(part), rival_parts(part))))
-  sets <- lapply(candidates, function(part) {
-    loadings <- functional(part)
-    on_one_scale(core_set(part, loadings[answered(loadings), , drop = FALSE]))
+simulate_maxima <- function(subfits, functional, simulation, two_sided = TRUE) {
+  subfits <- on_shared_rows(subfits)
+  candidates <- flatten(lapply(subfits, function(subfit) c(list(subfit), rival_subfits(subfit))))
+  sets <- lapply(candidates, function(subfit) {
+    loadings <- functional(subfit)
+    on_one_scale(core_set(subfit, loadings[answered(loadings), , drop = FALSE]))
   })
   sets <- Filter(function(set) nrow(set$loadings) > 0, sets)
   if (length(sets) == 0) {
     return(0)
   }
-  lag <- max(vapply(parts, `[[`, 0L, "lag"))
+  lag <- max(vapply(subfits, `[[`, 0L, "lag"))
   threads <- simulation$threads %||% count_threads()
   from_core(core_sup_t(sets, lag, simulation$draws, simulation$seed, two_sided, threads))
 }

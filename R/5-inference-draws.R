@@ -74,20 +74,20 @@ unpack_single <- function(packed) {
 # The `estimate` of a functional and its `std.error`, with a row for each quantity and a column for
 # each draw.
 #
-# The covariance between a joint part's members is not kept. There the draws are studentised by the
-# sum of the members' errors, rescaled so that in the real fit that sum is the standard error.
-draw_estimates <- function(part, functional) {
-  members <- part_members(part)
+# The covariance between a joint subfit's members is not kept. There the draws are studentised by
+# the sum of the members' errors, rescaled so that in the real fit that sum is the standard error.
+draw_estimates <- function(subfit, functional) {
+  members <- subfit_members(subfit)
   drawn <- lapply(members, function(member) drawn_term(member)$models[[member$model]])
   groups <- vctrs::new_data_frame(rlang::set_names(lapply(drawn, `[[`, "group"), seq_along(drawn)))
-  real <- functional(part)
+  real <- functional(subfit)
   estimate <- error <- matrix(NA_real_, nrow(real), nrow(groups))
   sets <- vctrs::vec_group_loc(groups)
   for (draws in sets$loc[stats::complete.cases(sets$key)]) {
     own <- lapply(drawn, slice_draws, draws)
     redrawn <- Map(function(member, own) replace(member, names(own$basis), own$basis), members, own)
-    if (!is.null(part$members)) {
-      redrawn <- list(replace(part, "members", list(redrawn)))
+    if (!is.null(subfit$members)) {
+      redrawn <- list(replace(subfit, "members", list(redrawn)))
     }
     # A state that depends on the shock can have another support in a draw, and so other rows.
     loadings <- functional(redrawn[[1]])
@@ -98,9 +98,9 @@ draw_estimates <- function(part, functional) {
     error[rows, draws] <- Reduce(`+`, lapply(values, `[[`, "std.error"))
   }
   if (length(members) > 1) {
-    real_error <- function(part, loadings) estimate_loadings(part, loadings)$std.error
+    real_error <- function(subfit, loadings) estimate_loadings(subfit, loadings)$std.error
     total <- Reduce(`+`, Map(real_error, members, split_columns(real, members)))
-    error <- error * ifelse(total > 0, real_error(part, real) / total, 1)
+    error <- error * ifelse(total > 0, real_error(subfit, real) / total, 1)
   }
   list(estimate = estimate, std.error = error)
 }
@@ -143,14 +143,14 @@ group_estimates <- function(group, loadings) {
   )
 }
 
-# For each draw, the largest t-statistic of a functional over all of `parts`; NA if it has none.
-draw_maxima <- function(parts, functional, two_sided = TRUE) {
-  largest <- function(part) {
-    t <- t_statistics(draw_estimates(part, functional))
+# For each draw, the largest t-statistic of a functional over all of `subfits`; NA if it has none.
+draw_maxima <- function(subfits, functional, two_sided = TRUE) {
+  largest <- function(subfit) {
+    t <- t_statistics(draw_estimates(subfit, functional))
     maxima <- apply(if (two_sided) abs(t) else t, 2, max, -Inf, na.rm = TRUE)
     replace(maxima, colSums(!is.na(t)) == 0, NA)
   }
-  do.call(pmax, lapply(parts, largest))
+  do.call(pmax, lapply(subfits, largest))
 }
 
 # The value that one more exchangeable draw exceeds with probability at most 1 - `level`.

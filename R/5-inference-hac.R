@@ -10,7 +10,7 @@ hac_method <- list(
   select = "aic",
   default_lag = function(...) NULL,
   takes_lag = TRUE,
-  df = function(part, loadings) Inf,
+  df = function(subfit, loadings) Inf,
   shares_rows = function(result) TRUE,
   small_sample = FALSE
 )

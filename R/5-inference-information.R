@@ -28,13 +28,13 @@ unseen_forms <- function(result, model, block, dimensions) {
   flatten(lapply(seq_along(result$terms), of_term))
 }
 
-# Whether each row of `loadings` on a part has no standard error.
-is_unseen <- function(part, loadings) {
+# Whether each row of `loadings` on a subfit has no standard error.
+is_unseen <- function(subfit, loadings) {
   rests_on <- function(unseen) {
     own <- loadings[, unseen$columns, drop = FALSE]
     rowSums((own %*% unseen$form) * own) > 0
   }
-  Reduce(`|`, lapply(part$unseen, rests_on), logical(nrow(loadings)))
+  Reduce(`|`, lapply(subfit$unseen, rests_on), logical(nrow(loadings)))
 }
 
 # For a view's `result`, a row for each of the `dimensions` and then for each value of each discrete

@@ -10,7 +10,7 @@ jackknife_method <- list(
   default_lag = function(...) jackknife_lag(...),
   explain_lag = function(...) explain_jackknife_lag(...),
   takes_lag = TRUE,
-  df = function(part, loadings) jackknife_df(part, loadings),
+  df = function(subfit, loadings) jackknife_df(subfit, loadings),
   shares_rows = function(result) TRUE,
   small_sample = TRUE
 )
@@ -35,14 +35,14 @@ explain_jackknife_lag <- function(lag, serial) {
 }
 
 # The effective number of periods, less what the Bartlett lag costs.
-jackknife_df <- function(part, loadings) {
-  periods <- informing_periods(part$result[[part$model]], part$block, loadings)
+jackknife_df <- function(subfit, loadings) {
+  periods <- informing_periods(subfit$result[[subfit$model]], subfit$block, loadings)
   periods[is.na(periods)] <- Inf
-  lagged_df(periods, part)
+  lagged_df(periods, subfit)
 }
 
-lagged_df <- function(periods, part) {
-  1 / (1 / periods + 2 * part$lag / (3 * length(part$periods)))
+lagged_df <- function(periods, subfit) {
+  1 / (1 / periods + 2 * subfit$lag / (3 * length(subfit$periods)))
 }
 
 # (sum a_t)^2 / sum a_t^2 for `loadings` on the coefficients in `block`. The leverage holds the

@@ -9,10 +9,10 @@
 # - `core`: whether it needs the `jackknife` from the core, and which `clusters`;
 # - `select` and, where the request leaves it open, `default_lag()`; and whether it `takes_lag`;
 # - `explain_lag(lag, serial)`, if that default rests on the data: the reason for it;
-# - `df(part, loadings)`: the degrees of freedom of each row;
+# - `df(subfit, loadings)`: the degrees of freedom of each row;
 # - `root(result, estimate, reported)`, if the influence by period is not its covariance's root: an
 #   `influence` and `periods` that stand in for the estimate's;
-# - `join(parts)`, if those rows are unrelated between horizons: a root for several together;
+# - `join(subfits)`, if those rows are unrelated between horizons: a root for several together;
 # - `shares_rows(result)`: whether they mean the same in another sample's fit;
 # - `shrink(results)`, if what the core returns is too large to keep;
 # - `small_sample`: whether it holds up with few groups; and if not, any `safer` request than the

@@ -71,16 +71,16 @@ sdlp_aggregate <- function(
       text <- "The response is relative to {reference}, and so are these aggregates."
       notes <<- c(notes, new_note(text, "reference"))
     }
-    share_mean <- function(part) {
-      sums <- population$map(population_sums, views = light, part = part, label = "Aggregating")
+    share_mean <- function(subfit) {
+      sums <- population$map(population_sums, views = light, subfit = subfit, label = "Aggregating")
       sums <- merge_period_sums(sums)$sums
-      total_response(views, part, sums[, -1, drop = FALSE] / sums[, 1])
+      total_response(views, subfit, sums[, -1, drop = FALSE] / sums[, 1])
     }
     stack_rows(model, function(model) {
       estimates <- lapply(picked, function(result) {
-        part <- terms_part(result, model, sibling_terms(fit))
-        estimates <- estimate_functional(part, share_mean, length(population$time))
-        if (!is.null(part) && anyNA(estimates$estimate)) {
+        subfit <- terms_subfit(result, model, sibling_terms(fit))
+        estimates <- estimate_functional(subfit, share_mean, length(population$time))
+        if (!is.null(subfit) && anyNA(estimates$estimate)) {
           estimates$lacking <- result$horizon
         }
         scale_estimates(estimates, shock_size(fit, shock))
@@ -94,7 +94,7 @@ sdlp_aggregate <- function(
             time = population$time,
             horizon = picked[[j]]$horizon,
             !!!pointwise_columns(estimates[[j]], level),
-            reference = if (identical(estimates[[j]]$part$model, "scalar")) {
+            reference = if (identical(estimates[[j]]$subfit$model, "scalar")) {
               NA_character_
             } else {
               reference
@@ -120,15 +120,15 @@ aggregate_reference <- function(views) {
 }
 
 # period_sums() of all the `batches` of rows; NULL if there are none.
-population_sums <- function(batches, views, part) {
-  sums <- lapply(batches, period_sums, views = views, part = part)
+population_sums <- function(batches, views, subfit) {
+  sums <- lapply(batches, period_sums, views = views, subfit = subfit)
   if (length(sums) > 0) merge_period_sums(sums)
 }
 
 # For one batch of rows, a row for each of its periods: the sum of the weights, and then the
-# weighted sums of the basis functions of the part's members.
-period_sums <- function(views, part, batch) {
-  bases <- Map(part_basis, views, part$members, batch$points, held = TRUE)
+# weighted sums of the basis functions of the subfit's members.
+period_sums <- function(views, subfit, batch) {
+  bases <- Map(subfit_basis, views, subfit$members, batch$points, held = TRUE)
   sums <- rowsum(batch$weights * do.call(cbind, c(1, bases)), batch$period, reorder = FALSE)
   list(period = unique(batch$period), sums = sums)
 }
@@ -142,9 +142,9 @@ merge_period_sums <- function(sums) {
 
 # Every term's block holds the mean response to the shock. So each is taken less its reference or
 # its mean, and the mean counts once if no term has a reference.
-total_response <- function(views, part, means) {
-  references <- Map(reference_loadings, views, part$members)
-  subtracted <- Map(function(own, member) own %||% member$mean, references, part$members)
+total_response <- function(views, subfit, means) {
+  references <- Map(reference_loadings, views, subfit$members)
+  subtracted <- Map(function(own, member) own %||% member$mean, references, subfit$members)
   if (all(lengths(references) == 0)) {
     subtracted[[1]][] <- 0
   }

@@ -149,19 +149,19 @@ regressor_results <- function(fit, result, model, complete = FALSE) {
   model <- check_choice(model, model_names)
   layout <- coefficient_layout(fit, result, model, complete)
   count <- length(layout$term)
-  part <- model_part(result, model, whole = TRUE)
+  subfit <- model_subfit(result, model, whole = TRUE)
   covariance <- matrix(NA_real_, count, count, dimnames = list(layout$term, layout$term))
   loadings <- NULL
-  if (!is.null(part)) {
+  if (!is.null(subfit)) {
     loadings <- coefficient_loadings(fit, result, model, complete)
-    unknown <- rowSums(loadings[, -part$block, drop = FALSE] != 0) > 0
-    loadings <- loadings[, part$block, drop = FALSE]
+    unknown <- rowSums(loadings[, -subfit$block, drop = FALSE] != 0) > 0
+    loadings <- loadings[, subfit$block, drop = FALSE]
     loadings[unknown | layout$dropped, ] <- NA
     rows <- answered(loadings)
-    set <- core_set(part, loadings[rows, , drop = FALSE])
-    covariance[rows, rows] <- from_core(core_covariance(set, part$lag))
+    set <- core_set(subfit, loadings[rows, , drop = FALSE])
+    covariance[rows, rows] <- from_core(core_covariance(set, subfit$lag))
   }
-  c(layout, estimate_loadings(part, loadings, count), list(covariance = covariance))
+  c(layout, estimate_loadings(subfit, loadings, count), list(covariance = covariance))
 }
 
 # For each of the terms' coefficients in a model, the term that it is stored with and the one that

@@ -60,15 +60,15 @@ sdlp_contrast <- function(
     )
     picked <- pick_horizons(fit, horizons)
     check_one_regime(fit, picked, "{.arg a} and {.arg b} cannot differ in it", points)
-    difference <- function(part) -diff(part_basis(fit, part, points))
-    warn_outside(fit, lapply(picked, model_part, "sieve"), difference)
+    difference <- function(subfit) -diff(subfit_basis(fit, subfit, points))
+    warn_outside(fit, lapply(picked, model_subfit, "sieve"), difference)
     stack_rows(model, function(model) {
-      reported <- reported_parts(picked, model, average)
+      reported <- reported_subfits(picked, model, average)
       functional <- reported$over(difference)
-      estimates <- lapply(reported$parts, function(part) {
-        scale_estimates(estimate_functional(part, functional, 1), shock_size(fit, shock))
+      estimates <- lapply(reported$subfits, function(subfit) {
+        scale_estimates(estimate_functional(subfit, functional, 1), shock_size(fit, shock))
       })
-      critical <- band_critical(fit, reported$parts, functional, level, simulation)
+      critical <- band_critical(fit, reported$subfits, functional, level, simulation)
       stack_rows(seq_along(level), function(k) {
         stack_rows(seq_along(estimates), function(j) {
           vctrs::data_frame(

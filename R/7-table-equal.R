@@ -47,14 +47,14 @@ equal_terms <- function(views, request) {
     )
   }
   terms <- vapply(views, `[[`, 0L, "focus")
-  parts <- lapply(pick_horizons(views[[1]], request$horizons), terms_part, "sieve", terms)
-  if (any(vapply(views, is_calibrated, NA)) && !has_draws(parts)) {
+  subfits <- lapply(pick_horizons(views[[1]], request$horizons), terms_subfit, "sieve", terms)
+  if (any(vapply(views, is_calibrated, NA)) && !has_draws(subfits)) {
     warn_uncalibrated_test(views[[1]], "shock")
   }
   grids <- shared_grids(views, request$range)
   vctrs::data_frame(
     term = paste(labels, collapse = " = "),
-    test_rows(views[[1]], parts, member_differences(views, grids), "equal", TRUE, request)
+    test_rows(views[[1]], subfits, member_differences(views, grids), "equal", TRUE, request)
   )
 }
 
@@ -73,17 +73,17 @@ equal_samples <- function(views, request) {
     term_view(view)
   })
   horizons <- Reduce(intersect, lapply(views, fit_horizons))
-  parts <- lapply(sort(unique(request$horizons %||% horizons)), function(horizon) {
-    members <- lapply(views, function(view) model_part(pick_horizon(view, horizon), "sieve"))
+  subfits <- lapply(sort(unique(request$horizons %||% horizons)), function(horizon) {
+    members <- lapply(views, function(view) model_subfit(pick_horizon(view, horizon), "sieve"))
     # With no one horizon's regression behind it, its degrees of freedom are its members' fewest.
-    replace(joint_part(members), "horizon", NA_integer_)
+    replace(joint_subfit(members), "horizon", NA_integer_)
   })
   grids <- shared_grids(views, request$range, overlap = TRUE)
   keys$sample <- paste(keys$sample[compared], collapse = " = ")
   vctrs::data_frame(
     vctrs::vec_slice(keys, 1),
     term = view_label(views[[1]]),
-    test_rows(views[[1]], parts, member_differences(views, grids), "equal", TRUE, request)
+    test_rows(views[[1]], subfits, member_differences(views, grids), "equal", TRUE, request)
   )
 }
 
@@ -120,16 +120,16 @@ equal_values <- function(views, request) {
   grid[[j]][] <- 0
   grid <- unname(as.list(vctrs::vec_unique(points_table(grid))))
   at_value <- function(value) replace(grid, j, list(grid[[j]] + value))
-  differences <- function(part) {
+  differences <- function(subfit) {
     bases <- lapply(state_levels(fit$states[[j]]), function(value) {
-      part_basis(fit, part, at_value(value))
+      subfit_basis(fit, subfit, at_value(value))
     })
-    pair_differences(bases, grid, if (j %in% part$regimes) part$regimes)
+    pair_differences(bases, grid, if (j %in% subfit$regimes) subfit$regimes)
   }
-  parts <- lapply(pick_horizons(fit, request$horizons), model_part, "sieve")
+  subfits <- lapply(pick_horizons(fit, request$horizons), model_subfit, "sieve")
   vctrs::data_frame(
     term = view_label(fit),
-    test_rows(fit, parts, differences, "equal", TRUE, request)
+    test_rows(fit, subfits, differences, "equal", TRUE, request)
   )
 }
 
@@ -152,18 +152,18 @@ shared_grids <- function(views, range, overlap = FALSE) {
   lapply(views, function(view) unname(Map(encode_state, grid, view$states)))
 }
 
-# The functional for the differences between a joint part's members, which belong to the `views`.
+# The functional for the differences between a joint subfit's members, which belong to the `views`.
 member_differences <- function(views, grids) {
   absorbed <- any(vapply(views, is_absorbed, NA))
-  function(part) {
-    bases <- Map(part_basis, views, part$members, grids)
+  function(subfit) {
+    bases <- Map(subfit_basis, views, subfit$members, grids)
     owners <- rep(seq_along(bases), vapply(bases, ncol, 0L))
     widened <- function(k) {
       loadings <- matrix(0, nrow(bases[[k]]), length(owners))
       loadings[, owners == k] <- bases[[k]]
       loadings
     }
-    regimes <- if (absorbed) as.integer(regime_states(part$members))
+    regimes <- if (absorbed) as.integer(regime_states(subfit$members))
     pair_differences(lapply(seq_along(bases), widened), grids[[1]], regimes)
   }
 }

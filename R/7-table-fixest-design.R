@@ -6,24 +6,24 @@
 dense_regression <- function(fit, result, model, old) {
   frame <- old$frame
   rows <- old$used
-  parts <- lapply(seq_along(fit$terms), term_basis, fit, result, model)
+  subfits <- lapply(seq_along(fit$terms), term_basis, fit, result, model)
   shocks <- lapply(frame$terms, regressed_shock, fit, result, old$frame$rows)
-  stored <- stored_columns(parts, frame, shocks, rows)
-  free <- free_directions(fit, result, parts, frame, column_lengths(stored))
+  stored <- stored_columns(subfits, frame, shocks, rows)
+  free <- free_directions(fit, result, subfits, frame, column_lengths(stored))
   columns <- stored %*% free$directions
   lengths <- replace(column_lengths(columns), free$role == "intercept", 1)
 
   # Here the level stands apart, so that fixest drops it cleanly where it is absorbed.
   block <- function(k, series, rows) {
-    part <- parts[[k]]
+    subfit <- subfits[[k]]
     points <- term_points(frame, k, rows)
-    known <- !lacks_category(term_view(fit, k), part$margins, points)
-    anchor <- if (model == "sieve") which.max(part$mean) else 1
-    cbind(1, centred_basis(part, points)[, -anchor, drop = FALSE]) * series[rows] * known
+    known <- !lacks_category(term_view(fit, k), subfit$margins, points)
+    anchor <- if (model == "sieve") which.max(subfit$mean) else 1
+    cbind(1, centred_basis(subfit, points)[, -anchor, drop = FALSE]) * series[rows] * known
   }
   leads <- if (fit$settings$intermediate == "controls") seq_len(max(result$horizon, 0))
   later <- lapply(leads, function(lead) {
-    Map(block, seq_along(parts), shocks, list(lead_rows(old$frame$rows, lead)[rows]))
+    Map(block, seq_along(subfits), shocks, list(lead_rows(old$frame$rows, lead)[rows]))
   })
   instruments <- lapply(which(vapply(fit$terms, `[[`, NA, "instrumented")), function(k) {
     lapply(frame$instruments, block, k = k, rows = rows)
@@ -38,11 +38,12 @@ dense_regression <- function(fit, result, model, old) {
     slopes = list(set = frame$slopes$set, values = lapply(frame$slopes$values, `[`, rows)),
     weights = frame$weights[rows],
     map = sweep(coefficient_loadings(fit, result, model) %*% free$directions, 2, lengths, "/"),
-    parts = parts
+    subfits = subfits
   )
 }
 
-# What model_basis() needs of term `k`. Unlike model_part(), it serves a term with no estimate too.
+# What model_basis() needs of term `k`. Unlike model_subfit(), it serves a term with no estimate
+# too.
 term_basis <- function(k, fit, result, model) {
   block <- term_block(result[[model]], k)
   shocks <- vapply(fit$terms, `[[`, "", "shock_name")
@@ -57,8 +58,8 @@ term_points <- function(frame, k, rows) {
   or_no_state(slice_points(frame$terms[[k]]$points, rows), length(rows))
 }
 
-centred_basis <- function(part, points) {
-  sweep(model_basis(part, points), 2, part$mean)
+centred_basis <- function(subfit, points) {
+  sweep(model_basis(subfit, points), 2, subfit$mean)
 }
 
 regressed_shock <- function(term, fit, result, chunk) {
@@ -68,29 +69,31 @@ regressed_shock <- function(term, fit, result, chunk) {
 
 # The column of each stored coefficient. Every term's block holds the mean response to its shock,
 # so all but the first on that shock enter less their means.
-stored_columns <- function(parts, frame, shocks, rows) {
-  blocks <- lapply(seq_along(parts), function(k) {
-    basis <- if (parts[[k]]$first == k) model_basis else centred_basis
-    basis(parts[[k]], term_points(frame, k, rows)) * shocks[[k]][rows]
+stored_columns <- function(subfits, frame, shocks, rows) {
+  blocks <- lapply(seq_along(subfits), function(k) {
+    basis <- if (subfits[[k]]$first == k) model_basis else centred_basis
+    basis(subfits[[k]], term_points(frame, k, rows)) * shocks[[k]][rows]
   })
   do.call(cbind, c(blocks, list(control_matrix(frame, rows))))
 }
 
 # The `directions` in which the stored coefficients can move, as columns, with the `role` of each.
 # Terms on one shock have one mean, an absorbed level has mean zero, and a dropped control is zero.
-free_directions <- function(fit, result, parts, frame, lengths) {
+free_directions <- function(fit, result, subfits, frame, lengths) {
   unit <- diag(length(lengths))
-  placed <- function(means, part) means %*% unit[part$block, , drop = FALSE]
-  firsts <- vapply(parts, `[[`, 0L, "first")
+  placed <- function(means, subfit) means %*% unit[subfit$block, , drop = FALSE]
+  firsts <- vapply(subfits, `[[`, 0L, "first")
   responses <- lapply(unique(firsts), function(first) {
     restrictions <- lapply(which(firsts == first), function(k) {
-      part <- parts[[k]]
+      subfit <- subfits[[k]]
       rbind(
-        if (k != first) placed(part$mean, part) - placed(parts[[first]]$mean, parts[[first]]),
-        if (part$absorbed) placed(absorbed_means(part, frame, k), part)
+        if (k != first) {
+          placed(subfit$mean, subfit) - placed(subfits[[first]]$mean, subfits[[first]])
+        },
+        if (subfit$absorbed) placed(absorbed_means(subfit, frame, k), subfit)
       )
     })
-    own <- unlist(lapply(parts[firsts == first], `[[`, "block"))
+    own <- unlist(lapply(subfits[firsts == first], `[[`, "block"))
     scaled <- unit[, own, drop = FALSE] / lengths
     restrictions <- do.call(rbind, restrictions)
     if (is.null(restrictions)) scaled else scaled %*% null_space(restrictions %*% scaled)
@@ -110,15 +113,15 @@ free_directions <- function(fit, result, parts, frame, lengths) {
 }
 
 # The population's sums of the basis functions, in a row for each absorbed regime.
-absorbed_means <- function(part, frame, k) {
-  if (length(part$regimes) == 0 || part$model == "scalar") {
-    return(rbind(part$mean))
+absorbed_means <- function(subfit, frame, k) {
+  if (length(subfit$regimes) == 0 || subfit$model == "scalar") {
+    return(rbind(subfit$mean))
   }
   rows <- population_rows(frame)
   held <- function(z, margin) pmin(pmax(z, margin$knots[1]), max(margin$knots))
-  points <- Map(held, term_points(frame, k, rows), part$margins)
-  weighted <- model_basis(part, points) * (frame$weights[rows] %||% 1)
-  rowsum(weighted, group_codes(points[part$regimes]), na.rm = TRUE)
+  points <- Map(held, term_points(frame, k, rows), subfit$margins)
+  weighted <- model_basis(subfit, points) * (frame$weights[rows] %||% 1)
+  rowsum(weighted, group_codes(points[subfit$regimes]), na.rm = TRUE)
 }
 
 null_space <- function(matrix) {

@@ -5,7 +5,7 @@
 # call. fixest adds the intercept and the fixed effects itself.
 
 # `later` are the coefficients of the later shocks' columns.
-with_predictor <- function(estimation, later, parts, fit, result, old) {
+with_predictor <- function(estimation, later, subfits, fit, result, old) {
   blueprint <- old$frame$blueprint
   columns <- Filter(is.atomic, old$frame$rows$data$columns)
   columns <- lapply(columns, take_rows, old$used)
@@ -37,7 +37,7 @@ with_predictor <- function(estimation, later, parts, fit, result, old) {
   others <- others[setdiff(names(others), c(names(estimation$data), ""))]
   estimation$data <- vctrs::new_data_frame(c(estimation$data, others))
 
-  stored <- result[[parts[[1]]$model]]$coefficients
+  stored <- result[[subfits[[1]]$model]]$coefficients
   stored[is.na(stored)] <- 0
   if (blueprint$intercept) {
     stored[length(stored) - length(result$kept_controls) + 1] <- 0
@@ -46,7 +46,7 @@ with_predictor <- function(estimation, later, parts, fit, result, old) {
   own <- stats::setNames(reported, paste0("regressor", seq_along(reported)))
   own <- c(own[names(reported) != "(Intercept)"], later)
   fit$data <- NULL
-  predictor <- new_predictor(fit, blueprint, parts, stored, own, result$horizon)
+  predictor <- new_predictor(fit, blueprint, subfits, stored, own, result$horizon)
   estimation$fml[[3]] <- 1
   estimation$NL.fml <- rlang::new_formula(NULL, as.call(list(predictor)), baseenv())
   estimation
@@ -64,9 +64,9 @@ with_level_names <- function(ids, set, columns) {
 }
 
 # `stored` are the coefficients of stored_columns(), and `own` those of the regression's columns.
-new_predictor <- function(fit, blueprint, parts, stored, own, horizon) {
+new_predictor <- function(fit, blueprint, subfits, stored, own, horizon) {
   # An argument that is not forced would keep the caller's rows.
-  force(list(fit, blueprint, parts, stored, own, horizon))
+  force(list(fit, blueprint, subfits, stored, own, horizon))
   function() {
     # predict() hands a non-linear part only the columns that it names, and there are two layouts.
     newdata <- dynGet("newdata")
@@ -82,10 +82,10 @@ new_predictor <- function(fit, blueprint, parts, stored, own, horizon) {
     check_plain_effects(blueprint)
     new <- new_columns(fit, blueprint, newdata)
     rows <- seq_len(nrow(newdata))
-    values <- stored_columns(parts, new, lapply(new$terms, `[[`, "shock"), rows) %*% stored
-    inside <- lapply(seq_along(parts), function(k) {
-      parts[[k]]$model != "sieve" |
-        in_support(term_view(fit, k), parts[[k]]$margins, term_points(new, k, rows))
+    values <- stored_columns(subfits, new, lapply(new$terms, `[[`, "shock"), rows) %*% stored
+    inside <- lapply(seq_along(subfits), function(k) {
+      subfits[[k]]$model != "sieve" |
+        in_support(term_view(fit, k), subfits[[k]]$margins, term_points(new, k, rows))
     })
     outside <- !Reduce(`&`, inside) & !is.na(values)
     warn_support(fit, if (any(outside)) horizon)

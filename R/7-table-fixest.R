@@ -55,7 +55,7 @@ sdlp_fixest <- function(fit, horizon = NULL, model = "sieve", data = NULL, ...) 
     estimation <- run_feols(regression, lapply(old$frame$panel[c("unit", "period")], `[`, old$used))
     later <- estimation$coefficients[startsWith(names(estimation$coefficients), "later")]
     estimation <- as_reported(estimation, regression, fit, result, model)
-    with_predictor(estimation, later, regression$parts, fit, result, old)
+    with_predictor(estimation, later, regression$subfits, fit, result, old)
   })
   if (is_multi(fit)) models else models[[1]]
 }

@@ -56,11 +56,11 @@ sdlp_influence <- function(
     size <- shock_size(fit, shock)
     functional <- response_at(fit, points)
     picked <- pick_horizons(fit, horizons)
-    warn_outside(fit, lapply(picked, model_part, "sieve"), functional)
+    warn_outside(fit, lapply(picked, model_subfit, "sieve"), functional)
     calendar <- fit_blueprint(fit, data)$calendar
     stack_rows(left_out_results(fit, picked, data), function(result) {
       periods <- result$periods
-      found <- left_out_columns(model_part(result, model), functional)
+      found <- left_out_columns(model_subfit(result, model), functional)
       places <- rep(match(periods, calendar$periods), length(points[[1]]))
       vctrs::data_frame(
         horizon = result$horizon,
@@ -102,19 +102,19 @@ left_out_results <- function(fit, results, data) {
 }
 
 # The `share` of each period in each row of a functional, and the `estimate` without that period.
-left_out_columns <- function(part, functional) {
-  if (is.null(part)) {
+left_out_columns <- function(subfit, functional) {
+  if (is.null(subfit)) {
     return(list(share = NA_real_, estimate = NA_real_))
   }
-  loadings <- functional(part)
-  estimate <- part$result[[part$model]]
-  leverage <- estimate$leverage[, triangle_places(part$block, sum(estimate$sizes)), drop = FALSE]
+  loadings <- functional(subfit)
+  estimate <- subfit$result[[subfit$model]]
+  leverage <- estimate$leverage[, triangle_places(subfit$block, sum(estimate$sizes)), drop = FALSE]
   pairs <- which(lower.tri(diag(ncol(loadings)), diag = TRUE), arr.ind = TRUE)
   products <- t(loadings[, pairs[, 1], drop = FALSE] * loadings[, pairs[, 2], drop = FALSE])
   information <- pmax(leverage %*% (products * ifelse(pairs[, 1] == pairs[, 2], 1, 2)), 0)
   shares <- c(proportions(information, 2))
   list(
     share = replace(shares, is.nan(shares), NA),
-    estimate = c(t(loadings %*% (part$coefficients - t(part$influence))))
+    estimate = c(t(loadings %*% (subfit$coefficients - t(subfit$influence))))
   )
 }

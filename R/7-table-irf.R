@@ -84,7 +84,7 @@ sdlp_irf <- function(
     request <- c(common, list(deriv = check_deriv(deriv, fit, model), points = points, grid = grid))
     request$shock <- shock_size(fit, shock)
     picked <- pick_horizons(fit, horizons)
-    warn_outside(fit, lapply(picked, model_part, "sieve"), response_at(fit, points, deriv))
+    warn_outside(fit, lapply(picked, model_subfit, "sieve"), response_at(fit, points, deriv))
     stack_rows(model, function(model) irf_table(fit, picked, model, request))
   })
 }
@@ -115,14 +115,14 @@ check_has_slope <- function(fit, model = "sieve") {
 }
 
 irf_table <- function(fit, results, model, request) {
-  reported <- reported_parts(results, model, request$average)
+  reported <- reported_subfits(results, model, request$average)
   response <- function(points) reported$over(response_at(fit, points, request$deriv))
   states <- decode_points(request$points, fit$states)
-  estimates <- lapply(reported$parts, function(part) {
-    unscaled <- estimate_functional(part, response(request$points), nrow(states))
+  estimates <- lapply(reported$subfits, function(subfit) {
+    unscaled <- estimate_functional(subfit, response(request$points), nrow(states))
     scale_estimates(unscaled, request$shock)
   })
-  critical <- band_values(fit, reported$parts, response, request)
+  critical <- band_values(fit, reported$subfits, response, request)
   stack_rows(seq_along(request$level), function(k) {
     stack_rows(seq_along(estimates), function(j) {
       vctrs::data_frame(
@@ -137,20 +137,20 @@ irf_table <- function(fit, results, model, request) {
   })
 }
 
-# For each part, a matrix of critical values with a row per level, and a column for each point or
+# For each subfit, a matrix of critical values with a row per level, and a column for each point or
 # one for them all. `response(points)` is the functional.
-band_values <- function(fit, parts, response, request) {
-  over <- function(parts, points) {
-    cbind(band_critical(fit, parts, response(points), request$level, request$simulation))
+band_values <- function(fit, subfits, response, request) {
+  over <- function(subfits, points) {
+    cbind(band_critical(fit, subfits, response(points), request$level, request$simulation))
   }
   if (request$uniform == "state") {
-    return(lapply(parts, function(part) over(list(part), request$grid)))
+    return(lapply(subfits, function(subfit) over(list(subfit), request$grid)))
   }
   shared <- if (request$uniform == "both") {
-    over(parts, request$grid)
+    over(subfits, request$grid)
   } else {
-    at_point <- function(row) over(parts, slice_points(request$points, row))
+    at_point <- function(row) over(subfits, slice_points(request$points, row))
     do.call(cbind, lapply(seq_along(request$points[[1]]), at_point))
   }
-  rep(list(shared), length(parts))
+  rep(list(shared), length(subfits))
 }

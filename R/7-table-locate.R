@@ -62,23 +62,23 @@ sdlp_locate <- function(
   fit <- with_inference(fit, vcov_as_typed(rlang::enquo(vcov)), lag)
   tabulate_fits(fit, term = term, function(fit) {
     check_locatable(fit, feature)
-    reported <- reported_parts(pick_horizons(fit, horizons), "sieve", average)
+    reported <- reported_subfits(pick_horizons(fit, horizons), "sieve", average)
     slices <- vctrs::vec_unique(points_table(state_grid(fit, range))[-1])
     cells <- expand.grid(
       slice = seq_len(max(1, nrow(slices))),
       feature = feature,
-      part = seq_along(reported$parts),
+      subfit = seq_along(reported$subfits),
       stringsAsFactors = FALSE
     )
     stack_rows(vctrs::vec_chop(cells), function(cell) {
       others <- unname(as.list(slices[cell$slice, , drop = FALSE]))
       sign <- if (cell$feature == "trough") -direction else direction
-      curve <- new_curve(fit, reported, cell$part, others, sign, range)
+      curve <- new_curve(fit, reported, cell$subfit, others, sign, range)
       locate <- if (cell$feature == "zero") locate_zeros else locate_peak
       found <- if (length(curve$grid) > 1) locate(curve, level, on_threads(simulation, fit))
       found <- found %||% located(NA_real_, c(NA_real_, NA_real_), NA_real_)
       vctrs::data_frame(
-        horizon = reported$horizons[cell$part],
+        horizon = reported$horizons[cell$subfit],
         feature = cell$feature,
         decode_points(vctrs::vec_recycle_common(found$state, !!!others), fit$states),
         found[-1]
@@ -119,18 +119,24 @@ check_locatable <- function(fit, feature) {
   }
 }
 
-# A *curve* is `sign` times one reported `part`'s response along the first state, with the `others`
-# held. `at(z)` is its functional, `value(z)` its estimate, and the `grid` has the states to search.
+# A *curve* is `sign` times one reported `subfit`'s response along the first state, with the
+# `others` held. `at(z)` is its functional, `value(z)` its estimate, and the `grid` has the states
+# to search.
 new_curve <- function(fit, reported, j, others, sign, range) {
-  part <- reported$parts[[j]]
+  subfit <- reported$subfits[[j]]
   at <- function(z, deriv = 0) {
     points <- vctrs::vec_recycle_common(z, !!!others)
-    reported$over(function(part) sign * part_basis(fit, part, points, deriv))
+    reported$over(function(subfit) sign * subfit_basis(fit, subfit, points, deriv))
   }
-  value <- function(z, deriv = 0) drop(at(z, deriv)(part) %*% part$coefficients)
+  value <- function(z, deriv = 0) drop(at(z, deriv)(subfit) %*% subfit$coefficients)
   quantiles <- tabled_quantiles(fit, seq(range[1], range[2], length.out = 46))
   grid <- sort(unique(c(quantiles, seq(quantiles[1], quantiles[46], length.out = 46))))
-  list(part = part, at = at, value = value, grid = if (!is.null(part)) grid[!is.na(value(grid))])
+  list(
+    subfit = subfit,
+    at = at,
+    value = value,
+    grid = if (!is.null(subfit)) grid[!is.na(value(grid))]
+  )
 }
 
 located <- function(state, limits, p) {
@@ -139,8 +145,8 @@ located <- function(state, limits, p) {
 
 locate_peak <- function(curve, level, simulation) {
   grid <- curve$grid
-  parts <- list(curve$part)
-  source <- curve$part$inference$critical
+  subfits <- list(curve$subfit)
+  source <- curve$subfit$inference$critical
   best <- which.max(curve$value(grid))
   around <- grid[pmin(pmax(best + c(-1, 1), 1), length(grid))]
   peak <- if (all(sign(curve$value(around, deriv = 1)) == c(1, -1))) {
@@ -157,18 +163,18 @@ locate_peak <- function(curve, level, simulation) {
     step <- 1e-5 * diff(range(states))
     beside <- z + c(if (z - step > states[1]) -step, if (z + step < max(states)) step)
     both <- curve$at(c(z, beside, states[abs(states - z) > step]))
-    function(part) {
-      loadings <- both(part)
+    function(subfit) {
+      loadings <- both(subfit)
       sweep(loadings[-1, , drop = FALSE], 2, loadings[1, ])
     }
   }
-  statistic <- function(z) largest_statistic(curve$part, gains(z), two_sided = FALSE)
+  statistic <- function(z) largest_statistic(curve$subfit, gains(z), two_sided = FALSE)
   statistics <- vapply(states, statistic, 0)
   # The critical value moves a little with the state, so it is taken again at the first answer.
   limit <- function(inwards) {
     z <- states[inwards[1]]
     for (pass in 1:2) {
-      critical <- uniform_critical(source, parts, gains(z), level, simulation)
+      critical <- uniform_critical(source, subfits, gains(z), level, simulation)
       first <- which(statistics[inwards] <= critical)[1]
       if (is.na(first) || first == 1) {
         return(if (is.na(first)) NA_real_ else z)
@@ -177,7 +183,7 @@ locate_peak <- function(curve, level, simulation) {
     }
     z
   }
-  end_p <- function(j) uniform_p(source, parts, gains(states[j]), statistics[j], simulation, TRUE)
+  end_p <- function(j) uniform_p(source, subfits, gains(states[j]), statistics[j], simulation, TRUE)
   located(
     peak,
     c(limit(seq_along(states)), limit(rev(seq_along(states)))),
@@ -191,10 +197,10 @@ locate_zeros <- function(curve, level, simulation) {
   crossing <- function(j) root_between(curve$value, signed[j + 0:1])
   zeros <- vapply(which(diff(signs[signs != 0]) != 0), crossing, 0)
   side_p <- function(side) {
-    functional <- function(part) side * curve$at(curve$grid)(part)
-    statistic <- largest_statistic(curve$part, functional, two_sided = FALSE)
-    source <- curve$part$inference$critical
-    uniform_p(source, list(curve$part), functional, statistic, simulation, FALSE)
+    functional <- function(subfit) side * curve$at(curve$grid)(subfit)
+    statistic <- largest_statistic(curve$subfit, functional, two_sided = FALSE)
+    source <- curve$subfit$inference$critical
+    uniform_p(source, list(curve$subfit), functional, statistic, simulation, FALSE)
   }
   p <- max(side_p(1), side_p(-1))
   stretches <- possible_zeros(curve, zeros, level)
@@ -210,7 +216,7 @@ locate_zeros <- function(curve, level, simulation) {
 # The two ends of each stretch of states whose pointwise interval holds zero, as a matrix's rows.
 possible_zeros <- function(curve, zeros, level) {
   clearance <- function(z) {
-    limits <- pointwise_limits(estimate_functional(curve$part, curve$at(z), length(z)), level)
+    limits <- pointwise_limits(estimate_functional(curve$subfit, curve$at(z), length(z)), level)
     pmax(limits$low, -limits$high)
   }
   states <- sort(unique(c(curve$grid, zeros)))

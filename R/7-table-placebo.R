@@ -109,19 +109,23 @@ placebo_table <- function(fit, trial, request) {
 
 # What one draw finds at each horizon of the view `fit` and then jointly, and its `reduced` results.
 judge_draw <- function(results, fit, grid, level) {
-  parts <- lapply(fit$horizons, function(result) redrawn_part(model_part(result, "sieve"), results))
+  subfits <- lapply(fit$horizons, function(result) {
+    redrawn_subfit(model_subfit(result, "sieve"), results)
+  })
   list(
-    band = rejections(parts, response_at(fit, grid), level, length(grid[[1]])),
-    linear = rejections(parts, restrictions(fit, "linear", grid), level, length(grid[[1]])),
+    band = rejections(subfits, response_at(fit, grid), level, length(grid[[1]])),
+    linear = rejections(subfits, restrictions(fit, "linear", grid), level, length(grid[[1]])),
     reduced = reduce_results(results, fit$focus, "sieve", fit$inference)
   )
 }
 
-# Whether the sup-t test of a functional with this many `rows` rejects, in each of `parts` and
+# Whether the sup-t test of a functional with this many `rows` rejects, in each of `subfits` and
 # jointly; NA where there is nothing to test.
-rejections <- function(parts, functional, level, rows) {
-  statistic <- function(part) if (is.null(part)) NA else largest_statistic(part, functional, TRUE)
-  statistics <- vapply(parts, statistic, 0)
+rejections <- function(subfits, functional, level, rows) {
+  statistic <- function(subfit) {
+    if (is.null(subfit)) NA else largest_statistic(subfit, functional, TRUE)
+  }
+  statistics <- vapply(subfits, statistic, 0)
   rejects <- function(places) {
     largest <- max(statistics[places])
     if (is.na(largest) || largest == 0) {
@@ -129,15 +133,15 @@ rejections <- function(parts, functional, level, rows) {
     }
     # The critical value lies between the pointwise one and Bonferroni's, so most draws need no
     # simulation. The error of a short one averages out over the draws.
-    count <- rows * sum(vapply(parts[places], function(part) 1 + length(part$rivals), 0))
+    count <- rows * sum(vapply(subfits[places], function(subfit) 1 + length(subfit$rivals), 0))
     simulation <- list(draws = 1000L, seed = 1L, threads = 1L)
-    p_value <- function(parts) uniform_p(NULL, parts, functional, largest, simulation, TRUE)
+    p_value <- function(subfits) uniform_p(NULL, subfits, functional, largest, simulation, TRUE)
     # Rivals only raise the p-value, and are most of its cost.
-    alone <- lapply(parts[places], replace, "rivals", list(NULL))
+    alone <- lapply(subfits[places], replace, "rivals", list(NULL))
     largest > pointwise_value(1 - (1 - level) / count) ||
       largest > pointwise_value(level) &&
         (count == rows * length(places) || p_value(alone) <= 2 * (1 - level)) &&
-        p_value(parts[places]) <= 1 - level
+        p_value(subfits[places]) <= 1 - level
   }
-  vapply(c(as.list(seq_along(parts)), list(seq_along(parts))), rejects, NA)
+  vapply(c(as.list(seq_along(subfits)), list(seq_along(subfits))), rejects, NA)
 }

@@ -19,22 +19,22 @@ predict_outcome <- function(fit, result, newdata, data) {
   complete <- Reduce(`&`, lapply(new$terms, observed), is.finite(values))
 
   views <- each_view(fit)
-  parts <- lapply(views, function(view) model_part(pick_horizon(view, result$horizon), "sieve"))
+  subfits <- lapply(views, function(view) model_subfit(pick_horizon(view, result$horizon), "sieve"))
   bases <- Map(
-    function(view, part, term) {
-      basis <- part_basis(view, part, or_no_state(term$points, count))
+    function(view, subfit, term) {
+      basis <- subfit_basis(view, subfit, or_no_state(term$points, count))
       warn_support(view, if (anyNA(basis[complete, 1])) result$horizon)
       basis
     },
     views,
-    parts,
+    subfits,
     new$terms
   )
   # Each term's response holds the mean response to its shock, which counts once.
   repeated <- duplicated(lapply(new$terms, `[[`, "shock_expr"))
-  for (k in seq_along(parts)) {
-    block <- coefficients[parts[[k]]$block]
-    response <- drop(bases[[k]] %*% block) - repeated[k] * sum(parts[[k]]$mean * block)
+  for (k in seq_along(subfits)) {
+    block <- coefficients[subfits[[k]]$block]
+    response <- drop(bases[[k]] %*% block) - repeated[k] * sum(subfits[[k]]$mean * block)
     values <- values + response * new$terms[[k]]$shock
   }
   values[!complete] <- NA

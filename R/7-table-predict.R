@@ -125,13 +125,13 @@ response_points <- function(fit, result, newdata, data) {
 # they are found only for `errors`, and the limits `low` and `high` only at a `level`.
 predict_response <- function(fit, result, newdata, data, errors, level) {
   asked <- response_points(fit, result, newdata, data)
-  part <- model_part(result, "sieve")
+  subfit <- model_subfit(result, "sieve")
   respond <- function(rows) {
     functional <- response_at(fit, slice_points(asked$points, rows))
     if (!errors) {
-      return(vctrs::data_frame(estimate = drop(functional(part) %*% part$coefficients)))
+      return(vctrs::data_frame(estimate = drop(functional(subfit) %*% subfit$coefficients)))
     }
-    estimates <- estimate_functional(part, functional, length(rows))
+    estimates <- estimate_functional(subfit, functional, length(rows))
     limits <- if (!is.null(level)) pointwise_limits(estimates, level)
     vctrs::data_frame(!!!estimates[c("estimate", "std.error", "df")], !!!limits)
   }

@@ -44,14 +44,14 @@ sdlp_projection <- function(
     check_projectable(fit, picked)
     if (!is.null(at)) {
       at <- asked_points(fit, at, quantiles, data)
-      warn_outside(fit, lapply(picked, model_part, "sieve"), response_at(fit, at, deriv = 1))
+      warn_outside(fit, lapply(picked, model_subfit, "sieve"), response_at(fit, at, deriv = 1))
     }
     frame <- rebuild_frame(fit, data)
     tables <- Map(
       function(result, rows) {
         grid <- at[[1]] %||% support_grid(fit, result)
         slope <- estimate_functional(
-          model_part(result, "sieve"),
+          model_subfit(result, "sieve"),
           response_at(fit, list(grid), 1),
           length(grid)
         )

@@ -1,8 +1,8 @@
 # Null hypotheses as linear restrictions, and their sup-t tests.
 
-# A row for each of `parts`, and the joint one.
-test_rows <- function(fit, parts, functional, hypothesis, two_sided, request) {
-  statistics <- vapply(parts, largest_statistic, 0, functional, two_sided)
+# A row for each of `subfits`, and the joint one.
+test_rows <- function(fit, subfits, functional, hypothesis, two_sided, request) {
+  statistics <- vapply(subfits, largest_statistic, 0, functional, two_sided)
   simulation <- on_threads(request$simulation, fit)
   row <- function(horizon, places) {
     statistic <- max(statistics[places])
@@ -11,12 +11,12 @@ test_rows <- function(fit, parts, functional, hypothesis, two_sided, request) {
       horizon = horizon,
       hypothesis = hypothesis,
       statistic = statistic,
-      p.value = uniform_p(critical, parts[places], functional, statistic, simulation, two_sided)
+      p.value = uniform_p(critical, subfits[places], functional, statistic, simulation, two_sided)
     )
   }
   vctrs::vec_rbind(
-    stack_rows(seq_along(parts), function(j) row(part_members(parts[[j]])[[1]]$horizon, j)),
-    if (request$joint && length(parts) > 1) row(NA_integer_, seq_along(parts))
+    stack_rows(seq_along(subfits), function(j) row(subfit_members(subfits[[j]])[[1]]$horizon, j)),
+    if (request$joint && length(subfits) > 1) row(NA_integer_, seq_along(subfits))
   )
 }
 
@@ -32,20 +32,20 @@ tested_as <- function(hypothesis, fit) {
 # A functional that is zero under the null hypothesis, or for monotonicity at most zero.
 restrictions <- function(fit, hypothesis, grid) {
   hypothesis <- tested_as(hypothesis, fit)
-  function(part) {
-    grid <- slice_points(grid, in_support(fit, part$margins, grid))
+  function(subfit) {
+    grid <- slice_points(grid, in_support(fit, subfit$margins, grid))
     if (length(grid[[1]]) == 0) {
-      return(matrix(NA_real_, 1, basis_size(part$margins)))
+      return(matrix(NA_real_, 1, basis_size(subfit$margins)))
     }
-    basis <- part_basis(fit, part, grid)
+    basis <- subfit_basis(fit, subfit, grid)
     switch(
       hypothesis,
       zero = basis,
-      reported = less_reference(fit, part, basis),
-      constant = deviations(basis, grid, part$regimes),
-      linear = deviations(basis, grid, part$regimes, linear_basis(part, grid, 0)),
-      increasing = -rises(fit, part, grid, basis),
-      decreasing = rises(fit, part, grid, basis)
+      reported = less_reference(fit, subfit, basis),
+      constant = deviations(basis, grid, subfit$regimes),
+      linear = deviations(basis, grid, subfit$regimes, linear_basis(subfit, grid, 0)),
+      increasing = -rises(fit, subfit, grid, basis),
+      decreasing = rises(fit, subfit, grid, basis)
     )
   }
 }
@@ -70,11 +70,11 @@ deviations <- function(basis, grid, regimes, slopes = NULL) {
   unname(residuals * (rowSums(exceeds_rounding(residuals, basis)) > 0))
 }
 
-rises <- function(fit, part, grid, basis) {
-  if (length(part$margins) == 0 || !part$margins[[1]]$discrete) {
-    return(part_basis(fit, part, grid, deriv = 1))
+rises <- function(fit, subfit, grid, basis) {
+  if (length(subfit$margins) == 0 || !subfit$margins[[1]]$discrete) {
+    return(subfit_basis(fit, subfit, grid, deriv = 1))
   }
-  values <- part$margins[[1]]$knots
+  values <- subfit$margins[[1]]$knots
   grid[[1]] <- values[match(grid[[1]], values) + 1]
-  part_basis(fit, part, grid) - basis
+  subfit_basis(fit, subfit, grid) - basis
 }

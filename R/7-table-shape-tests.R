@@ -74,7 +74,7 @@ hypotheses <- c("zero", "constant", "linear", "increasing", "decreasing")
 
 shape_tests <- function(fit, hypothesis, request) {
   picked <- pick_horizons(fit, request$horizons)
-  parts <- lapply(picked, model_part, "sieve")
+  subfits <- lapply(picked, model_subfit, "sieve")
   grid <- band_grid(fit, request$range)
   tested <- vapply(hypothesis, tested_as, "", fit)
   tables <- lapply(rlang::set_names(unique(tested)), function(hypothesis) {
@@ -82,7 +82,7 @@ shape_tests <- function(fit, hypothesis, request) {
     if (!two_sided && 1 %in% regime_states(picked)) {
       check_one_regime(fit, picked, "its values cannot be put in order")
     }
-    test_rows(fit, parts, restrictions(fit, hypothesis, grid), hypothesis, two_sided, request)
+    test_rows(fit, subfits, restrictions(fit, hypothesis, grid), hypothesis, two_sided, request)
   })
   stack_rows(seq_along(tested), function(j) {
     replace(tables[[tested[j]]], "hypothesis", hypothesis[j])

@@ -205,10 +205,10 @@ named_estimates <- function(fit, result, model, at, quantiles) {
   typical <- typical_points(fit)
   chosen <- !is.null(at) && length(fit$states) > 0
   points <- if (chosen) asked_points(fit, at, quantiles) else typical$points
-  part <- model_part(result, model)
+  subfit <- model_subfit(result, model)
   functional <- response_at(fit, points)
   names <- if (chosen) {
-    warn_outside(fit, list(part), functional)
+    warn_outside(fit, list(subfit), functional)
     point_names(fit, points, if (quantiles) asked_probabilities(fit, at))
   } else if (length(fit$states) > 0 && !is_continuous(fit)) {
     paste(state_names(fit)[1], "=", typical$names)
@@ -217,7 +217,7 @@ named_estimates <- function(fit, result, model, at, quantiles) {
   }
   c(
     list(term = names, states = decode_points(points, fit$states)),
-    estimate_functional(part, functional, length(names))
+    estimate_functional(subfit, functional, length(names))
   )
 }
 

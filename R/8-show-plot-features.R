@@ -142,10 +142,10 @@ with_whole_sample <- function(fit, table, shock, model, data) {
   table$whole <- NA_real_
   for (result in pick_horizons(fit, unique(table$horizon))) {
     rows <- table$horizon == result$horizon
-    part <- model_part(result, model)
-    if (!is.null(part)) {
-      loadings <- response_at(fit, table_points(fit, table[rows, ]))(part)
-      table$whole[rows] <- shock_size(fit, shock) * drop(loadings %*% part$coefficients)
+    subfit <- model_subfit(result, model)
+    if (!is.null(subfit)) {
+      loadings <- response_at(fit, table_points(fit, table[rows, ]))(subfit)
+      table$whole[rows] <- shock_size(fit, shock) * drop(loadings %*% subfit$coefficients)
     }
   }
   table

@@ -15,8 +15,8 @@ table_rows <- function(view, request) {
   contrasts <- lapply(pairs, contrast_row, view, picked, request$quantiles)
   functionals <- c(response_at(view, states$points), lapply(contrasts, `[[`, "functional"))
   if (!is.null(request$at) || length(pairs) > 0) {
-    whole <- function(part) unlist(lapply(functionals, function(functional) functional(part)))
-    warn_outside(view, lapply(picked, model_part, "sieve"), whole)
+    whole <- function(subfit) unlist(lapply(functionals, function(functional) functional(subfit)))
+    warn_outside(view, lapply(picked, model_subfit, "sieve"), whole)
   }
   titles <- vapply(contrasts, `[[`, "", "title")
   c(list(functionals = functionals), lapply(states[c("titles", "names")], c, titles))
@@ -63,7 +63,7 @@ contrast_row <- function(pair, view, results, quantiles) {
     words[2] <- substring(words[2], 1 + startsWith(words[2], prefix) * nchar(prefix))
   }
   list(
-    functional = function(part) -diff(part_basis(view, part, ends$points)),
+    functional = function(subfit) -diff(subfit_basis(view, subfit, ends$points)),
     title = paste(words, collapse = " against ")
   )
 }
@@ -73,8 +73,8 @@ table_column <- function(view, horizon, model, functionals, request) {
   present <- horizon %in% fit_horizons(view)
   result <- pick_horizon(view, if (present) horizon)
   cells <- stack_rows(functionals, function(functional) {
-    count <- nrow(functional(model_part(result, "sieve")))
-    estimates <- estimate_functional(model_part(result, model), functional, count)
+    count <- nrow(functional(model_subfit(result, "sieve")))
+    estimates <- estimate_functional(model_subfit(result, model), functional, count)
     scaled <- scale_estimates(estimates, shock_size(view, request$shock))
     vctrs::data_frame(!!!lapply(test_columns(scaled, request$level), unname))
   })

@@ -172,7 +172,7 @@ measure_fit <- function(fit, truth, study) {
       curve <- list(state = grid, truth = true, estimate = band$estimate)
       if (!is.null(at)) {
         estimate <- estimate_functional(
-          model_part(result, model),
+          model_subfit(result, model),
           response_at(fit, at),
           length(at[[1]])
         )$estimate

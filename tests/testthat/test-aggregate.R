@@ -103,10 +103,10 @@ test_that("leads and lags in other data keep the fit's calendar", {
 test_that("sums over any shards of the rows add up to the same means", {
   data <- example_panel()
   view <- term_view(fit_panel(y ~ s(z, J = 5):x, data, 0))
-  part <- terms_part(view$horizons[[1]], "sieve", 1)
+  subfit <- terms_subfit(view$horizons[[1]], "sieve", 1)
   sums <- function(rows) {
     shard <- list(period = rows$time, weights = rows$size, points = list(list(rows$z)))
-    period_sums(list(view), part, shard)
+    period_sums(list(view), subfit, shard)
   }
   shards <- lapply(split(data, list(data$sector, data$time < 9)), sums)
   basis <- splines::bs(data$z, df = 5, intercept = TRUE)

@@ -5,9 +5,9 @@ critical <- function(irf) {
 # The 95% quantile of the largest |t| among normal variables with this covariance. Its standard
 # error, like that of the package's at 50,000 draws, is under 0.01.
 simulated_value <- function(covariance, draws = 40000) {
-  parts <- eigen(cov2cor(covariance), symmetric = TRUE)
-  kept <- parts$values > 1e-10
-  root <- t(parts$vectors[, kept]) * sqrt(parts$values[kept])
+  subfits <- eigen(cov2cor(covariance), symmetric = TRUE)
+  kept <- subfits$values > 1e-10
+  root <- t(subfits$vectors[, kept]) * sqrt(subfits$values[kept])
   values <- abs(withr::with_seed(5, matrix(rnorm(draws * sum(kept)), draws)) %*% root)
   unname(quantile(values[cbind(seq_len(draws), max.col(values, "first"))], 0.95))
 }
@@ -52,9 +52,9 @@ test_that("the sup-t value equals an independent simulation", {
 
 test_that("for a scalar response the sup-t value is the normal quantile", {
   fit <- fit_panel(y ~ s(z):x, horizons = 0)
-  part <- model_part(term_view(fit)$horizons[[1]], "scalar")
+  subfit <- model_subfit(term_view(fit)$horizons[[1]], "scalar")
   maxima <- simulate_maxima(
-    list(part),
+    list(subfit),
     response_at(fit, list(c(-1, 0, 1))),
     list(draws = 1e6L, seed = 1L)
   )
