@@ -1,16 +1,17 @@
 # The arguments of s().
 
-# Returns the `states` (none for `s(1)`), and the `J` or `knots` if they are given.
+# Returns the `states` (none for `s(1)`), and the `J`, `knots` or `bins` if they are given.
 parse_sieve <- function(call, env) {
   arguments <- as.list(call)[-1]
   if (identical(arguments, list(1)) || identical(arguments, list(1L))) {
     return(list(states = list()))
   }
   names <- rlang::names2(arguments)
-  for (name in setdiff(names, c("", "J", "knots"))) {
+  for (name in setdiff(names, c("", "J", "knots", "bins"))) {
     abort_formula(
       "{.fn s} has no argument {.arg {name}}.",
-      i = "Write {.code s(z, J = 4:20):shock} or {.code s(z, knots = c(-1, 1)):shock}."
+      i = "Write {.code s(z, J = 4:20):shock}, {.code s(z, knots = c(-1, 1)):shock} or
+           {.code s(z, bins = 10):shock}."
     )
   }
   states <- unname(arguments[names == ""])
@@ -21,8 +22,10 @@ parse_sieve <- function(call, env) {
     J = check_candidates(formula_constant(arguments[["J"]], env)),
     knots = check_knots(formula_constant(arguments[["knots"]], env), length(states))
   )
-  if (!is.null(sieve$J) && !is.null(sieve$knots)) {
-    abort_formula("{.fn s} takes {.arg J} or {.arg knots}, not both.")
+  sieve$bins <- check_bins(formula_constant(arguments[["bins"]], env))
+  given <- names(Filter(Negate(is.null), sieve[-1]))
+  if (length(given) > 1) {
+    abort_formula("{.fn s} takes {.arg {given[1]}} or {.arg {given[2]}}, not both.")
   }
   sieve
 }
@@ -52,6 +55,15 @@ check_candidates <- function(J) {
     abort_argument("J", "whole numbers of at least 1", J)
   }
   sort(unique(as.integer(J)))
+}
+
+# The core fits each bin with a line, which takes two basis functions.
+check_bins <- function(bins) {
+  most <- limits$basis_per_state / 2
+  if (!is.null(bins) && !(is_whole(bins) && length(bins) == 1 && bins %in% 2:most)) {
+    abort_argument("bins", paste("a whole number from 2 to", most), bins)
+  }
+  bins
 }
 
 # Returns a vector of knots for each state.

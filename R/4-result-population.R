@@ -81,7 +81,7 @@ mass_points <- function(fit, j = 1) {
   vctrs::data_frame(value = runs$values[heavy], share = share[heavy])
 }
 
-# The default states to report: equal steps over `range`, or every value of a discrete state.
+# The default states to report: equal steps over `range`, or every value or bin of a state.
 state_grid <- function(fit, range, counts = c(101, 21, 9)) {
   if (length(fit$states) == 0) {
     return(no_state)
@@ -89,7 +89,8 @@ state_grid <- function(fit, range, counts = c(101, 21, 9)) {
   count <- counts[length(fit$states)]
   axes <- lapply(seq_along(fit$states), function(j) {
     ends <- tabled_quantiles(fit, range, j)
-    state_levels(fit$states[[j]]) %||% unique(seq(ends[1], ends[2], length.out = count))
+    state <- fit$states[[j]]
+    state_levels(state) %||% state$medians %||% unique(seq(ends[1], ends[2], length.out = count))
   })
   points <- unname(as.list(expand.grid(axes)))
   slice_points(points, has_data(fit, points))
@@ -99,7 +100,7 @@ state_grid <- function(fit, range, counts = c(101, 21, 9)) {
 # knots do, and it is continued out to any point of `at`.
 band_grid <- function(fit, range, at = NULL) {
   grid <- state_grid(fit, range)
-  if (length(grid) == 1 && !is_continuous(fit)) {
+  if (length(grid) == 1 && (!is_continuous(fit) || is_binned(fit$states[[1]]))) {
     return(grid)
   }
   if (length(grid) > 1) {
@@ -146,8 +147,9 @@ lacks_category <- function(fit, margins, points) {
 typical_percentiles <- c(5, 25, 50, 75, 95)
 
 # The `points` at which a fit is summarised, with `names` that are the same in any sample:
-# five percentiles of the first state, or all its values. Other states stay at their medians.
-typical_points <- function(fit) {
+# five percentiles of the first state, or all its values, or if asked `each_bin` at its median.
+# Other states stay at their medians.
+typical_points <- function(fit, each_bin = FALSE) {
   if (length(fit$states) == 0) {
     return(list(points = no_state, names = fit$labels$shock))
   }
@@ -158,7 +160,11 @@ typical_points <- function(fit) {
   }
   state <- fit$states[[1]]
   first <- state_levels(state) %||% tabled_quantiles(fit, typical_percentiles / 100)
-  others <- lapply(seq_along(fit$states)[-1], function(j) rep(middle(j), length(first)))
   names <- if (is_discrete(state)) as.character(state$values) else paste0("p", typical_percentiles)
+  if (each_bin && is_binned(state)) {
+    first <- state$medians
+    names <- paste("bin", seq_along(first))
+  }
+  others <- lapply(seq_along(fit$states)[-1], function(j) rep(middle(j), length(first)))
   list(points = c(list(first), others), names = names)
 }

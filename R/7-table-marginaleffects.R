@@ -99,6 +99,9 @@ get_vcov.sdlp <- function(model, vcov = NULL, ...) {
 get_predict.sdlp <- function(model, newdata, ...) {
   fit <- one_horizon(model)
   check_varied(fit, newdata)
+  if (has_bins(term_view(fit)) && "dY/dX" %in% newdata[["contrast"]]) {
+    abort_sdlp("A response in bins has no slope. Use {.fn comparisons}.", "unsupported")
+  }
   estimate <- predict(fit, as.data.frame(newdata), type = "irf")
   data.frame(rowid = newdata[["rowid"]] %||% seq_along(estimate), estimate = estimate)
 }

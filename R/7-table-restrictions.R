@@ -34,7 +34,7 @@ restrictions <- function(fit, hypothesis, grid) {
   hypothesis <- tested_as(hypothesis, fit)
   function(subfit) {
     grid <- slice_points(grid, in_support(fit, subfit$margins, grid))
-    if (length(grid[[1]]) == 0) {
+    if (length(grid[[1]]) == 0 || hypothesis == "linear" && has_bins(fit)) {
       return(matrix(NA_real_, 1, basis_size(subfit$margins)))
     }
     basis <- subfit_basis(fit, subfit, grid)
@@ -70,11 +70,22 @@ deviations <- function(basis, grid, regimes, slopes = NULL) {
   unname(residuals * (rowSums(exceeds_rounding(residuals, basis)) > 0))
 }
 
+has_bins <- function(fit) {
+  "bins" %in% state_kinds(fit$states)
+}
+
+no_line_in_bins <- paste(
+  "A response in bins has no test of linearity: each bin averages it, so even a straight line",
+  "need not give points in line at the medians. Test that on a spline."
+)
+
+# The slope in the first state, or the step to its next value or bin.
 rises <- function(fit, subfit, grid, basis) {
-  if (length(subfit$margins) == 0 || !subfit$margins[[1]]$discrete) {
+  kind <- if (length(subfit$margins) > 0) margin_kind(subfit$margins[[1]])
+  if (!any(kind %in% c("levels", "bins"))) {
     return(subfit_basis(fit, subfit, grid, deriv = 1))
   }
-  values <- subfit$margins[[1]]$knots
+  values <- fit$states[[1]]$medians %||% subfit$margins[[1]]$knots
   grid[[1]] <- values[match(grid[[1]], values) + 1]
   subfit_basis(fit, subfit, grid) - basis
 }

@@ -55,12 +55,17 @@ sdlp_test <- function(
   ...
 ) {
   check_no_dots(...)
+  named <- !missing(hypothesis)
   hypothesis <- check_choice(hypothesis, c(hypotheses, "equal"), several = TRUE)
   check_flag(joint)
   range <- check_range(range)
   simulation <- check_simulation(draws, seed)
   fit <- with_inference(fit, vcov_as_typed(rlang::enquo(vcov)), lag)
   request <- list(horizons = horizons, joint = joint, range = range, simulation = simulation)
+  binned <- any(vapply(each_fit(term_views(fit, term)), has_bins, NA))
+  if (named && binned && "linear" %in% hypothesis) {
+    warn_sdlp(no_line_in_bins, "bins")
+  }
   single <- setdiff(hypothesis, "equal")
   if ("equal" %in% hypothesis) {
     others <- function(view) if (length(single) > 0) shape_tests(view, single, request)

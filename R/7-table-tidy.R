@@ -202,7 +202,7 @@ is_foreign_argument <- function(names) {
 
 # The response at `at` or else at the typical points, with their names in `term` and their `states`.
 named_estimates <- function(fit, result, model, at, quantiles) {
-  typical <- typical_points(fit)
+  typical <- typical_points(fit, each_bin = TRUE)
   chosen <- !is.null(at) && length(fit$states) > 0
   points <- if (chosen) asked_points(fit, at, quantiles) else typical$points
   subfit <- model_subfit(result, model)

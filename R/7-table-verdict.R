@@ -35,6 +35,9 @@ safer_vcov <- function(fit) {
 # From a view's own `tests` of linearity, or else from verdict_fit()'s `judge`.
 linearity_verdict <- function(fit, tests, judge) {
   none <- function(reason) vctrs::data_frame(p.value = NA_real_, method = "none", reason = reason)
+  if (has_bins(fit)) {
+    return(none(no_line_in_bins))
+  }
   untestable <- function(tests) anyNA(tests$p.value) || all(tests$statistic == 0)
   if (!untestable(tests) && !is_trusted(fit)) {
     if (is.character(judge)) {

@@ -67,7 +67,7 @@ summary.sdlp <- function(
 new_summary <- function(fit, judge, at, quantiles, shock) {
   responses <- tidy.sdlp(fit, conf.int = TRUE, shock = shock, at = at, quantiles = quantiles)
   chosen <- !is.null(at) && length(fit$states) > 0
-  linearity <- sdlp_test(fit, "linear")
+  linearity <- suppressWarnings(sdlp_test(fit, "linear"), "sdlp_warning_bins")
   structure(
     list(
       description = describe_fit(fit),
@@ -75,7 +75,7 @@ new_summary <- function(fit, judge, at, quantiles, shock) {
       headings = if (chosen) {
         sub("^h = -?[0-9]+, ", "", responses$term[responses$horizon == responses$horizon[1]])
       } else {
-        typical_points(fit)$names
+        typical_points(fit, each_bin = TRUE)$names
       },
       at_percentiles = is_continuous(fit) && (!chosen || quantiles),
       held = !chosen,

@@ -19,13 +19,21 @@
 #' | `s(z, J = 2):x`, `s(z, J = 3):x` | a straight line or a parabola in `z` |
 #' | `s(1):x` | one response for all states: the plain local projection |
 #' | `s(z, knots = c(-1, 1)):x` | a spline whose pieces join at these values, not at quantiles |
+#' | `s(z, bins = 10):x` | one response for each tenth of the population, ordered by `z` |
 #' | `s(z1, z2):x` | a surface in two or three states, with `J` from 4 to 7 for each |
 #'
 #' `J` is the number of basis functions: 4 is one cubic, and each further one adds a knot.
-#' `J` and `knots` are constants, and cannot be columns of `data`.
+#' `J`, `knots` and `bins` are constants, and cannot be columns of `data`.
 #'
 #' A factor, text or logical state gets one response per value. So does a number with at most 10
-#' values, or at most 3 if `J` or `knots` is given.
+#' values, or at most 3 if `J` or `knots` is given, or at most `bins` if that is fewer than 10.
+#'
+#' Bins need no smoothness, so they check a curve and can show a jump. They are those of
+#' `cut(z, quantile(z, 0:10 / 10), include.lowest = TRUE)` in the population: unweighted, the same
+#' at every horizon, and fewer where quantiles tie. [sdlp_irf()], `tidy()` and `summary()`
+#' report each bin at its median, and any other state gets its bin's response. The linear model is
+#' still a line in `z` itself. Bins have no slope, peak or test of linearity. With several states,
+#' each continuous one is binned.
 #'
 #' `x` and `z:x` are already part of `s(z):x`, and are not added again. The state's own effect on
 #' the outcome is not: add `z` or `s(z)` as a control. A shock that is computed goes inside a

@@ -22,15 +22,23 @@ shock is usually \code{s(l(z))}. Only the outcome moves with the horizon.
    \code{s(z, J = 2):x}, \code{s(z, J = 3):x} \tab a straight line or a parabola in \code{z} \cr
    \code{s(1):x} \tab one response for all states: the plain local projection \cr
    \code{s(z, knots = c(-1, 1)):x} \tab a spline whose pieces join at these values, not at quantiles \cr
+   \code{s(z, bins = 10):x} \tab one response for each tenth of the population, ordered by \code{z} \cr
    \code{s(z1, z2):x} \tab a surface in two or three states, with \code{J} from 4 to 7 for each \cr
 }
 
 
 \code{J} is the number of basis functions: 4 is one cubic, and each further one adds a knot.
-\code{J} and \code{knots} are constants, and cannot be columns of \code{data}.
+\code{J}, \code{knots} and \code{bins} are constants, and cannot be columns of \code{data}.
 
 A factor, text or logical state gets one response per value. So does a number with at most 10
-values, or at most 3 if \code{J} or \code{knots} is given.
+values, or at most 3 if \code{J} or \code{knots} is given, or at most \code{bins} if that is fewer than 10.
+
+Bins need no smoothness, so they check a curve and can show a jump. They are those of
+\code{cut(z, quantile(z, 0:10 / 10), include.lowest = TRUE)} in the population: unweighted, the same
+at every horizon, and fewer where quantiles tie. \code{\link[=sdlp_irf]{sdlp_irf()}}, \code{tidy()} and \code{summary()}
+report each bin at its median, and any other state gets its bin's response. The linear model is
+still a line in \code{z} itself. Bins have no slope, peak or test of linearity. With several states,
+each continuous one is binned.
 
 \code{x} and \code{z:x} are already part of \code{s(z):x}, and are not added again. The state's own effect on
 the outcome is not: add \code{z} or \code{s(z)} as a control. A shock that is computed goes inside a
