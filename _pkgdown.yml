@@ -36,4 +36,4 @@ reference:
 articles:
   - title: Guides
     navbar: ~
-    contents: [sdlp, recipes, fixest, causal, inference, regional, troubleshooting, firms, simulation, speed, large]
+    contents: [sdlp, paper, recipes, fixest, causal, inference, regional, troubleshooting, firms, simulation, speed, large]
