@@ -3,20 +3,7 @@
 #' @description
 #' The formulas behind the options of [sdlp()] and [sdlp_irf()]. "The paper" is David, Giacomini,
 #' Jiao and Wang, "Causal State-Dependent Local Projections". What this package adds to it is
-#' marked as an extension.
-#'
-#' @section Words:
-#' * The *response* \eqn{g_h(z)} is the effect of a unit shock after \eqn{h} periods on a unit whose
-#'   state was \eqn{z}.
-#' * Every fit has three *models* of it, on the same rows: the `"sieve"`, a spline with `J` basis
-#'   functions; the `"linear"` interaction of state and shock; and the `"scalar"` model, one number
-#'   for all states.
-#' * The *population* is the rows, after `subset`, at which the outcome and the whole right-hand
-#'   side are observed.
-#' * A horizon's *support* is the range of the state in that horizon's regression.
-#' * A pointwise *interval* covers the response at one state and horizon. A uniform *band* covers it
-#'   at many at once.
-#' * A *lean* fit is one made with `lean = TRUE`, which does not keep its data.
+#' marked as an extension. [sdlp-package] explains the words.
 #'
 #' @section Rows and population:
 #' Each horizon is its own regression, on the shock dates at which everything that it needs is
@@ -121,8 +108,8 @@
 #' A shock counts as autocorrelated if the first autocorrelation of its periods' means exceeds both
 #' 0.2 and \eqn{3 / \sqrt{T}}{3 / sqrt(T)} in size; a shock that differs between units is also
 #' checked within them. If any term's shock (or instrument) does, the jackknife's default lag is
-#' \eqn{|h|} whatever the controls, and cross-validation leaves out blocks. Random signs then come in
-#' runs; see [sdlp_calibrate()].
+#' \eqn{|h|} whatever the controls, and cross-validation leaves out blocks. Random signs then come
+#' in runs; see [sdlp_calibrate()].
 #'
 #' @section Averages over horizons:
 #' With `average = TRUE` (extension), \eqn{d_t} is the mean of the horizons' \eqn{d_t}, and the lag

@@ -5,10 +5,14 @@
 #'
 #' @section Words:
 #' * The *state* is the variable that the response depends on, such as a firm's leverage.
-#' * A *sieve* is a spline that may grow with the data. *J* is its number of basis functions.
-#' * A *term* is one `s(state):shock` in a formula.
-#' * The *population* is the rows that percentiles and means of the state refer to. It is the same
-#'   at every horizon.
+#' * The *response* \eqn{g_h(z)} is the effect of a unit shock after \eqn{h} periods on a unit whose
+#'   state was \eqn{z}. A *term* is one `s(state):shock` in a formula.
+#' * Every fit has three *models* of it, on the same rows. The `"sieve"` is a spline that may grow
+#'   with the data, and *J* is its number of basis functions. The `"linear"` model interacts the
+#'   state and the shock, and the `"scalar"` model has one number for all states.
+#' * The *population* is the rows, after `subset`, at which the outcome and the whole right-hand
+#'   side are observed. Percentiles and means of the state refer to it, at every horizon.
+#' * A horizon's *support* is the range of the state in that horizon's regression.
 #' * An *interval* holds at one state and horizon. A *band* holds over many at once.
 #' * *Effective periods* count the periods by their share of the shock's variation. Ten equal shocks
 #'   give ten, however many quiet periods lie between them.
