@@ -5,13 +5,15 @@
 
 # `kind` names the subclass: "panel" raises `sdlp_error_panel`.
 abort_sdlp <- function(message, kind, ..., parent = NULL, .envir = parent.frame()) {
-  if (!is.null(parent)) pass_time_limit(parent)
+  if (!is.null(parent)) {
+    pass_time_limit(parent)
+  }
   cli::cli_abort(
     message,
     class = c(paste0("sdlp_error_", kind), "sdlp_error"),
     ...,
     parent = parent,
-    call = entry_frame(),
+    call = entry_env(),
     .envir = .envir
   )
 }
@@ -52,15 +54,11 @@ raise_notes <- function(notes) {
   }
 }
 
-note_sdlp <- function(message, kind, .envir = parent.frame()) {
-  raise_notes(new_note(message, kind, .envir))
-}
-
-# The outermost frame of the package: the call the user typed.
-entry_frame <- function() {
-  for (frame in seq_len(sys.nframe())) {
-    if (identical(environment(sys.function(frame)), topenv())) {
-      return(sys.frame(frame))
+# The environment of the package's outermost call, which the user typed.
+entry_env <- function() {
+  for (depth in seq_len(sys.nframe())) {
+    if (identical(environment(sys.function(depth)), topenv())) {
+      return(sys.frame(depth))
     }
   }
 }

@@ -4,7 +4,7 @@
 # frame of plm or collapse also `has_series`: columns that would carry that index.
 as_plain_data <- function(data) {
   plain <- if (is.data.frame(data)) {
-    frame_data(data)
+    data_frame_columns(data)
   } else if (inherits(data, c("ts", "zoo"))) {
     series_data(data)
   } else if (is.matrix(data) && is.atomic(data) && !is.null(colnames(data))) {
@@ -27,7 +27,7 @@ as_plain_data <- function(data) {
   plain
 }
 
-frame_data <- function(data) {
+data_frame_columns <- function(data) {
   # .subset() skips the methods of plm and data.table, which copy or wrap the columns.
   columns <- .subset(data, seq_along(data))
   names(columns) <- rlang::names2(columns)

@@ -29,7 +29,7 @@ format_2_sums <- function(piece, store, columns) {
     replace(hashes, is.na(hashes) | is.na(plain_column(x)), 0)
   }
   rows <- read_piece(piece, store)
-  keys <- index_keys(store$index, frame_data(rows))
+  keys <- index_keys(store$index, data_frame_columns(rows))
   weights <- 1 + Reduce(function(a, x) (31 * a + hash(x)) %% 1, c(keys$unit, list(keys$time)), 0)
   sums <- function(x) {
     x <- if (is_text(x)) hash(x) else as.double(unclass(plain_column(x)))

@@ -4,7 +4,7 @@
 # each of the store's `times`.
 store_panel <- function(store, time_step) {
   step <- check_time_step(time_step)
-  keys <- index_keys(store$index, frame_data(store$prototype))
+  keys <- index_keys(store$index, data_frame_columns(store$prototype))
   keys$time <- values <- store$times
   units <- 0
   calendar <- find_calendar(values, keys$time_name, step, function(rank) {
@@ -32,7 +32,7 @@ store_panel <- function(store, time_step) {
 
 # The links between the `rank`s of the store's times, with examples of any repeats.
 piece_links <- function(piece, store, rank) {
-  rows <- place_rows(frame_data(read_piece(piece, store, only_keys = TRUE)), store, rank)
+  rows <- place_rows(data_frame_columns(read_piece(piece, store, only_keys = TRUE)), store, rank)
   links <- if (!all(is.na(rows$unit))) panel_links(rows$unit, rows$period)
   list(
     units = as.double(count_codes(rows$unit)),

@@ -113,7 +113,7 @@ spill_batch <- function(rows, number, store, long) {
   rows[names(long)] <- Map(function(read, text) read(text), long, rows[names(long)])
   # Every record would repeat the levels of a factor of units.
   rows[] <- lapply(rows, function(x) if (nlevels(x) > 10 * limits$controls) as.character(x) else x)
-  keys <- index_keys(store$index, frame_data(rows))
+  keys <- index_keys(store$index, data_frame_columns(rows))
   dealt <- from_core(core_deal(
     lapply(keys$unit, hashable),
     hashable(keys$time),

@@ -13,14 +13,14 @@ source_batch_rows <- function(rows) {
   max(1, ceiling(rows / min(pieces, max(8, rows / pieces / 1000))))
 }
 
-# A new folder, which is removed when `frame` exits for any reason.
-local_folder <- function(frame) {
+# A new folder, which is removed when the call whose environment is `until` ends for any reason.
+local_folder <- function(until) {
   parent <- getOption("sdlp.tempdir") %||% tempdir(check = TRUE)
   if (!rlang::is_string(parent) || !dir.exists(parent)) {
     abort_argument("options(sdlp.tempdir)", "the path of a folder that exists", parent)
   }
   folder <- tempfile("sdlp-", normalizePath(parent))
-  withr::defer(unlink(folder, recursive = TRUE), frame)
+  withr::defer(unlink(folder, recursive = TRUE), until)
   if (!dir.create(folder, showWarnings = FALSE, mode = "0700")) {
     abort_unwritten(folder)
   }

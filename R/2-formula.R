@@ -2,7 +2,7 @@
 
 # Returns expressions: the `outcomes`, the `instruments`, and the `effects` (each a list of the
 # variables that it crosses); the `terms`, each flagged if it is `instrumented`; the `controls`,
-# each with its `variables`, their `pieces`, and whether a factor among them gets `all_levels`;
+# each with its `variables`, their `components`, and whether a factor among them gets `all_levels`;
 # `intercept`; and `notes` for the user. `columns` are the names in the data.
 parse_formula <- function(formula, columns = NULL) {
   parts <- formula_parts(formula)
@@ -17,7 +17,7 @@ parse_formula <- function(formula, columns = NULL) {
   count <- function(control) prod(lengths(lapply(control$variables, expand_lags, env)))
   check_limit(sum(vapply(model$controls, count, 0)), limits$controls, "control columns")
   model$controls <- lapply(model$controls, function(control) {
-    c(control, list(pieces = lapply(control$variables, parse_pieces, env, columns)))
+    c(control, list(components = lapply(control$variables, parse_components, env, columns)))
   })
   model$controls <- c(model$controls, absorbed$slopes)
   lapply(model_inputs(model), check_no_sieve)
@@ -36,14 +36,14 @@ model_inputs <- function(
 ) {
   as_role <- function(exprs, role) rlang::set_names(as.list(exprs), rep(role, length(exprs)))
   of_term <- function(term) c(as_role(term$states, "state"), list(shock = term$shock))
-  of_piece <- function(piece) {
+  of_component <- function(component) {
     roles <- c(plain = "control", spline = "state", indicators = "argument of i()")
-    as_role(piece$inputs, roles[[piece$kind]])
+    as_role(component$inputs, roles[[component$kind]])
   }
   inputs <- list(
     terms = do.call(c, lapply(model$terms, of_term)),
     instruments = as_role(model$instruments, "instrument"),
-    controls = do.call(c, lapply(control_pieces(model$controls), of_piece)),
+    controls = do.call(c, lapply(control_components(model$controls), of_component)),
     effects = as_role(flatten(model$effects), "fixed effect"),
     outcomes = as_role(model$outcomes, "outcome")
   )
@@ -146,7 +146,7 @@ parse_endogenous <- function(expr, model) {
 # `shock`.
 check_exogenous <- function(shock, controls, others) {
   for (control in controls) {
-    if (is_among(list(shock), flatten(lapply(flatten(control$pieces), `[[`, "inputs")))) {
+    if (is_among(list(shock), flatten(lapply(flatten(control$components), `[[`, "inputs")))) {
       abort_formula(
         "The control {.code {term_label(control)}} holds the instrumented shock, and would be taken
          as exogenous.",

@@ -68,10 +68,10 @@ reduced_form <- function(blueprint) {
 # Whether one s() among the controls is in all of the `states`.
 has_spline_control <- function(states, controls, variables) {
   covers <- function(control) {
-    piece <- control$pieces[[1]][[1]]
-    length(control$pieces) == 1 &&
-      piece$kind == "spline" &&
-      all(is_among(values_of(states), values_of(piece_variables(piece, variables))))
+    component <- control$components[[1]][[1]]
+    length(control$components) == 1 &&
+      component$kind == "spline" &&
+      all(is_among(values_of(states), values_of(component_variables(component, variables))))
   }
   length(states) == 0 || any(vapply(controls, covers, NA))
 }

@@ -1,19 +1,19 @@
-# The controls: from their pieces (see 2-formula-pieces.R) to named columns.
+# The controls: from their components (see 2-formula-components.R) to named columns.
 #
-# Which columns a piece gives depends on the rows in use, so coding has two steps:
+# Which columns a component gives depends on the rows in use, so coding has two steps:
 # `plan_controls()` fixes levels and knots, and `build_controls()` follows the plans, in any rows.
 
-piece_variables <- function(piece, variables) {
-  variables[vapply(piece$inputs, code_of, "")]
+component_variables <- function(component, variables) {
+  variables[vapply(component$inputs, code_of, "")]
 }
 
-# Refuses inputs of a type that the piece cannot code.
-check_piece <- function(piece, variables) {
-  variables <- piece_variables(piece, variables)
-  if (piece$kind == "spline") {
+# Refuses inputs of a type that the component cannot code.
+check_component <- function(component, variables) {
+  variables <- component_variables(component, variables)
+  if (component$kind == "spline") {
     lapply(variables, as_state)
-  } else if (piece$kind == "indicators") {
-    check_indicators(piece, variables)
+  } else if (component$kind == "indicators") {
+    check_indicators(component, variables)
   } else if (is_factor_control(variables[[1]]$value)) {
     check_origin(variables[[1]])
   } else {
@@ -21,20 +21,20 @@ check_piece <- function(piece, variables) {
   }
 }
 
-# For each control, for each of its variables, the plan of each piece.
+# For each control, for each of its variables, the plan of each component.
 plan_controls <- function(controls, variables, usable, constant) {
   plan_control <- function(control) {
-    alone <- length(control$pieces) == 1
-    plan_one <- function(piece, all_levels) {
-      # Without a constant, the first piece that can span one keeps all its columns.
-      full <- all_levels || !alone && piece$kind == "indicators" || alone && !constant
-      plan <- plan_piece(piece, piece_variables(piece, variables), usable, full)
+    alone <- length(control$components) == 1
+    plan_one <- function(component, all_levels) {
+      # Without a constant, the first component that can span one keeps all its columns.
+      full <- all_levels || !alone && component$kind == "indicators" || alone && !constant
+      plan <- plan_component(component, component_variables(component, variables), usable, full)
       constant <<- constant || alone && isTRUE(plan$spans_constant)
-      c(piece[c("name", "inputs")], plan)
+      c(component[c("name", "inputs")], plan)
     }
     Map(
-      function(pieces, all_levels) lapply(pieces, plan_one, all_levels),
-      control$pieces,
+      function(components, all_levels) lapply(components, plan_one, all_levels),
+      control$components,
       control$all_levels
     )
   }
@@ -47,15 +47,15 @@ plan_controls <- function(controls, variables, usable, constant) {
   plans
 }
 
-plan_piece <- function(piece, variables, usable, full) {
-  if (piece$kind == "spline") {
-    plan_spline(piece, variables, usable, full)
-  } else if (piece$kind == "indicators") {
-    plan_indicators(piece, variables, usable, full)
+plan_component <- function(component, variables, usable, full) {
+  if (component$kind == "spline") {
+    plan_spline(component, variables, usable, full)
+  } else if (component$kind == "indicators") {
+    plan_indicators(component, variables, usable, full)
   } else if (is_factor_control(variables[[1]]$value)) {
-    plan_factor(piece, variables, usable, full)
+    plan_factor(component, variables, usable, full)
   } else {
-    plan_numbers(piece, variables)
+    plan_numbers(component, variables)
   }
 }
 
@@ -82,7 +82,7 @@ limit_hint <- function(plans) {
 
 # A named list of double vectors.
 build_controls <- function(plans, variables) {
-  build_piece <- function(plan) {
+  build_component <- function(plan) {
     build <- switch(
       plan$kind,
       numbers = build_numbers,
@@ -90,7 +90,7 @@ build_controls <- function(plans, variables) {
       spline = build_spline,
       indicators = build_indicators
     )
-    inputs <- piece_variables(plan, variables)
+    inputs <- component_variables(plan, variables)
     columns <- build(plan, inputs)
     list(
       columns = columns,
@@ -99,7 +99,10 @@ build_controls <- function(plans, variables) {
     )
   }
   build_control <- function(plans) {
-    Reduce(cross_columns, lapply(plans, function(plans) join_columns(lapply(plans, build_piece))))
+    Reduce(
+      cross_columns,
+      lapply(plans, function(plans) join_columns(lapply(plans, build_component)))
+    )
   }
   built <- join_columns(lapply(plans, build_control))
   # A repeat, as in `l(x, 1:2) + l(x, 2)`, is one control. Two that only share a name are two.

@@ -1,48 +1,48 @@
 # fixest's i(): an indicator for each value of a variable, alone or times a second variable.
 
 # Whether the last input multiplies the indicators of the others.
-has_slope <- function(piece, variables) {
-  if (is.na(piece$slope)) is_stored_as_numbers(variables[[2]]$value) else piece$slope
+has_slope <- function(component, variables) {
+  if (is.na(component$slope)) is_stored_as_numbers(variables[[2]]$value) else component$slope
 }
 
-check_indicators <- function(piece, variables) {
+check_indicators <- function(component, variables) {
   last <- variables[[length(variables)]]
-  if (isTRUE(piece$slope)) {
+  if (isTRUE(component$slope)) {
     control_numbers(last)
-  } else if (is.na(piece$slope)) {
+  } else if (is.na(component$slope)) {
     check_origin(last)
   }
-  crossed <- length(variables) == 2 && !has_slope(piece, variables)
-  if (!crossed && any(c("ref2", "keep2") %in% names(piece$choices))) {
+  crossed <- length(variables) == 2 && !has_slope(component, variables)
+  if (!crossed && any(c("ref2", "keep2") %in% names(component$choices))) {
     abort_formula(
-      "In {.code {piece$name}}, {.arg ref2} and {.arg keep2} need a second factor.",
+      "In {.code {component$name}}, {.arg ref2} and {.arg keep2} need a second factor.",
       i = "Make one of a number with the prefix {.code i.}, as in {.code i(group, i.year)}."
     )
   }
 }
 
 # A column for each of the `cells`, which are places among each factor's `present` values.
-plan_indicators <- function(piece, variables, usable, full) {
-  slope <- has_slope(piece, variables)
+plan_indicators <- function(component, variables, usable, full) {
+  slope <- has_slope(component, variables)
   factors <- unname(variables[seq_len(length(variables) - slope)])
   present <- lapply(labels_of(factors), present_values, usable)
-  spans_constant <- !slope && length(piece$choices) == 0
+  spans_constant <- !slope && length(component$choices) == 0
   drop_first <- spans_constant && !full
   # `ref = TRUE` stands for the first cell, unless TRUE is a value.
-  if (rlang::is_bool(piece$choices[["ref"]]) && !is.logical(present[[1]])) {
-    drop_first <- piece$choices[["ref"]]
-    piece$choices[["ref"]] <- NULL
+  if (rlang::is_bool(component$choices[["ref"]]) && !is.logical(present[[1]])) {
+    drop_first <- component$choices[["ref"]]
+    component$choices[["ref"]] <- NULL
   }
 
   cells <- vctrs::vec_sort(vctrs::vec_unique(vctrs::vec_slice(row_cells(factors, present), usable)))
   if (drop_first) {
     cells <- vctrs::vec_slice(cells, -1)
   }
-  chosen <- Map(chosen_values, present, c("", seq_along(present)[-1]), list(piece))
+  chosen <- Map(chosen_values, present, c("", seq_along(present)[-1]), list(component))
   cells <- vctrs::vec_slice(cells, Reduce(`&`, Map(`[`, chosen, cells)))
 
-  if (isTRUE(piece$slope)) {
-    hint <- slopes_hint(piece$name)
+  if (isTRUE(component$slope)) {
+    hint <- slopes_hint(component$name)
     check_limit(nrow(cells), limits$controls, "control columns", hint)
     check_limit(
       nrow(cells) * as.double(length(usable)),
@@ -87,10 +87,10 @@ build_indicators <- function(plan, variables) {
 }
 
 # Which of the `present` values `ref` and `keep` (or `ref2` and `keep2`) leave in.
-chosen_values <- function(present, suffix, piece) {
+chosen_values <- function(present, suffix, component) {
   among <- function(arg) {
-    wanted <- piece$choices[[paste0(arg, suffix)]]
-    if (!is.null(wanted)) seq_along(present) %in% match_values(wanted, present, piece$name)
+    wanted <- component$choices[[paste0(arg, suffix)]]
+    if (!is.null(wanted)) seq_along(present) %in% match_values(wanted, present, component$name)
   }
   (among("keep") %||% rep(TRUE, length(present))) & !(among("ref") %||% FALSE)
 }

@@ -57,7 +57,7 @@ diagnose <- function(frame, shards, settings) {
   }
   note_plan <- function(plan) {
     categories <- if (plan$kind == "factor") list(plan$levels) else plan$present
-    names <- names_of(piece_variables(plan, variables))
+    names <- names_of(component_variables(plan, variables))
     notes_of(seq_along(categories), function(j) note_labels(categories[[j]], names[[j]]))
   }
   c(
@@ -73,8 +73,8 @@ note_shock_control <- function(control, model, variables) {
   if (length(shock) != 2 || sum(shock) != 1) {
     return(NULL)
   }
-  other <- control$pieces[!shock][[1]][[1]]
-  numbers <- !is_factor_control(piece_variables(other, variables)[[1]]$value)
+  other <- control$components[!shock][[1]][[1]]
+  numbers <- !is_factor_control(component_variables(other, variables)[[1]]$value)
   if (other$kind == "plain" && (numbers || !control$all_levels[!shock])) {
     new_note(
       c(

@@ -5,22 +5,22 @@
 most_slope_controls <- 200
 
 is_slope_control <- function(control) {
-  isTRUE(control$pieces[[1]][[1]]$slope)
+  isTRUE(control$components[[1]][[1]]$slope)
 }
 
-# The position among the model's effects of the set in which a `piece` gives slopes, or NA.
-sloped_set <- function(piece, model) {
-  groups <- piece$inputs[-length(piece$inputs)]
+# The position among the model's effects of the set in which a `component` gives slopes, or NA.
+sloped_set <- function(component, model) {
+  groups <- component$inputs[-length(component$inputs)]
   is_own <- function(set) identical(unname(set), unname(groups))
-  if (isTRUE(piece$slope)) Position(is_own, model$effects) else NA_integer_
+  if (isTRUE(component$slope)) Position(is_own, model$effects) else NA_integer_
 }
 
 # NULL, or the `set` with the most groups that qualifies, and for each slope its place among the
 # model's `controls`, its `name` and its variable among the `inputs`. Up to the limit on controls,
 # there are also the `groups`: the `name` and `code` of each.
 learn_slopes <- function(model, evaluated, usable) {
-  pieces <- lapply(model$controls, function(control) control$pieces[[1]][[1]])
-  sets <- vapply(pieces, sloped_set, 0L, model)
+  components <- lapply(model$controls, function(control) control$components[[1]][[1]])
+  sets <- vapply(components, sloped_set, 0L, model)
   candidates <- unique(sets[!is.na(sets)])
   counts <- vapply(candidates, count_nested, 0, evaluated, usable)
   set <- candidates[which.max(counts)]
@@ -31,8 +31,10 @@ learn_slopes <- function(model, evaluated, usable) {
   list(
     set = set,
     controls = own,
-    names = names_of(pieces[own]),
-    inputs = lapply(pieces[own], function(piece) piece$inputs[[length(piece$inputs)]]),
+    names = names_of(components[own]),
+    inputs = lapply(components[own], function(component) {
+      component$inputs[[length(component$inputs)]]
+    }),
     groups = if (max(counts) * length(own) <= limits$controls) {
       name_groups(variables_of(model$effects[[set]], evaluated$variables), evaluated, set, usable)
     }

@@ -15,7 +15,7 @@ evaluate_model <- function(model, chunk, inputs, frozen = NULL) {
   lapply(variables_of(flatten(lapply(model$terms, `[[`, "states")), variables), as_state)
   numbers_of(model_shocks(model), variables, "shock")
   numbers_of(model$instruments, variables, "instrument")
-  lapply(control_pieces(model$controls), check_piece, variables)
+  lapply(control_components(model$controls), check_component, variables)
   numbers_of(model$outcomes, variables, "outcome")
   cluster <- function(formula) {
     group_effect(formula_variables(formula, chunk, "cluster", "^"), name_of(formula[[2]]))

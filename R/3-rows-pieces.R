@@ -102,7 +102,7 @@ chunk_moments <- function(chunk, expr, env) {
 
 # A chunk for a data frame of some whole units of a store.
 stored_chunk <- function(data, store, ...) {
-  chunk <- new_chunk(frame_data(data), count_threads(store$nthreads), store = store, ...)
+  chunk <- new_chunk(data_frame_columns(data), count_threads(store$nthreads), store = store, ...)
   with_panel(chunk, piece_panel(chunk$data, store), store)
 }
 

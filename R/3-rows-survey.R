@@ -116,17 +116,19 @@ sample_probes <- function(model, evaluated, rows, piece, unit_set) {
       value_probe(list(value), rows, most_discrete_values + 1)
     }
   }
-  control <- function(piece) {
-    inputs <- values(piece$inputs)
-    if (piece$kind == "spline") {
+  control <- function(component) {
+    inputs <- values(component$inputs)
+    if (component$kind == "spline") {
       c(lapply(inputs, state), lapply(Filter(is.numeric, inputs), extreme_probe, rows))
-    } else if (sloped_set(piece, model) %in% unit_set) {
+    } else if (sloped_set(component, model) %in% unit_set) {
       # More groups than these have their slopes absorbed, and need no examples.
-      groups <- unname(variables_of(piece$inputs[-length(inputs)], evaluated$variables))
+      groups <- unname(variables_of(component$inputs[-length(inputs)], evaluated$variables))
       list(value_probe(labels_of(groups), rows, most_slope_controls + 1))
-    } else if (piece$kind == "indicators") {
-      variables <- unname(piece_variables(piece, evaluated$variables))
-      list(categories(labels_of(variables[seq_len(length(inputs) - has_slope(piece, variables))])))
+    } else if (component$kind == "indicators") {
+      variables <- unname(component_variables(component, evaluated$variables))
+      list(categories(labels_of(variables[seq_len(
+        length(inputs) - has_slope(component, variables)
+      )])))
     } else {
       list(if (is_factor_control(inputs[[1]])) categories(inputs))
     }
@@ -140,7 +142,7 @@ sample_probes <- function(model, evaluated, rows, piece, unit_set) {
     list(value_probe(list(evaluated$rows$panel$period), rows)),
     lapply(values(model$outcomes), some_rows),
     lapply(values(flatten(lapply(model$terms, `[[`, "states"))), state),
-    flatten(lapply(control_pieces(model$controls), control))
+    flatten(lapply(control_components(model$controls), control))
   )
 }
 

@@ -7,13 +7,13 @@
 as_rows <- function(data, nthreads = NULL) {
   stored <- is_source(data)
   given <- if (stored) as_source(data) else data
-  plain <- if (stored) frame_data(given$prototype) else as_plain_data(data)
+  plain <- if (stored) data_frame_columns(given$prototype) else as_plain_data(data)
   rows <- new_chunk(plain, count_threads(nthreads), given = given)
   structure(rows, class = c(if (stored) "sdlp_stored" else "sdlp_memory", "sdlp_rows"))
 }
 
 # The rows with their `panel` and `calendar`, ready for the `models` and their `inputs` (see
-# row_inputs()). Any temporary files last `until` that frame exits. If they should be the rows of a
+# row_inputs()). Any temporary files last `until` that call returns. If they should be the rows of a
 # `fit`, they are `confirmed` where its checksums can show that at once.
 open_panel <- function(rows, models, inputs, arguments, until, fit = NULL) {
   UseMethod("open_panel")

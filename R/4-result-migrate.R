@@ -69,9 +69,14 @@ migrate_from_early_2 <- function(fit) {
 }
 
 # Version 2 had a method for errors by unit and one for two-way errors, with their matrices by unit
-# and by row. It kept no covariance between horizons, and no `information`.
+# and by row. It kept no covariance between horizons, and no `information`. A control's
+# components were its `pieces`.
 migrate_from_2 <- function(fit) {
   fit$version <- 3L
+  for (j in seq_along(fit$blueprint$model$controls)) {
+    names <- names(fit$blueprint$model$controls[[j]])
+    names(fit$blueprint$model$controls[[j]]) <- replace(names, names == "pieces", "components")
+  }
   roles <- switch(fit$inference$method, unit = "unit", twoway = c("unit", "period"))
   dimension <- function(role) {
     code <- if (role == "unit") fit$labels$unit else fit$labels$time

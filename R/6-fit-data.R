@@ -77,8 +77,8 @@ fit_data <- function(fit, data) {
 }
 
 # The rows of a fit, or of `data`, with its `model`, opened for that and the `inputs`. They must be
-# in memory, unless the caller can work piece by piece and says `until` which frame exits it needs
-# the files.
+# in memory, unless the caller can work piece by piece and says `until` which call returns it
+# needs the files.
 fit_rows <- function(fit, data, until = NULL, inputs = list()) {
   rows <- as_rows(fit_data(fit, data), fit$arguments$nthreads)
   if (is.null(until)) {

@@ -6,7 +6,7 @@
 
 # The trials for the shocks of a fit's `terms`. The other shocks keep their signs. An instrumented
 # term gives way to its reduced form, and the instrument changes sign. Any files last `until` that
-# frame exits.
+# call returns.
 new_trials <- function(fit, terms, data, until = parent.frame()) {
   frame <- rebuild_frame(fit, data, until)
   if (!isTRUE(frame$rows$confirmed)) {
@@ -33,7 +33,7 @@ new_trials <- function(fit, terms, data, until = parent.frame()) {
   })
 }
 
-# The trial with its `shards`, whose files last `until` that frame exits, if it has flips.
+# The trial with its `shards`, whose files last `until` that call returns, if it has flips.
 with_shards <- function(trial, until) {
   frame <- trial$frame
   patterns <- cbind(-1, draw_signs(max(frame$panel$period, na.rm = TRUE), 3, 0))

@@ -5,7 +5,7 @@
 # The files are summed in this many groups on any plan, so that no result depends on it.
 most_groups <- 16
 
-# `prepare(frame, ...)` gives core_data() of a frame. Any files last `until` that frame exits.
+# `prepare(frame, ...)` gives core_data() of a frame. Any files last `until` that call returns.
 as_shards <- function(frame, until = parent.frame(), prepare = core_data, ...) {
   UseMethod("as_shards", frame$rows)
 }

@@ -4,7 +4,7 @@
 batch_rows <- 50000L
 
 # The `time` of each of the population's periods, and a function to `map` over its rows (see
-# keep_frames()). Any files last `until` that frame exits.
+# keep_frames()). Any files last `until` that call returns.
 weighted_population <- function(views, weights, data, until) {
   fit <- views[[1]]
   own <- is_own_data(fit, data)

@@ -169,13 +169,13 @@ as_reported <- function(estimation, regression, fit, result, model) {
 # fixest raises a covariance's eigenvalues to 1e-16, whatever the units.
 note_tiny_variances <- function(variances, fit) {
   if (any(variances > 0 & variances < 1e-13 * max(1, variances)) && shows_notes(fit)) {
-    note_sdlp(
+    raise_notes(new_note(
       c(
         "Some variances are so tiny that fixest may inflate them under another {.arg vcov}.",
         "Rescale the shock or the controls, or give it {.code vcov_fix = FALSE}."
       ),
       "scale"
-    )
+    ))
   }
 }
 

@@ -3,7 +3,7 @@ raised_classes <- function(code) {
   if (!is.call(code)) {
     return(NULL)
   }
-  stems <- c(new_note = "note", note_sdlp = "note", warn_sdlp = "warning", abort_sdlp = "error")
+  stems <- c(new_note = "note", warn_sdlp = "warning", abort_sdlp = "error")
   parts <- Filter(is.call, as.list(code))
   own <- if (rlang::is_call(code, names(stems))) {
     kind <- rlang::call_match(code, abort_sdlp, dots_env = emptyenv())$kind

@@ -1,24 +1,24 @@
 # The controls, taken apart.
 #
-# A control is a product of variables, and a variable has one *piece* for each of its lags. A piece
-# has a `name`, the expressions that are its `inputs`, and a `kind`: "plain", "spline" for s(), or
-# "indicators" for i() and varying slopes.
+# A control is a product of variables, and a variable has one *component* for each of its lags. A
+# component has a `name`, the expressions that are its `inputs`, and a `kind`: "plain", "spline" for
+# s(), or "indicators" for i() and varying slopes.
 
-parse_pieces <- function(expr, env, columns) {
+parse_components <- function(expr, env, columns) {
   lapply(expand_lags(expr, env), function(expr) {
-    piece <- if (is_special(expr, "i")) {
+    component <- if (is_special(expr, "i")) {
       parse_indicators(expr, env, columns)
     } else if (is_special(expr, "s")) {
       parse_spline(expr, env)
     } else {
       list(kind = "plain", inputs = list(expr))
     }
-    c(list(name = code_of(expr)), piece)
+    c(list(name = code_of(expr)), component)
   })
 }
 
-control_pieces <- function(controls) {
-  flatten(flatten(lapply(controls, `[[`, "pieces")))
+control_components <- function(controls) {
+  flatten(flatten(lapply(controls, `[[`, "components")))
 }
 
 parse_spline <- function(expr, env) {
@@ -82,11 +82,11 @@ match_indicators <- function(expr) {
 # The control that gives each combination of the `groups` its own slope on `variable`.
 slope_control <- function(variable, groups) {
   written <- call("[[", Reduce(function(a, b) call("^", a, b), groups), variable)
-  piece <- list(
+  component <- list(
     name = code_of(written),
     kind = "indicators",
     inputs = c(groups, variable),
     slope = TRUE
   )
-  list(variables = list(written), all_levels = TRUE, pieces = list(list(piece)))
+  list(variables = list(written), all_levels = TRUE, components = list(list(component)))
 }

@@ -1,7 +1,7 @@
-# The columns of one piece of a control, other than i().
+# The columns of one component of a control, other than i().
 #
-# A piece's plan has its `kind`, its `inputs`, the `names` of its columns, and what it learnt from
-# the rows in use. A plan that `spans_constant` gives up a column unless it is to be `full`.
+# A component's plan has its `kind`, its `inputs`, the `names` of its columns, and what it learnt
+# from the rows in use. A plan that `spans_constant` gives up a column unless it is to be `full`.
 
 # Dates count, as they do in lm().
 is_stored_as_numbers <- function(value) {
@@ -31,11 +31,11 @@ as_columns <- function(value) {
   }
 }
 
-plan_numbers <- function(piece, variables) {
+plan_numbers <- function(component, variables) {
   value <- variables[[1]]$value
   list(
     kind = "numbers",
-    names = if (is.matrix(value)) column_names(value, piece$name) else piece$name
+    names = if (is.matrix(value)) column_names(value, component$name) else component$name
   )
 }
 
@@ -44,7 +44,7 @@ build_numbers <- function(plan, variables) {
 }
 
 # The columns are those of `contrasts`, or else indicators of the last levels.
-plan_factor <- function(piece, variables, usable, full) {
+plan_factor <- function(component, variables, usable, full) {
   levels <- as.character(present_values(variables[[1]]$value, usable))
   # A factor with one level is a constant, which is then dropped by name like any other.
   full <- full || length(levels) == 1
@@ -52,9 +52,9 @@ plan_factor <- function(piece, variables, usable, full) {
   list(
     kind = "factor",
     names = if (is.null(contrasts)) {
-      paste0(piece$name, if (full) levels else levels[-1])
+      paste0(component$name, if (full) levels else levels[-1])
     } else {
-      column_names(contrasts, piece$name)
+      column_names(contrasts, component$name)
     },
     levels = levels,
     contrasts = contrasts,
@@ -89,20 +89,20 @@ build_factor <- function(plan, variables) {
 }
 
 # The knots are quantiles of all the rows in use, so the control is the same at every horizon.
-plan_spline <- function(piece, variables, usable, full) {
-  states <- describe_states(variables, piece$sieve, usable)
+plan_spline <- function(component, variables, usable, full) {
+  states <- describe_states(variables, component$sieve, usable)
   margins <- Map(
     control_margin,
     states,
     values_of(variables),
     list(usable),
-    piece$sieve$J %||% 5L
+    component$sieve$J %||% 5L
   )
   count <- prod(vapply(margins, margin_size, 0L))
   check_limit(count - !full, limits$controls, "control columns")
   list(
     kind = "spline",
-    names = paste0(piece$name, utils::tail(seq_len(count), count - !full), recycle0 = TRUE),
+    names = paste0(component$name, utils::tail(seq_len(count), count - !full), recycle0 = TRUE),
     states = states,
     margins = margins,
     spans_constant = TRUE
