@@ -7,7 +7,15 @@
 # A list of `work`'s results, in the order of `items`. With `batch`, `work` gets a run of items at
 # once and returns a list with a result for each.
 map_on_workers <- function(items, work, args = list(), label, batch = FALSE, needs = NULL) {
-  bundles <- bundle_items(items, bundle_count(length(items), batch))
+  # A few bundles a worker even out the load. Each batch repeats some setting up, so they are fewer.
+  count <- if (batch) {
+    max(worker_count(), min(4 * worker_count(), length(items) %/% 25))
+  } else if (plan_has_workers()) {
+    min(8 * worker_count(), 200)
+  } else {
+    length(items)
+  }
+  bundles <- bundle_items(items, count)
   task <- list(work = work, args = args, batch = batch)
   keep <- function(done, results) c(done, list(results))
   flatten(run_bundles(bundles, task, keep, list(), label, needs)) %||% list()
@@ -60,17 +68,6 @@ worker_needs <- function(objects) {
   )
   globals <- as.list(found$globals)
   list(globals = globals[setdiff(names(globals), names(functions))], packages = found$packages)
-}
-
-# A few bundles a worker even out the load. Each batch repeats some setting up, so they are fewer.
-bundle_count <- function(items, batch) {
-  if (batch) {
-    max(worker_count(), min(4 * worker_count(), items %/% 25))
-  } else if (plan_has_workers()) {
-    min(8 * worker_count(), 200)
-  } else {
-    items
-  }
 }
 
 bundle_items <- function(items, count) {
