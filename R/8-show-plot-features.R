@@ -115,6 +115,7 @@ plot_influence <- function(
       size = 2.6,
       check_overlap = TRUE
     ) +
+    plot_theme(plot.margin = ggplot2::margin(5.5, 12, 5.5, 5.5)) +
     ggplot2::scale_size_area(max_size = 4, labels = percent) +
     ggplot2::scale_y_continuous(expand = ggplot2::expansion(0.18)) +
     (if (x == "period") period_axis(table) else ggplot2::guides(x = tidy_axis())) +

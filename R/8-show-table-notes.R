@@ -51,7 +51,8 @@ design_sentences <- function(views, by_fit) {
     listed("Instruments", function(view) name_labels(view, view$labels$instruments)),
     listed("Weights", function(view) name_labels(view, view$labels$weights)),
     by_view(views, sample_sentence),
-    by_view(views, options_sentence)
+    by_view(views, described_sentence, "Later shocks"),
+    by_view(views, described_sentence, "Winsorised")
   )
 }
 
@@ -146,13 +147,10 @@ sample_sentence <- function(view) {
   listing("Sample", c(phrases, if (common) "the same rows at every horizon"))
 }
 
-# What else the printed fit says of its regression.
-options_sentence <- function(view) {
-  said <- c("Outcome", "Response", "Reference", "Instruments", "Controls", "Fixed effects")
-  said <- c(said, "Weights", "Panel", "Sample", "Basis", "Errors", "Critical values")
+# A line of the printed fit, if it has that one.
+described_sentence <- function(view, title) {
   lines <- describe_fit(view)
-  lines <- lines[!names(lines) %in% said]
-  if (length(lines) > 0) paste0(names(lines), ": ", lines, ".", collapse = " ")
+  listing(title, lines[names(lines) == title])
 }
 
 errors_sentence <- function(view) {

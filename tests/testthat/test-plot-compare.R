@@ -43,3 +43,17 @@ test_that("quantiles and standard deviations are drawn as the tables give them",
   expect_equal(levels(panel_layout(figure)$at), c("z\n20th percentile", "z\n80th percentile"))
   expect_match(figure$labels$subtitle, "one standard deviation \\([0-9.]+ to [0-9.]+\\) to x")
 })
+
+test_that("bins are points at their medians, alone or over a curve", {
+  bins <- fit_panel(y ~ s(z, bins = 4):x, data, 0)
+  groups <- cut(data$z, quantile(data$z, 0:4 / 4), include.lowest = TRUE)
+  expected <- data.frame(tapply(data$z, groups, median), coef(lm(y ~ groups:x, data))[-1])
+  alone <- plot(bins, level = 0.9, draws = 200)
+  expect_drawn(drawn(alone, "GeomPoint")[c("x", "y")], expected)
+  expect_equal(nrow(drawn(alone, "GeomLinerange")), 4)
+  over <- plot(sdlp_compare(Curve = base, Bins = bins), horizons = 0, draws = 200)
+  expect_drawn(drawn(over, "GeomPoint")[c("x", "y")], expected)
+  expect_drawn(drawn(over, "GeomLine")["y"], sdlp_irf(base, horizons = 0, draws = 200)["estimate"])
+  expect_refusal(sdlp_locate(bins), "unsupported", "no curve")
+  expect_refusal(sdlp_test(update(bins, split = ~sector), "equal"), "unsupported", "own bins")
+})

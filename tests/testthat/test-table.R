@@ -169,6 +169,9 @@ test_that("models that differ are not described alike", {
     update(fit, . ~ . + s(z2, J = 2):x),
     update(fit, subset = ~ time > 5),
     update(fit, outcome = "change"),
+    update(fit, winsor = 0.01),
+    update(fit, common = "rows"),
+    update(fit, . ~ s(z, bins = 5):x + w),
     update(fit, intermediate = "controls")
   )
   notes <- vapply(variants, notes_in, "", horizons = 1)
