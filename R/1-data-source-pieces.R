@@ -7,7 +7,6 @@
 
 new_store <- function(source, columns, index, folder, nthreads) {
   store <- list(folder = folder, index = index, nthreads = worker_threads(nthreads))
-  store$guessed <- source$guessed
   exported <- file.path(folder, "exported")
   on.exit(unlink(exported, recursive = TRUE))
   is_arrow <- source$kind == "arrow"

@@ -28,7 +28,7 @@ note_folder_numbers <- function(model, rows) {
   alone <- Filter(function(x) length(x) == 1, lapply(model$controls, `[[`, "variables"))
   states <- flatten(lapply(model$terms, `[[`, "states"))
   bare <- vapply(Filter(is.name, c(states, flatten(alone))), name_of, "")
-  guessed <- setdiff(intersect(bare, rows$store$guessed), index_columns(rows$panel$index))
+  guessed <- setdiff(intersect(bare, rows$guessed), index_columns(rows$panel$index))
   notes_of(names(Filter(is.numeric, rows$data$columns[guessed])), function(name) {
     new_note(
       c(

@@ -105,7 +105,8 @@ check_piecewise <- function(expr, columns, env, written = expr) {
     if (any(all.vars(culprit) %in% columns)) {
       "{.fn {function_name(culprit)}} may need all the rows at once."
     } else {
-      "{.code {code_of(culprit)}} is no column and no single value, and the rows have no fixed order."
+      "{.code {code_of(culprit)}} is no column and no single value, and the rows have no fixed
+       order."
     }
   )
 }

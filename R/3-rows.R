@@ -65,7 +65,7 @@ training_rows.sdlp_memory <- function(rows, model, inputs) {
 #' @export
 training_rows.sdlp_stored <- function(rows, model, inputs) {
   training <- survey_store(rows$store, new_task(model, inputs, rows$store))
-  training$confirmed <- rows$confirmed
+  rlang::env_bind(training, confirmed = rows$confirmed, guessed = rows$given$guessed)
   structure(training, class = class(rows))
 }
 
