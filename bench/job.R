@@ -35,14 +35,13 @@ panel_controls <- function(data) {
   grep("^w[0-9]+$", names(data), value = TRUE)
 }
 
-sector_effects <- "sector^quarter"
 firm_effects <- "firm + sector^quarter"
 
-# From the data frame to the table of responses with uniform bands.
-sdlp_job <- function(data, effects = sector_effects, threads = 2, at = horizons, ...) {
+# A term for each of the states.
+sdlp_fit <- function(data, effects, threads = 2, at = horizons, ...) {
   terms <- sprintf("s(%s):x", grep("^z[0-9]*$", names(data), value = TRUE))
   formula <- paste("y ~", paste(c(terms, panel_controls(data)), collapse = " + "), "|", effects)
-  fit <- sdlp::sdlp(
+  sdlp::sdlp(
     stats::as.formula(formula),
     data,
     horizons = at,
@@ -52,5 +51,16 @@ sdlp_job <- function(data, effects = sector_effects, threads = 2, at = horizons,
     notes = FALSE,
     ...
   )
+}
+
+# From the data to the table of responses with uniform bands.
+sdlp_job <- function(...) {
+  fit <- sdlp_fit(...)
   list(fit = fit, irf = sdlp::sdlp_irf(fit))
+}
+
+# From the data to all that a paper reports.
+jackknife_job <- function(...) {
+  job <- sdlp_job(..., vcov = "jackknife")
+  list(job, summary(job$fit), sdlp::sdlp_test(job$fit))
 }

@@ -1,87 +1,65 @@
-# The same job done carefully by hand. Leads, fixed-effect codes and each candidate's regressors
-# are built once and shared by all horizons, so the knots are those of the whole sample.
+# The same regressions done by hand with fixest.
 
-with_leads <- function(data) {
+with_leads <- function(data, at = horizons) {
   key <- data$firm * 10000 + data$quarter
   y <- function(k) data$y[match(key + k, key)]
   before <- y(-1)
-  for (h in horizons) {
+  for (h in at) {
     data[[paste0("lead", h)]] <- y(h) - before
   }
   data$cell <- data$sector * 10000 + data$quarter
   data
 }
 
-# Time effects absorb the shock, so one spline is left out.
-sieve_columns <- function(z, x, size) {
-  splines::bs(z, df = size, intercept = TRUE)[, -1] * x
+effect_sets <- c("firm", "cell")
+
+# The linear interaction at each horizon, with errors clustered by period. The leads, the regressors
+# and the effects' codes are built once.
+linear_loop <- function(data) {
+  data <- with_leads(data)
+  regressors <- cbind(zx = data$z * data$x, as.matrix(data[panel_controls(data)]))
+  sets <- data[effect_sets]
+  lapply(horizons, function(h) {
+    lead <- data[[paste0("lead", h)]]
+    fit <- fixest::feols.fit(lead, regressors, sets, vcov = "iid", notes = FALSE)
+    list(coef = stats::coef(fit), covariance = fixest::vcov_cluster(fit, data$quarter))
+  })
 }
 
-# A regression of lead `h` on the matrix `sieve`: its residual sum of squares, number of rows and
-# sieve coefficients, and a function that gives their Driscoll-Kraay covariance.
-regression <- function(data, h, sieve, sets) {
-  controls <- paste(panel_controls(data), collapse = " + ")
-  data$sieve <- sieve
-  formula <- paste0("lead", h, " ~ sieve + ", controls, " | ", paste(sets, collapse = " + "))
-  fit <- fixest::feols(
-    stats::as.formula(formula),
+# A regression of lead `h` on the `regressors` and the controls, converged far enough to check by.
+regression <- function(data, h, regressors, sets) {
+  right <- paste(c(regressors, panel_controls(data)), collapse = " + ")
+  fixest::feols(
+    stats::as.formula(paste0("lead", h, " ~ ", right, " | ", paste(sets, collapse = " + "))),
     data,
     vcov = "iid",
-    nthreads = 2,
     fixef.rm = "singleton",
-    fixef.tol = 1e-8,
+    fixef.tol = 1e-9,
     notes = FALSE
   )
-  leading <- seq_len(NCOL(sieve))
-  covariance <- function(lag) {
-    plain <- fixest::ssc(K.adj = FALSE, G.adj = FALSE)
-    fixest::vcov_DK(fit, time = ~quarter, lag = lag, ssc = plain)[leading, leading]
-  }
-  list(rss = fit$ssr, n = fit$nobs, coef = stats::coef(fit)[leading], covariance = covariance)
 }
 
-effect_sets <- function(effects) {
-  c(if (effects == firm_effects) "firm", "cell")
+# The linear interaction's coefficients, with a trend for each firm.
+trend_line <- function(data, h) {
+  stats::coef(regression(with_leads(data, h), h, "z:x", c("firm[quarter]", "cell")))
 }
 
-paper_lag <- function(data, h) {
-  periods <- length(unique(data$quarter[!is.na(data[[paste0("lead", h)]])]))
-  floor(4 * (periods / 100)^(2 / 9))
-}
-
-# For each horizon the candidate with the lowest AIC, with its covariance. With `own_knots` each
-# horizon has the knots of its own rows, as in sdlp; that is slower, and serves only to check.
-sieve_loop <- function(data, effects, at = horizons, own_knots = FALSE) {
-  data <- with_leads(data)
-  best <- rep(list(list(aic = Inf)), length(at))
-  for (size in 4:20) {
-    sieve <- if (!own_knots) sieve_columns(data$z, data$x, size)
-    for (j in seq_along(at)) {
-      rows <- if (own_knots) data[used_rows(data, at[j], effect_sets(effects)), ] else data
-      if (own_knots) {
-        sieve <- sieve_columns(rows$z, rows$x, size)
-      }
-      fit <- regression(rows, at[j], sieve, effect_sets(effects))
-      fit <- c(fit, size = size, aic = fit$n * log(fit$rss / fit$n) + 2 * size)
-      if (fit$aic < best[[j]]$aic) best[[j]] <- fit
-    }
-  }
-  Map(
-    function(fit, h) {
-      list(size = fit$size, coef = fit$coef, covariance = fit$covariance(paper_lag(data, h)))
-    },
-    best,
-    at
-  )
-}
-
-linear_loop <- function(data, effects) {
-  data <- with_leads(data)
-  interaction <- data$z * data$x
-  lapply(horizons, function(h) {
-    fit <- regression(data, h, interaction, effect_sets(effects))
-    list(coef = fit$coef, covariance = fit$covariance(paper_lag(data, h)))
+# The candidate with the lowest AIC, with its Driscoll-Kraay covariance. Period effects absorb the
+# shock, so one spline is left out.
+sieve_search <- function(data, h) {
+  data <- with_leads(data, h)
+  data <- data[used_rows(data, h, effect_sets), ]
+  sizes <- 4:20
+  fits <- lapply(sizes, function(size) {
+    data$sieve <- splines::bs(data$z, df = size, intercept = TRUE)[, -1] * data$x
+    regression(data, h, "sieve", effect_sets)
   })
+  best <- which.min(vapply(fits, function(fit) fit$nobs * log(fit$ssr), 0) + 2 * sizes)
+  lag <- floor(4 * (length(unique(data$quarter)) / 100)^(2 / 9))
+  plain <- fixest::ssc(K.adj = FALSE, G.adj = FALSE)
+  covariance <- fixest::vcov_DK(fits[[best]], time = ~quarter, lag = lag, ssc = plain)
+  own <- seq_len(sizes[best] - 1)
+  list(size = sizes[best], coef = stats::coef(fits[[best]])[own], covariance = covariance[own, own])
 }
 
 # The rows with this lead, less singletons.
