@@ -10,12 +10,6 @@ dense_slopes <- function(controls, h = 0, weights = NULL, rows = data) {
   rlang::inject(lm(formula, rows, weights = !!weights))
 }
 
-# The same fit with a column for each slope.
-as_controls <- function(code) {
-  testthat::local_mocked_bindings(learn_slopes = function(...) NULL)
-  code
-}
-
 test_that("absorbed slopes give lm()'s coefficients and fitted values, and Driscoll-Kraay errors", {
   cases <- c(
     `id[time]` = "factor(id) * time",
@@ -41,18 +35,23 @@ test_that("absorbed slopes give lm()'s coefficients and fitted values, and Drisc
 })
 
 test_that("absorbed slopes keep the names and values that they have as controls", {
-  formula <- cubic_formula("w | id[time]")
-  fit <- fit_panel(formula, data, 0)
-  expected <- as_controls(fit_panel(formula, data, 0))
+  fit <- fit_panel(cubic_formula("w | id[time]"), data, 0)
+  expected <- fit_panel(cubic_formula("w + i(id, time) | id"), data, 0)
   for (model in model_names) {
     expect_equal(coef(fit, model = model), coef(expected, model = model))
   }
   expect_identical(dimnames(vcov(fit)), dimnames(vcov(expected)))
   expect_true(all(is.na(confint(fit, "id::3:time"))))
-  expect_identical(describe_fit(fit), describe_fit(expected))
+  expect_identical(describe_fit(fit)[["Fixed effects"]], "id, id[[time]]")
   expect_same_irf(fit, expected)
-  # A fit that was saved with a column for each slope still finds its rows.
-  expect_equal(residuals(expected, data = data), residuals(fit))
+})
+
+test_that("a fit that was saved with a column for each slope still finds its rows", {
+  skip_if_not_installed("testthat", "3.1.7")
+  fit <- function() fit_panel(cubic_formula("w | id[time]"), data, 0, lean = TRUE)
+  saved <- testthat::with_mocked_bindings(fit(), learn_slopes = function(...) NULL)
+  expect_length(saved$controls, 211)
+  expect_equal(residuals(saved, data = data), residuals(fit(), data = data))
 })
 
 test_that("the jackknife leaves out periods of the rows net of the slopes", {
@@ -85,12 +84,12 @@ test_that("a slope that a unit's rows cannot tell predicts nothing beyond them",
 })
 
 test_that("draws of signs are those with a column for each slope, also for slopes on the shock", {
-  for (effects in c("id[time]", "id[x]")) {
-    draw <- function() {
-      fit <- fit_panel(cubic_formula(paste("w |", effects)), data, 0)
-      sdlp_contrast(sdlp_calibrate(fit, 19), 1, 0)
-    }
-    expect_equal(draw(), as_controls(draw()), tolerance = 1e-5)
+  draw <- function(rest, slope) {
+    fit <- fit_panel(cubic_formula(sprintf(rest, slope)), data, 0)
+    sdlp_contrast(sdlp_calibrate(fit, 19), 1, 0)
+  }
+  for (slope in c("time", "x")) {
+    expect_equal(draw("w | id[%s]", slope), draw("w + i(id, %s) | id", slope), tolerance = 1e-5)
   }
 })
 
