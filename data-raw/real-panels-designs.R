@@ -1,179 +1,201 @@
 # The studies of one real panel. A *panel* has the columns `id`, `time` (whole numbers), the outcome
-# `y`, the state `z` and the shock `x`; and the attributes `horizons` and `formula`.
+# `y`, the `state` as it was before the shock, and the shock `x`. Its attributes are a short and a
+# long one of the `horizons`, and the `formula`.
 
-source("data-raw/real-panels-dense.R")
-
-new_panel <- function(id, time, y, z, x, horizons, formula = y ~ s(l(z)):x + l(d(y)) | id) {
-  data <- data.frame(id = match(id, unique(id)), time = time - min(time) + 1, y, z, x)
+# The `state` is taken `earlier` periods before the shock.
+new_panel <- function(id, time, y, state, x, horizons, formula, earlier = 1, ...) {
+  time <- time - min(time) + 1
+  data <- data.frame(id = match(id, unique(id)), time, y = c(y), x = c(x), ...)
+  data$state <- ahead(data, state, -earlier)
+  environment(formula) <- globalenv()
   structure(data, horizons = horizons, formula = formula)
 }
 
-fit_real <- function(panel, vcov) {
-  sdlp(
-    attr(panel, "formula"),
-    panel,
-    attr(panel, "horizons"),
-    panel.id = ~ id + time,
-    outcome = "change",
-    vcov = vcov,
-    notes = FALSE
-  )
-}
-
-# The whole model with no effect: how often the band leaves zero, and linearity is rejected. The
-# jackknife's joint test of linearity is the verdict of summary().
-placebo_rates <- function(panel, vcov, draws) {
-  fit <- fit_real(panel, vcov)
-  rates <- suppressWarnings(sdlp_placebo(fit, draws), classes = "sdlp_warning_signs")
-  sample <- sdlp_diagnostics(fit)[1, c("periods", "effective.periods")]
-  cbind(sample, as.data.frame(rates)[names(rates) != "p.value"], draws, row.names = NULL)
-}
-
-# One horizon's rows: the change `y` in the outcome, last period's `growth` and state, and `u`, what
-# is left of the change after the unit effects and controls.
-shock_rows <- function(panel, horizon) {
-  key <- panel$id * 1e6 + panel$time
-  ahead <- function(values, k) values[match(key + k, key)]
-  rows <- stats::na.omit(data.frame(
-    panel[c("id", "time", "x")],
-    y = ahead(panel$y, horizon) - ahead(panel$y, -1),
-    growth = ahead(panel$y, -1) - ahead(panel$y, -2),
-    z = ahead(panel$z, -1)
-  ))
-  rows$time <- match(rows$time, sort(unique(rows$time)))
-  within <- function(values) values - stats::ave(values, rows$id)
-  controls <- vapply(rows[panel_controls(panel)], within, rows$y)
-  rows$u <- stats::lm.fit(controls, within(rows$y))$residuals
-  rows
-}
-
-panel_controls <- function(panel) {
-  c("growth", if (grepl("+ l(z)", deparse1(attr(panel, "formula")), fixed = TRUE)) "z")
-}
-
-# Each shape rises from 0 to 1 between the state's 5th and 95th percentiles.
-effect_shapes <- function(z) {
-  at <- stats::quantile(z, c(0.05, 0.5, 0.95), names = FALSE)
+shipped_panels <- function() {
+  months <- function(dates) 12 * as.POSIXlt(dates)$year + as.POSIXlt(dates)$mon
+  growth <- sdlp::oil_growth
+  jobs <- sdlp::oil_states
+  energy <- sdlp::weather_energy
   list(
-    line = function(z) (z - at[1]) / (at[3] - at[1]),
-    bump = function(z) exp(-18 * ((z - at[2]) / (at[3] - at[1]))^2),
-    step = function(z) 1 * (z > at[2])
+    weather_energy = new_panel(
+      energy$us_state,
+      months(energy$month),
+      100 * log(energy$electricity),
+      energy$normal,
+      energy$national,
+      horizons = c(0, 6),
+      formula = y ~ s(state):x + l(d(y)) | id^season,
+      earlier = 0,
+      season = energy$season
+    ),
+    oil_growth = new_panel(
+      growth$country,
+      growth$year,
+      100 * log(growth$gdp),
+      log(growth$income),
+      growth$oil,
+      horizons = c(0, 6),
+      formula = y ~ s(state):x + l(d(y)) | id
+    ),
+    oil_states = new_panel(
+      jobs$state,
+      months(jobs$month),
+      100 * log(jobs$employment),
+      jobs$unemployment,
+      jobs$oil,
+      horizons = c(0, 12),
+      formula = y ~ s(state):x + state + l(d(y)) | id
+    )
   )
 }
 
-effects <- data.frame(
-  shape = c("line", rep(c("line", "bump", "step"), 2)),
-  height = c(0, 1, 1, 1, 4, 4, 4),
-  row.names = c("none", paste0(c("line", "bump", "step"), rep(c(1, 4), each = 3)))
+ahead <- function(panel, values, periods) {
+  key <- panel$id * 1e6 + panel$time
+  values[match(key + periods, key)]
+}
+
+# Two ways to turn a series into one that has no effect. The second keeps its skew and its serial
+# pattern: it cuts the series into runs of ten periods, from a random start, and deals them out.
+placebos <- list(
+  signs = function(x) x * sample(c(-1, 1), length(x), replace = TRUE),
+  runs = function(x) {
+    turned <- x[(seq_along(x) + sample.int(length(x), 1)) %% length(x) + 1]
+    unlist(sample(split(turned, (seq_along(x) - 1) %/% 10)), use.names = FALSE)
+  }
 )
 
-# A design, with the `unit` of the effects' heights: the jackknife's median standard error.
-planted_design <- function(panel, horizon) {
-  rows <- shock_rows(panel, horizon)
-  design <- dense_design(rows, effect_shapes(rows$z))
-  flips <- sdlp:::draw_signs(design$periods, 200, 0)
-  errors <- dense_fits(design, flips[, 1], "line", 0, flips, "jackknife")$error
-  c(design, unit = stats::median(errors[design$even, ]))
+with_placebo <- function(panel, placebo, replication) {
+  dates <- sort(unique(panel$time[!is.na(panel$x)]))
+  series <- withr::with_seed(replication, placebos[[placebo]](panel$x[match(dates, panel$time)]))
+  panel$x <- series[match(panel$time, dates)]
+  panel
 }
 
-# The shock's signs in one replication. Its draws have the seed `replication`.
-real_signs <- function(design, replication) {
-  drop(sdlp:::draw_signs(design$periods, 1, -replication))
+fit_real <- function(panel, ..., horizons = attr(panel, "horizons"), outcome = "change") {
+  formula <- attr(panel, "formula")
+  sdlp(formula, panel, horizons, ~ id + time, outcome = outcome, notes = FALSE, nthreads = 1, ...)
 }
 
-# The half-widths of the package's own bands, and their `error`, for an `outcome` in the rows.
-package_bands <- function(design, formula, outcome, effect, vcov, replication, draws) {
-  rows <- design$rows
-  truth <- function(z) effect$height * design$unit * design$shapes[[effect$shape]](z)
-  rows$x <- rows$x * real_signs(design, replication)[rows$time]
-  rows$y <- rows[[outcome]] + truth(rows$z) * rows$x
-  lag <- if (vcov == "jackknife") 0
-  fit <- sdlp::sdlp(
-    formula,
-    rows,
-    0,
-    ~ id + time,
-    vcov = vcov,
-    lag = lag,
-    notes = FALSE,
-    nthreads = 1
-  )
-  calibrated <- suppressWarnings(sdlp::sdlp_calibrate(fit, draws, replication))
-  usual <- sdlp::sdlp_irf(fit, at = design$grid)
-  cbind(
-    usual = usual$band.high - usual$estimate,
-    calibrated = sdlp::sdlp_irf(calibrated, at = design$grid)$band.high - usual$estimate,
-    error = abs(usual$estimate - truth(design$grid))
+# The line rises from 0 to 1 between the state's 5th and 95th percentiles, and the bump between
+# there and the median.
+effect_shapes <- function(panel) {
+  at <- stats::quantile(panel$state, c(0.05, 0.5, 0.95), na.rm = TRUE, names = FALSE)
+  list(
+    line = function(z) (z - at[1]) / (at[3] - at[1]),
+    bump = function(z) exp(-18 * ((z - at[2]) / (at[3] - at[1]))^2)
   )
 }
 
-# Coverage and mean width, with Monte Carlo errors, of the bands that `make(replication)` gives.
-summarise_bands <- function(design, replications, make) {
-  measure <- function(replication) {
-    bands <- make(replication)
-    halves <- bands[, c("usual", "calibrated")]
-    c(colSums(halves < bands[, "error"]) == 0, 2 * colMeans(halves[design$even, ]) / design$unit)
-  }
-  # The band's constants were set on the first 1,000 replications, so those are not counted.
-  values <- vapply(1000 + seq_len(replications), measure, numeric(4))
-  means <- rowMeans(values)
-  errors <- apply(values, 1, stats::sd) / sqrt(replications)
-  data.frame(
-    band = c("usual", "calibrated"),
-    coverage = means[1:2],
-    coverage.se = errors[1:2],
-    width = means[3:4],
-    width.se = errors[3:4],
-    replications
-  )
+# At each horizon, the jackknife's median standard error with no effect.
+typical_errors <- function(panel, placebo) {
+  errors <- lapply(-(1:9), function(replication) {
+    sdlp_irf(fit_real(with_placebo(panel, placebo, replication), vcov = "jackknife"), draws = 100)
+  })
+  errors <- do.call(rbind, errors)
+  tapply(errors$std.error, errors$horizon, stats::median)
 }
 
-# Every replication draws the shock's signs, plants the effect, and is calibrated on its own draws.
-planted_cell <- function(design, effect, vcov, replications, draws = 99) {
-  height <- effect$height * design$unit
-  truth <- height * design$shapes[[effect$shape]](design$grid)
-  make <- function(replication, simulations = 300) {
-    flips <- cbind(1, sdlp:::draw_signs(design$periods, draws, replication))
-    fits <- dense_fits(design, real_signs(design, replication), effect$shape, height, flips, vcov)
-    picked <- normals[sample.int(nrow(normals), simulations), ]
-    cbind(dense_bands(fits, picked), error = abs(fits$estimate[, 1] - truth))
-  }
-  withr::local_seed(1)
-  normals <- matrix(stats::rnorm(5000 * (design$periods + 10)), 5000)
-  table <- summarise_bands(design, replications, make)
-
-  # The bands differ by the error of the sup-t simulation, and the estimates not at all.
-  draws <- 19
-  own <- package_bands(design, y ~ s(z, J = 4:20):x - 1, "u", effect, vcov, 1, draws)
-  gaps <- apply(abs(make(1, 5000) - own), 2, max) / apply(own, 2, max)
-  stopifnot(gaps < c(0.1, 0.05, 1e-5))
-  cbind(table, gap = gaps[1:2])
+# A fit whose true response at this horizon is `response`. The effect is added to that horizon's
+# left-hand side alone, since through the controls and the later shocks it would change the truth.
+# The controls then no longer are the outcome's own past, so the `lag` is given.
+fit_planted <- function(panel, response, horizon, ...) {
+  change <- ahead(panel, panel$y, horizon) - ahead(panel, panel$y, -1)
+  panel$planted <- ahead(panel, change + response(panel$state) * panel$x, -horizon)
+  attr(panel, "formula")[[2]] <- quote(planted)
+  fit_real(panel, ..., horizons = horizon, outcome = "level")
 }
 
-# Every effect at one horizon, with the `replications` of each covariance.
-planted_cells <- function(panel, horizon, replications) {
-  design <- planted_design(panel, horizon)
-  cell <- function(effect, vcov) {
-    cbind(
-      horizon,
-      effect,
-      vcov,
-      planted_cell(design, effects[effect, ], vcov, replications[[vcov]])
+# Whether each horizon's band holds the `truth`, whether it leaves zero, and its mean width.
+judge_bands <- function(fit, truth) {
+  judge <- function(rows) {
+    target <- truth(rows$state)
+    data.frame(
+      horizon = rows$horizon[1],
+      coverage = all(rows$band.low <= target & target <= rows$band.high),
+      power = any(rows$band.low > 0 | rows$band.high < 0),
+      width = mean(rows$band.high - rows$band.low)
     )
   }
-  cells <- expand.grid(
-    effect = rownames(effects),
-    vcov = names(replications),
-    stringsAsFactors = FALSE
-  )
-  do.call(rbind, Map(cell, cells$effect, cells$vcov))
+  do.call(rbind, lapply(split(sdlp_irf(fit, draws = 1000), ~horizon), judge))
 }
 
-# The same through the package alone, with the unit effects and controls in the model.
-confirmed_cell <- function(panel, design, effect, vcov, replications, draws = 19) {
-  controls <- paste(panel_controls(panel), collapse = " + ")
-  formula <- stats::as.formula(paste("y ~ s(z):x +", controls, "| id"), globalenv())
-  summarise_bands(design, replications, function(replication) {
-    package_bands(design, formula, "y", effect, vcov, replication, draws)
-  })
+# One replication: no effect, and each shape four of the typical `errors` high. `finish` turns a fit
+# into the one that is judged. `rejected` is the joint test of linearity, which is the verdict.
+replicate_panel <- function(panel, errors, vcov, finish = identity) {
+  idle <- finish(fit_real(panel, vcov = vcov))
+  linearity <- sdlp_test(idle, "linear", draws = 1000)
+  verdict <- linearity$p.value[is.na(linearity$horizon)] <= 0.05
+  tables <- list(cbind(effect = "none", judge_bands(idle, function(z) 0), rejected = verdict))
+  shapes <- effect_shapes(panel)
+  lags <- sdlp_diagnostics(idle)
+  for (effect in names(shapes)) {
+    for (j in seq_along(errors)) {
+      response <- function(z) 4 * errors[[j]] * shapes[[effect]](z)
+      fit <- fit_planted(panel, response, lags$horizon[j], vcov = vcov, lag = lags$lag[j])
+      tables <- c(tables, list(cbind(effect, judge_bands(finish(fit), response), rejected = NA)))
+    }
+  }
+  table <- do.call(rbind, tables)
+  table$width <- table$width / errors[as.character(table$horizon)]
+  table
+}
+
+# The means over replications, with their Monte Carlo errors. Widths are in typical errors.
+study_panel <- function(panel, placebo, method, replications) {
+  errors <- typical_errors(panel, placebo)
+  one <- function(replication) {
+    calibrate <- function(fit) {
+      suppressWarnings(sdlp_calibrate(fit, 19, -replication), classes = "sdlp_warning_signs")
+    }
+    replicate_panel(
+      with_placebo(panel, placebo, replication),
+      errors,
+      vcov = if (method == "default") "hac" else "jackknife",
+      finish = if (method == "calibrated") calibrate else identity
+    )
+  }
+  results <- do.call(rbind, lapply(seq_len(replications), one))
+  measures <- results[c("coverage", "power", "width", "rejected")]
+  cells <- results[c("effect", "horizon")]
+  error <- function(values) stats::sd(values) / sqrt(replications)
+  means <- stats::aggregate(measures, cells, mean)
+  table <- merge(means, stats::aggregate(measures, cells, error), by = 1:2, suffixes = c("", ".se"))
+  cbind(table, replications)
+}
+
+# Each unit's root mean square growth in the eight periods before.
+past_volatility <- function(panel) {
+  growth <- panel$y - ahead(panel, panel$y, -1)
+  sqrt(rowMeans(vapply(-(1:8), ahead, growth, panel = panel, values = growth^2)))
+}
+
+# With no effect and at the long horizon, the jackknife band's mean width after some changes to the
+# model, over that without them. All use the rows that have a past volatility.
+relative_widths <- function(panel, replications) {
+  panel$volatility <- past_volatility(panel)
+  width <- function(replication) {
+    base <- fit_real(
+      with_placebo(panel, "runs", replication),
+      horizons = max(attr(panel, "horizons")),
+      vcov = "jackknife",
+      subset = ~ volatility > 0
+    )
+    weighted <- stats::update(base, weights = ~ 1 / volatility, data = base$data)
+    fits <- list(
+      base = base,
+      periods = stats::update(base, . ~ . | . + time, data = base$data),
+      weights = weighted,
+      controls = stats::update(weighted, . ~ . + l(d(y), 1:4) + s(state), data = base$data),
+      winsor = stats::update(base, winsor = 0.01, data = base$data)
+    )
+    vapply(fits, function(fit) judge_bands(fit, function(z) 0)$width, 0)
+  }
+  widths <- vapply(seq_len(replications), width, numeric(5))
+  ratios <- widths[-1, ] / rep(widths[1, ], each = 4)
+  data.frame(
+    change = rownames(ratios),
+    width = rowMeans(ratios),
+    width.se = apply(ratios, 1, stats::sd) / sqrt(replications),
+    replications
+  )
 }

@@ -1,55 +1,37 @@
-# Measures the bands on the two shipped panels, for vignette("inference").
+# Measures the bands on the three shipped panels, for vignette("inference").
 #
-#   Rscript data-raw/real-panels.R                 all three studies
+#   Rscript data-raw/real-panels.R                 all the studies
 #   Rscript data-raw/real-panels.R real-placebo    only those named
 #
 # Run it from the root, with sdlp installed. The outcomes, the states and the shocks' sizes are
-# real. The shocks' signs are random, so the true response is zero, or the one that is planted.
+# real. The shock is a placebo, so the true response is zero, or the one that is planted.
 
 source("data-raw/studies.R")
 source("data-raw/real-panels-designs.R")
 
-months <- as.POSIXlt(oil_states$month)
-panels <- list(
-  oil_growth = with(
-    oil_growth,
-    new_panel(country, year, 100 * log(gdp), log(income), oil, c(0, 4, 8))
-  ),
-  oil_states = with(
-    oil_states,
-    new_panel(
-      state,
-      12 * months$year + months$mon,
-      100 * log(employment),
-      unemployment,
-      oil,
-      c(0, 6, 12),
-      y ~ s(l(z)):x + l(z) + l(d(y)) | id
-    )
-  )
-)
-
+panels <- shipped_panels()
+replications <- c(jackknife = 150, default = 50, calibrated = 20)
 studies <- list()
 
+studies$`real-coverage` <- function() {
+  run <- function(cell) {
+    study_panel(panels[[cell$panel]], cell$placebo, cell$method, replications[[cell$method]])
+  }
+  over(run, placebo = names(placebos), panel = names(panels), method = names(replications))
+}
+
+# What sdlp_placebo() reports of a band whose lag is too short, and of the default one.
 studies$`real-placebo` <- function() {
-  run <- function(cell) placebo_rates(panels[[cell$panel]], cell$vcov, 499)
-  over(run, vcov = c("hac", "jackknife"), panel = names(panels))
-}
-
-studies$`real-planted` <- function() {
-  over(step = 1:3, panel = names(panels), function(cell) {
-    panel <- panels[[cell$panel]]
-    planted_cells(panel, attr(panel, "horizons")[cell$step], c(jackknife = 1000, hac = 300))
-  })[-1]
-}
-
-studies$`real-confirmed` <- function() {
-  panel <- panels$oil_growth
-  design <- planted_design(panel, 4)
-  over(effect = c("none", "bump4", "step4"), function(cell) {
-    table <- confirmed_cell(panel, design, effects[cell$effect, ], "jackknife", 150)
-    cbind(panel = "oil_growth", horizon = 4, table)
+  over(block = c("default", "1"), lag = c("default", "0"), function(cell) {
+    given <- lapply(cell, function(value) if (value != "default") as.integer(value))
+    fit <- fit_real(panels$oil_states, horizons = 6, vcov = "jackknife", lag = given$lag)
+    rates <- suppressWarnings(sdlp_placebo(fit, 199, block = given$block), "sdlp_warning_signs")
+    cbind(as.data.frame(rates)[c("band.rate", "band.rate.se")], draws = 199)
   })
+}
+
+studies$`real-widths` <- function() {
+  over(function(cell) relative_widths(panels[[cell$panel]], 10), panel = names(panels))
 }
 
 run_studies(studies)
