@@ -87,6 +87,16 @@ left_out_results <- function(fit, results, data) {
   chosen <- lapply(results, function(result) {
     if (needs$jackknife && settings$select == "cv") lapply(result$terms, `[[`, "requested")
   })
+  searched <- any(lengths(lapply(fit$terms, `[[`, "J")) > 1)
+  if (!is.null(chosen[[1]]) && searched && settings$intermediate == "recursive") {
+    abort_sdlp(
+      c(
+        "A recursive fit that chose J by leaving out clusters cannot be repeated over periods.",
+        i = "Fix J in the formula, as in {.code s(z, J = 6)}."
+      ),
+      "unsupported"
+    )
+  }
   again <- results
   for (places in vctrs::vec_group_loc(chosen)$loc) {
     for (k in seq_along(chosen[[places[1]]])) {

@@ -100,3 +100,13 @@ test_that("a fit that was saved before calendars were kept still names its perio
   table <- sdlp_influence(old, 0)
   expect_equal(table, sdlp_influence(update(old), 0), tolerance = 1e-7)
 })
+
+test_that("a recursive fit under the jackknife over clusters needs a fixed J", {
+  fit <- function(formula) {
+    fit_panel(formula, data, 0:1, vcov = "jackknife", cluster = ~id, intermediate = "recursive")
+  }
+  data$own <- data$x + data$w
+  expect_refusal(sdlp_influence(fit(y ~ s(z, J = 4:6):own), 0), "unsupported", "Fix J")
+  table <- sdlp_influence(fit(y ~ s(z, J = 4):own), 0)
+  expect_equal(as.vector(tapply(table$share, table$horizon, sum)), c(1, 1))
+})
