@@ -1,37 +1,27 @@
-# How does output respond to an oil price shock, in poor countries and in rich ones?
+# Does a warm month raise or lower households' use of electricity?
 
 library(sdlp)
 
 heading <- function(text) cat("\n==", text, "==\n\n")
 
-heading("1. Fit by the paper's method")
+heading("1. The response to a month that is 1 degree warmer across the country")
 fit <- sdlp(
-  100 * log(gdp) ~ s(l(log(income))):oil + l(d(100 * log(gdp))) | country,
-  oil_growth,
-  horizons = c(0, 2, 4, 6),
-  panel.id = ~ country + year,
-  outcome = "change"
+  100 * log(electricity) ~ s(normal):national + s(l(normal)):l(national) | us_state^season,
+  weather_energy,
+  horizons = 0:1,
+  panel.id = ~ us_state + month,
+  outcome = "change",
+  vcov = "jackknife"
 )
-print(fit)
+print(summary(fit))
 
-heading("2. Can its bands be trusted on these data?")
-print(sdlp_placebo(fit))
+heading("2. On impact, the curve beside the usual linear interaction")
+responses <- sdlp_irf(fit, at = c(0, 12, 24), horizons = 0, model = c("sieve", "linear"))
+columns <- c("model", "state", "estimate", "band.low", "band.high")
+print(responses[columns], digits = 2, row.names = FALSE)
 
-heading("3. Use the jackknife, calibrated on these data")
-calibrated <- sdlp_calibrate(update(fit, vcov = "jackknife", notes = FALSE))
-print(summary(calibrated))
-
-heading("4. Over all horizons, is the response zero, the same at every income, or linear?")
-tests <- sdlp_test(calibrated)
-print(tests[is.na(tests$horizon), -1], digits = 2, row.names = FALSE)
-
-titles <- ggplot2::labs(
-  x = "Log income relative to the United States, the year before",
-  y = "GDP per head, percent",
-  subtitle = "Response to a 10 percent rise in the oil price, with calibrated bands."
-)
 path <- "build/demo.png"
 dir.create(dirname(path), showWarnings = FALSE)
-figure <- plot(calibrated, shock = 0.1) + titles
-ggplot2::ggsave(path, figure, width = 8, height = 6, dpi = 120, bg = "white")
+figure <- plot(fit) + ggplot2::labs(y = "Electricity use, percent")
+ggplot2::ggsave(path, figure, width = 8, height = 4.5, dpi = 120, bg = "white")
 cat("\nWrote the plot to ", path, "\n", sep = "")

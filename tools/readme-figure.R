@@ -2,5 +2,5 @@
 
 source("tools/demo.R")
 
-path <- "man/figures/README-oil.png"
-ggplot2::ggsave(path, figure, width = 7, height = 5, dpi = 100, bg = "white")
+path <- "man/figures/README-weather.png"
+ggplot2::ggsave(path, figure, width = 7, height = 4, dpi = 100, bg = "white")
