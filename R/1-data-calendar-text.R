@@ -147,7 +147,8 @@ text_number_clock <- function(text, name, step) {
     text <- sub("^[a-z]+[-_. ]?", "", text)
   }
   # As text, "1990.10" is October and differs from "1990.1".
-  dotted_parts <- all(grepl("^[0-9]{4}\\.([1-9]|1[0-2])$", text)) && any(endsWith(text, ".10")) ||
+  dotted_parts <- all(grepl("^[0-9]{4}\\.([1-9]|1[0-2])$", text)) &&
+    any(endsWith(text, ".10")) ||
     all(grepl("^[0-9]{4}\\.[0-9]{1,2}$", text)) && identical(step, "week")
   if (!dotted_parts && all(grepl("^[-+]?[0-9]*\\.?[0-9]+(e[-+]?[0-9]{1,2})?$", text))) {
     number_clock(as.numeric(text), name, step)
@@ -178,7 +179,13 @@ text_fields <- function(text, step) {
   kind <- fields$kind
   # "1990-03" beside "1990M04" is a month. Only the step tells "Mar-21" from the 21st of March.
   weekly <- identical(step, "week") && any(part > 12, na.rm = TRUE)
-  kind[kind == "unmarked"] <- if ("month" %in% kind) "month" else if (weekly) "week" else "unmarked"
+  kind[kind == "unmarked"] <- if ("month" %in% kind) {
+    "month"
+  } else if (weekly) {
+    "week"
+  } else {
+    "unmarked"
+  }
   monthly <- rlang::is_string(step, c("month", "quarter"))
   kind[kind == "name_first"] <- if (monthly) "month" else NA
   kind[is.na(part)] <- NA

@@ -53,7 +53,11 @@ comparison_sides <- function(call, given, columns, calendar, env) {
     first = first,
     rest = rest,
     a = given[[first]],
-    b = if (scalar) do.call(c, unname(given[rest])) else if (!bounded) given[[rest]],
+    b = if (scalar) {
+      do.call(c, unname(given[rest]))
+    } else if (!bounded) {
+      given[[rest]]
+    },
     calendar = if (own[first]) calendar,
     trusted = own[first] || declared[first],
     constant = length(used[[3 - first]]) == 0
@@ -261,7 +265,11 @@ read_together <- function(a, b) {
   values <- union(as.vector(a$values), as.vector(b$values))
   month <- month_number(tolower(as_ascii(values)))
   clock <- try_time(read_clock(values, "", check_time_step(a$step)))
-  tick <- if (!anyNA(month)) month else if (identical(clock$unit, a$clock$unit)) clock$tick
+  tick <- if (!anyNA(month)) {
+    month
+  } else if (identical(clock$unit, a$clock$unit)) {
+    clock$tick
+  }
   if (!is.null(tick)) {
     lapply(list(a = a, b = b), function(side) tick[match(side$values, values)][side$code])
   }

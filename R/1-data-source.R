@@ -21,6 +21,12 @@ as_source <- function(data) {
   database <- inherits(data, "tbl_sql")
   engine <- if (database) c("DBI", "dbplyr", if (is_duckdb(data)) "duckdb") else "arrow"
   check_package(c("dplyr", engine), "sdlp", c("source", "data"))
-  open <- if (database) table_source else if (is.character(data)) path_source else arrow_source
+  open <- if (database) {
+    table_source
+  } else if (is.character(data)) {
+    path_source
+  } else {
+    arrow_source
+  }
   structure(reading_source(NULL, open(data)), class = "sdlp_source")
 }

@@ -41,7 +41,7 @@ dated_columns <- function(expr, columns, shift = 0) {
   vctrs::vec_rbind(own, !!!lapply(inner, dated_columns, columns, dated$shift))
 }
 
-# Whether `values` vary, and only rise or only fall with `x`. Few values of `x` could do so by chance.
+# Whether `values` vary, and only rise or only fall with `x`. With few of `x` that could be chance.
 is_ordered_by <- function(values, x) {
   steps <- diff(values[order(x)])
   tied <- diff(sort(x)) == 0

@@ -30,7 +30,8 @@ regional_panel <- function(regions, sizes, seed) {
   data$region <- region[data$id]
   cell <- cbind(data$time, data$region)
   data$x <- persistent(30, regions)[cell]
-  data$z <- 0.5 * rnorm(regions)[data$region] +
+  data$z <- 0.5 *
+    rnorm(regions)[data$region] +
     0.5 * rnorm(length(region))[data$id] +
     sqrt(0.5) * rnorm(nrow(data))
   data$y <- rnorm(length(region))[data$id] +

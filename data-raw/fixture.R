@@ -31,6 +31,8 @@ cases <- list(
   twoway = case(y ~ s(z, J = 2):x | id, 1, vcov = "twoway", lean = TRUE),
   clusters = case(y ~ s(group):w, "odd", cluster = ~ I(id %/% 2) + time, lag = 1, lean = TRUE),
   left_out = case(y ~ s(z, J = 4:5):w | id, 1, vcov = "jackknife", cluster = ~id),
+  serial = case(y ~ s(z, J = 4:5):sin(time / 2) + l(y), 1, vcov = "jackknife", lean = TRUE),
+  bins = case(y ~ s(z, bins = 3):x | id[time], 1, winsor = 0.05, common = "rows", lean = TRUE),
   calibrated = case(y ~ s(z, J = 4):x, 1, finish = function(fit) sdlp_calibrate(fit, draws = 39))
 )
 cases$rows$residuals <- residuals(cases$rows$fit)

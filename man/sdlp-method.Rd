@@ -6,25 +6,8 @@
 \description{
 The formulas behind the options of \code{\link[=sdlp]{sdlp()}} and \code{\link[=sdlp_irf]{sdlp_irf()}}. "The paper" is David, Giacomini,
 Jiao and Wang, "Causal State-Dependent Local Projections". What this package adds to it is
-marked as an extension.
+marked as an extension. \link{sdlp-package} explains the words.
 }
-\section{Words}{
-
-\itemize{
-\item The \emph{response} \eqn{g_h(z)} is the effect of a unit shock after \eqn{h} periods on a unit whose
-state was \eqn{z}.
-\item Every fit has three \emph{models} of it, on the same rows: the \code{"sieve"}, a spline with \code{J} basis
-functions; the \code{"linear"} interaction of state and shock; and the \code{"scalar"} model, one number
-for all states.
-\item The \emph{population} is the rows, after \code{subset}, at which the outcome and the whole right-hand
-side are observed.
-\item A horizon's \emph{support} is the range of the state in that horizon's regression.
-\item A pointwise \emph{interval} covers the response at one state and horizon. A uniform \emph{band} covers it
-at many at once.
-\item A \emph{lean} fit is one made with \code{lean = TRUE}, which does not keep its data.
-}
-}
-
 \section{Rows and population}{
 
 Each horizon is its own regression, on the shock dates at which everything that it needs is
@@ -145,8 +128,8 @@ the whole sample, which matters only when the first stage is weak; see \code{vig
 A shock counts as autocorrelated if the first autocorrelation of its periods' means exceeds both
 0.2 and \eqn{3 / \sqrt{T}}{3 / sqrt(T)} in size; a shock that differs between units is also
 checked within them. If any term's shock (or instrument) does, the jackknife's default lag is
-\eqn{|h|} whatever the controls, and cross-validation leaves out blocks. Random signs then come in
-runs; see \code{\link[=sdlp_calibrate]{sdlp_calibrate()}}.
+\eqn{|h|} whatever the controls, and cross-validation leaves out blocks. Random signs then come
+in runs; see \code{\link[=sdlp_calibrate]{sdlp_calibrate()}}.
 }
 
 \section{Averages over horizons}{

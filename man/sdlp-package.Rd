@@ -14,10 +14,14 @@ their state, following David, Giacomini, Jiao and Wang (2026). Start with \code{
 
 \itemize{
 \item The \emph{state} is the variable that the response depends on, such as a firm's leverage.
-\item A \emph{sieve} is a spline that may grow with the data. \emph{J} is its number of basis functions.
-\item A \emph{term} is one \code{s(state):shock} in a formula.
-\item The \emph{population} is the rows that percentiles and means of the state refer to. It is the same
-at every horizon.
+\item The \emph{response} \eqn{g_h(z)} is the effect of a unit shock after \eqn{h} periods on a unit whose
+state was \eqn{z}. A \emph{term} is one \code{s(state):shock} in a formula.
+\item Every fit has three \emph{models} of it, on the same rows. The \code{"sieve"} is a spline that may grow
+with the data, and \emph{J} is its number of basis functions. The \code{"linear"} model interacts the
+state and the shock, and the \code{"scalar"} model has one number for all states.
+\item The \emph{population} is the rows, after \code{subset}, at which the outcome and the whole right-hand
+side are observed. Percentiles and means of the state refer to it, at every horizon.
+\item A horizon's \emph{support} is the range of the state in that horizon's regression.
 \item An \emph{interval} holds at one state and horizon. A \emph{band} holds over many at once.
 \item \emph{Effective periods} count the periods by their share of the shock's variation. Ten equal shocks
 give ten, however many quiet periods lie between them.

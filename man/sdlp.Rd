@@ -156,9 +156,8 @@ cubic spline made of \code{J} basis functions, and the data choose \code{J}. Suc
 flexible curves is called a \emph{sieve}. The defaults give the estimator and bands of David,
 Giacomini, Jiao and Wang.
 
-For comparison, every fit also holds two simpler models on the same rows. In the \emph{linear} one
-the response is a straight line in the state, and in the \emph{scalar} one it is the same for all
-states. Tables and plots show them with their argument \code{model}.
+For comparison, every fit also holds a linear interaction and a model with no state. Tables and
+plots show them with their argument \code{model}. \link{sdlp-package} explains these and other words.
 
 A formula may have several \code{s(state):shock} terms, and \code{s(1):x} is the plain local projection.
 What is written is what is regressed: nothing is lagged for you. Write \code{s(l(z)):x} for the
@@ -166,9 +165,7 @@ state of the period before the shock.
 }
 \details{
 Each horizon is its own regression. A row stands for the date of the shock, and is used if the
-right-hand side is observed then and the outcome \code{h} periods later. Quantiles and means of the
-state refer to one \emph{population} for all horizons: the rows, after \code{subset}, in which the outcome
-and the right-hand side are observed at the date of the shock.
+right-hand side is observed then and the outcome \code{h} periods later.
 
 When a few large shocks carry the estimate, as with most real shocks, the default bands are too
 narrow. A note then says so: use \code{vcov = "jackknife"}, which is what we recommend.
