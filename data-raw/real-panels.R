@@ -17,7 +17,7 @@ studies$`real-coverage` <- function() {
   run <- function(cell) {
     study_panel(panels[[cell$panel]], cell$placebo, cell$method, replications[[cell$method]])
   }
-  over(run, placebo = names(placebos), panel = names(panels), method = names(replications))
+  over(run, placebo = c("signs", "runs"), panel = names(panels), method = names(replications))
 }
 
 # What sdlp_placebo() reports of a band whose lag is too short, and of the default one.
