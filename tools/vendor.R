@@ -10,7 +10,10 @@ dispensable <- c(
   "test_data/",
   "tests/",
   "Cargo.lock",
-  "Cargo.toml.orig"
+  "Cargo.toml.orig",
+  "CHANGELOG.md",
+  "changelog.md",
+  "RELEASES.md"
 )
 
 run <- function(command, ...) {
