@@ -83,20 +83,7 @@ left_out_results <- function(fit, results, data) {
   shards <- as_shards(frame, environment())
   settings <- fit$settings
   settings[c("vcov", "clusters", "widen")] <- list("jackknife", list(), FALSE)
-  # Cross-validation over clusters cannot be repeated over periods, so its choices are imposed.
-  chosen <- lapply(results, function(result) {
-    if (needs$jackknife && settings$select == "cv") lapply(result$terms, `[[`, "requested")
-  })
-  searched <- any(lengths(lapply(fit$terms, `[[`, "J")) > 1)
-  if (!is.null(chosen[[1]]) && searched && settings$intermediate == "recursive") {
-    abort_sdlp(
-      c(
-        "A recursive fit that chose J by leaving out clusters cannot be repeated over periods.",
-        i = "Fix J in the formula, as in {.code s(z, J = 6)}."
-      ),
-      "unsupported"
-    )
-  }
+  chosen <- imposed_choices(fit, results)
   again <- results
   for (places in vctrs::vec_group_loc(chosen)$loc) {
     for (k in seq_along(chosen[[places[1]]])) {
@@ -109,6 +96,25 @@ left_out_results <- function(fit, results, data) {
     again[places] <- Map(c, outputs, horizon = horizons)
   }
   lapply(again, result_view, fit$focus, new_inference("jackknife", 0L))
+}
+
+# Cross-validation over clusters cannot be repeated over periods, so for each of such a fit's
+# `results` these are its terms' choices of J. For any other fit they are NULL.
+imposed_choices <- function(fit, results) {
+  if (!covariance_method(fit$inference)$core$jackknife || fit$settings$select != "cv") {
+    return(vector("list", length(results)))
+  }
+  searched <- any(lengths(lapply(fit$terms, `[[`, "J")) > 1)
+  if (searched && fit$settings$intermediate == "recursive") {
+    abort_sdlp(
+      c(
+        "A recursive fit that chose J by leaving out clusters cannot be repeated over periods.",
+        i = "Fix J in the formula, as in {.code s(z, J = 6)}."
+      ),
+      "unsupported"
+    )
+  }
+  lapply(results, function(result) lapply(result$terms, `[[`, "requested"))
 }
 
 # The `share` of each period in each row of a functional, and the `estimate` without that period.
