@@ -141,7 +141,7 @@ site: setup-site install ## Build the website into build/site
 bench: install-current ## Run the benchmarks against fixest, and store their results
 	$(IN_CURRENT) Rscript bench/run.R
 
-bench-large: install-current ## The same for 100 million rows from Parquet
+bench-large: install-current ## The same for 10 and 30 million rows from Parquet
 	$(IN_CURRENT) Rscript bench/large.R
 
 clean: ## Delete everything that was built

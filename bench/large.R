@@ -1,7 +1,7 @@
 # Measures the reference job from Parquet, with `firm + sector^quarter`, and stores the figures that
 # the vignette on large panels reads. Run it with `make bench-large` on an idle Linux machine.
 #
-#   Rscript bench/large.R [millions of rows ...] [--workers]      (default: 10 100)
+#   Rscript bench/large.R [millions of rows ...] [--workers]      (default: 10 30)
 #   Rscript bench/large.R 30 --only-parquet    one fit of each size, which is printed and not stored
 #   Rscript bench/large.R --pieces             the same rows in 10 and 100 pieces, likewise
 #
@@ -129,7 +129,7 @@ measure_pieces <- function(pieces = c(10, 10, 100, 10, 100)) {
 arguments <- commandArgs(trailingOnly = TRUE)
 sizes <- as.numeric(grep("^--", arguments, value = TRUE, invert = TRUE))
 if (length(sizes) == 0) {
-  sizes <- c(10, 100)
+  sizes <- c(10, 30)
 }
 if ("--pieces" %in% arguments) {
   measure_pieces()
